@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 
-from pfmodel.workbook.book import Book
 from pfmodel.workbook.diff import ABSOLUTE, RELATIVE, compare
-from pfmodel.workbook.package import Package
 from pfmodel.workbook.recalc import Report
 from pfmodel.workbook.stored_calls import refresh
+from pfmodel.xlsx.book import Book
+from pfmodel.xlsx.package import Package
 
 __all__ = ["assert_golden"]
 

@@ -21,7 +21,7 @@ def build(output: Path, force: bool) -> None:
     """Write the add-in's file, on any system."""
     from pfmodel.excel.addin.build import build
     from pfmodel.excel.addin.install import holds
-    from pfmodel.workbook.files import check_writable, write_atomic
+    from pfmodel.xlsx.files import check_writable, write_atomic
 
     if output.suffix.lower() != ".xlam":
         raise FileError(f"{output} must end in .xlam, or Excel will not load it.")

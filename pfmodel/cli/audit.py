@@ -29,9 +29,9 @@ def audit(
 
     It needs no add-in, and is reconciled to the engine.
     """
-    from pfmodel.workbook import audit as export
-    from pfmodel.workbook.book import Book
-    from pfmodel.workbook.files import check_writable
+    from pfmodel import audit as export
+    from pfmodel.xlsx.book import Book
+    from pfmodel.xlsx.files import check_writable
 
     book = Book.open(file)
     check_writable(output)

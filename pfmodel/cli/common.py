@@ -63,7 +63,7 @@ force_option = click.option("--force", is_flag=True, help="Replace the file if i
 
 
 def write_new(path: Path, data: bytes, force: bool) -> None:
-    from pfmodel.workbook.files import check_writable, write_atomic
+    from pfmodel.xlsx.files import check_writable, write_atomic
 
     if path.suffix.lower() != ".xlsx":
         raise FileError(f"{path} must end in .xlsx, or Excel will not open it.")

@@ -37,9 +37,9 @@ def diff(
     output: Path | None,
 ) -> None:
     """Compare two workbooks' stored values and formulas. Exit with 1 if they differ."""
-    from pfmodel.workbook.book import Book
     from pfmodel.workbook.diff import ABSOLUTE, RELATIVE, compare
-    from pfmodel.workbook.files import write_atomic
+    from pfmodel.xlsx.book import Book
+    from pfmodel.xlsx.files import write_atomic
 
     if output and output.suffix.lower().startswith(".xls"):
         raise FileError(f"{output} is a workbook's name. The report is text, JSON or XML.")

@@ -14,8 +14,8 @@ def names(file: Path) -> None:
 
     They come in the order of the sheets. A value is as stored, so 8% is 0.08.
     """
-    from pfmodel.workbook.book import Book
     from pfmodel.workbook.recalc.resolve import name_area
+    from pfmodel.xlsx.book import Book
 
     book = Book.open(file)
     filled = [formula.area for formula in book.formulas.values() if formula.area.size > 1]

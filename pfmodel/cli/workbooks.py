@@ -18,8 +18,8 @@ from pfmodel.cli.market import reader_options, with_flags
 from pfmodel.errors import InputError
 
 if TYPE_CHECKING:
+    from pfmodel.templates.kit.imported import Imported
     from pfmodel.workbook.recalc import Report
-    from pfmodel.workbook.templates.kit.imported import Imported
 
 
 @click.command()
@@ -27,8 +27,8 @@ if TYPE_CHECKING:
 @force_option
 def demo(output: Path, force: bool) -> None:
     """Write a worked example, recalculate it and print its results."""
+    from pfmodel.templates import build
     from pfmodel.workbook.recalc import recalculate
-    from pfmodel.workbook.templates import build
 
     write_new(output, build("project"), force)
     finish(recalculate(output, None), output)
@@ -36,7 +36,7 @@ def demo(output: Path, force: bool) -> None:
 
 def _imported(template: str, files: tuple[Path, ...], options: dict[str, Any]) -> "Imported":
     from pfmodel.market.reader import read_trace
-    from pfmodel.workbook.templates import history_maker
+    from pfmodel.templates import history_maker
 
     make = history_maker(template)
     try:
@@ -69,7 +69,7 @@ def new(
     **options: Any,
 ) -> None:
     """Write a workbook to start from. With no TEMPLATE, list them."""
-    from pfmodel.workbook.templates import TEMPLATES, build
+    from pfmodel.templates import TEMPLATES, build
 
     if more and not history:
         raise click.UsageError(f"Put --history before market data, or -o before {more[0]}.")

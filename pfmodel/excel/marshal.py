@@ -10,8 +10,8 @@ from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
 
-from pfmodel.finance.dates import to_serial
 from pfmodel.functions.cells import Block, Cell, CellError, Grid, Place
+from pfmodel.values.dates import to_serial
 
 # No sheet name holds a control character. The argument is this mark, then a line for each argument:
 # "row<tab>column<tab>sheet", counted from 1, or nothing if it is not a range.

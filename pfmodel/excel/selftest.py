@@ -15,7 +15,7 @@ from xlsxwriter.utility import xl_range, xl_rowcol_to_cell
 from pfmodel.functions.cells import Block, Cell, CellError
 from pfmodel.functions.declared.project import ONE_YEAR
 from pfmodel.functions.table import FUNCTIONS, Example, call
-from pfmodel.workbook.templates.kit import styles
+from pfmodel.templates.kit import styles
 
 SHEET, CALLS = "Self-test", "Calls"
 FIRST_ROW = 4

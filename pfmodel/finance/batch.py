@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pfmodel.errors import InputError, PfmodelError
-from pfmodel.finance.cautions import add_warnings
-from pfmodel.finance.checks import checked_model, checked_project
-from pfmodel.finance.findings import Findings
 from pfmodel.finance.inputs import INPUTS
 from pfmodel.finance.outputs import RESULTS, TEXT
-from pfmodel.finance.schema import Input, Value
+from pfmodel.finance.results.checks import checked_model, checked_project
+from pfmodel.finance.results.warnings import add_warnings
+from pfmodel.values.findings import Findings
+from pfmodel.values.schema import Input, Value
 
 # Periods times cases in one batch: small enough for its arrays to stay in the processor's cache.
 BATCH_CELLS = 40_000

@@ -5,7 +5,7 @@ Spreadsheets may refer to `PF_SUMMARY` and `PF_CASHFLOW` by position, so new ent
 
 from dataclasses import dataclass
 
-from pfmodel.finance.schema import DATE
+from pfmodel.values.schema import DATE
 
 MONEY, PRICE, RATE, TIMES, TEXT = "money", "per MWh", "%", "x", "text"
 COUNT, FLAG = "periods", "flag"

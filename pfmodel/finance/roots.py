@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from pfmodel.finance.arrays import Amount, anywhere
+from pfmodel.values.arrays import Amount, anywhere
 
 MAX_STEPS = 120
 

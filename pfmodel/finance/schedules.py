@@ -3,8 +3,8 @@
 import numpy as np
 
 from pfmodel.errors import SolveError
-from pfmodel.finance.arrays import Flows, following, running
-from pfmodel.finance.tax import losses_carried, tax_paid
+from pfmodel.finance.plant.tax import losses_carried, tax_paid
+from pfmodel.values.arrays import Flows, following, running
 
 MAX_PASSES = 2000
 

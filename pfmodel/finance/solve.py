@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from pfmodel.errors import InputError
-from pfmodel.finance.cautions import add_warnings
-from pfmodel.finance.checks import checked_model, checked_project
-from pfmodel.finance.dates import from_serial
-from pfmodel.finance.findings import Findings
 from pfmodel.finance.inputs import INPUTS
-from pfmodel.finance.model import Model
 from pfmodel.finance.outputs import LINES, RESULTS, TEXT
-from pfmodel.finance.schema import DATE, Value
+from pfmodel.finance.results.checks import checked_model, checked_project
+from pfmodel.finance.results.model import Model
+from pfmodel.finance.results.warnings import add_warnings
+from pfmodel.values.dates import from_serial
+from pfmodel.values.findings import Findings
+from pfmodel.values.schema import DATE, Value
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -10,15 +10,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from pfmodel.errors import InputError, SolveError
-from pfmodel.finance.accounts import Accounts
-from pfmodel.finance.arrays import Amount, Flows, anywhere, following, is_flow, weighted
-from pfmodel.finance.debt import Debt
-from pfmodel.finance.findings import Findings
-from pfmodel.finance.operations import Operations
-from pfmodel.finance.project import Project
+from pfmodel.finance.funding.debt import Debt
+from pfmodel.finance.funding.sizing import Lender
+from pfmodel.finance.funding.waterfall import on_schedule, run_waterfall
+from pfmodel.finance.inputs.project import Project
+from pfmodel.finance.plant.operations import Operations
+from pfmodel.finance.results.statements import Accounts
 from pfmodel.finance.roots import increasing_root
-from pfmodel.finance.sizing import Lender
-from pfmodel.finance.waterfall import on_schedule, run_waterfall
+from pfmodel.values.arrays import Amount, Flows, anywhere, following, is_flow, weighted
+from pfmodel.values.findings import Findings
 
 # Of the size of the project, on NPV and on each period's tax deductions.
 TOLERANCE = 1e-11

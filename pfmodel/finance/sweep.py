@@ -9,9 +9,9 @@ import pandas as pd
 from pfmodel.errors import InputError
 from pfmodel.finance.batch import solve_cases
 from pfmodel.finance.inputs import INPUTS
-from pfmodel.finance.schema import repeated
 from pfmodel.finance.solve import read_inputs
 from pfmodel.progress import steps
+from pfmodel.values.schema import repeated
 
 MAX_CASES = 10_000_000
 

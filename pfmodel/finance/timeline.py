@@ -7,8 +7,8 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from pfmodel.finance.arrays import Amount, Flags, Flows
-from pfmodel.finance.dates import DAYS_A_YEAR, add_months, from_serial
+from pfmodel.values.arrays import Amount, Flags, Flows
+from pfmodel.values.dates import DAYS_A_YEAR, add_months, from_serial
 
 MONTHS_A_YEAR = 12
 # Slack for comparing times, which are sums of fractions of a year.

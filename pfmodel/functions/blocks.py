@@ -5,12 +5,12 @@ import math
 import numpy as np
 
 from pfmodel.finance import schedules
-from pfmodel.finance.arrays import Flows
-from pfmodel.finance.dates import DAYS_A_YEAR
-from pfmodel.finance.irr import chosen_root, flow_roots
-from pfmodel.finance.schema import DATE, RATE, Input
+from pfmodel.finance.results.irr import chosen_root, flow_roots
 from pfmodel.functions.cells import Block, Cell, Outcome, refusal
 from pfmodel.functions.series import Series, schedule, span
+from pfmodel.values.arrays import Flows
+from pfmodel.values.dates import DAYS_A_YEAR
+from pfmodel.values.schema import DATE, RATE, Input
 
 EVERY = slice(None)
 

@@ -5,7 +5,6 @@ from collections.abc import Callable
 import pandas as pd
 
 from pfmodel.finance.inputs import INPUTS
-from pfmodel.finance.parsing import name_key
 from pfmodel.functions.cells import Block, CellError, Outcome, refusal
 from pfmodel.functions.studies import project, settings
 from pfmodel.functions.tables import filled_cells, spill
@@ -13,6 +12,7 @@ from pfmodel.studies.covenants import reports
 from pfmodel.studies.covenants.history import HistoryError
 from pfmodel.studies.covenants.settings import SETTINGS
 from pfmodel.studies.revenue_mix import LEVELS
+from pfmodel.values.parsing import name_key
 
 
 def _on_sheet(report: Callable[..., pd.DataFrame]) -> Callable[..., Outcome]:

@@ -4,7 +4,6 @@ from typing import Any
 
 import pandas as pd
 
-from pfmodel.finance.dates import to_serial
 from pfmodel.functions.cells import Block, Outcome
 from pfmodel.functions.declared.expansion import TABLE_NAMES
 from pfmodel.functions.networks import chosen, locating, solved_once
@@ -13,6 +12,7 @@ from pfmodel.functions.tables import spill, to_cell
 from pfmodel.system.electricity import solve
 from pfmodel.system.electricity.inputs import SETTINGS
 from pfmodel.system.electricity.results import RESULTS, Expansion
+from pfmodel.values.dates import to_serial
 
 _TABLES = ("plants", "traces", "interconnectors", "energy_limits", "gas_prices", "regions")
 

@@ -4,11 +4,11 @@ import math
 from collections.abc import Callable
 
 from pfmodel.errors import SolveError
-from pfmodel.finance.arrays import Flows
-from pfmodel.finance.schema import Input
 from pfmodel.functions.cells import Block, Outcome
 from pfmodel.functions.series import Series
 from pfmodel.market import hedges
+from pfmodel.values.arrays import Flows
+from pfmodel.values.schema import Input
 
 
 def prices_in(block: Block, name: str = "prices") -> Series:

@@ -3,7 +3,6 @@
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
-from pfmodel.finance.schema import Value
 from pfmodel.functions.cells import Block, Cell, Outcome, Place
 from pfmodel.functions.hedges import prices_in
 from pfmodel.functions.request import read_request
@@ -11,6 +10,7 @@ from pfmodel.functions.series import chosen
 from pfmodel.functions.tables import spill
 from pfmodel.studies.merchant import dispatch as commitment
 from pfmodel.studies.merchant.inputs import DISPATCH, VALUATION
+from pfmodel.values.schema import Value
 
 if TYPE_CHECKING:
     from pfmodel.studies.merchant.study import MerchantStudy

@@ -7,11 +7,11 @@ from typing import Any, TypeVar, cast
 import pandas as pd
 
 from pfmodel.errors import SolveError
-from pfmodel.finance.parsing import name_key, suggestion
 from pfmodel.functions.cells import Block, CellError, refusal
 from pfmodel.functions.memo import Memo
 from pfmodel.functions.tables import one_cell
 from pfmodel.system.tables import TableError
+from pfmodel.values.parsing import name_key, suggestion
 
 KEPT_SOLVES = 8
 Result = TypeVar("Result")

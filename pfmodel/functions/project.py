@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from pfmodel.errors import PfmodelError
 from pfmodel.finance.inputs import INPUTS
 from pfmodel.finance.outputs import LINES, RESULTS
-from pfmodel.finance.parsing import name_key, suggestion
 from pfmodel.finance.solve import Result, line
 from pfmodel.functions.cells import Block, Cell, Outcome, refusal
 from pfmodel.functions.request import read_request
 from pfmodel.functions.solving import Table, solved
+from pfmodel.values.parsing import name_key, suggestion
 
 _OUTPUTS = {name_key(name): name for name in (*RESULTS, *LINES)}
 _HEADLINES = ("ppa_price", "debt", "gearing", "min_dscr", "equity_irr", "binding_constraint")

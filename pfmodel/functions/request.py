@@ -5,9 +5,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from pfmodel.errors import InputError, PfmodelError
-from pfmodel.finance.parsing import name_key
-from pfmodel.finance.schema import Input, Schema, Value, is_blank, repeated
 from pfmodel.functions.cells import Block, Cell, CellError, Grid, Place, refusal
+from pfmodel.values.parsing import name_key
+from pfmodel.values.schema import Input, Schema, Value, is_blank, repeated
 
 MAX_CASES = 100_000
 _COLUMN_HEADINGS = {"name", "names", "input", "inputs", "parameter", "assumption"}

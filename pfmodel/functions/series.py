@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from pfmodel.errors import InputError
-from pfmodel.finance.arrays import Flags, Flows
-from pfmodel.finance.parsing import name_key, suggestion
-from pfmodel.finance.schema import Input, is_blank
 from pfmodel.functions.cells import Block, Cell, CellError, Grid, Place, refusal
+from pfmodel.values.arrays import Flags, Flows
+from pfmodel.values.parsing import name_key, suggestion
+from pfmodel.values.schema import Input, is_blank
 
 
 class Series:

@@ -6,10 +6,10 @@ from typing import TypeAlias
 
 from pfmodel.errors import InputError, PfmodelError, SolveError
 from pfmodel.finance.batch import solve_cases
-from pfmodel.finance.schema import Value, is_blank
 from pfmodel.finance.solve import Result, solve
 from pfmodel.functions.cells import Cell, CellError, error_value
 from pfmodel.functions.request import Request
+from pfmodel.values.schema import Value, is_blank
 
 Values: TypeAlias = tuple[tuple[str, Value], ...]
 

@@ -5,7 +5,6 @@ from contextlib import contextmanager
 
 from pfmodel.errors import SolveError
 from pfmodel.finance.inputs import INPUTS
-from pfmodel.finance.schema import Schema, Value
 from pfmodel.functions.cells import Block, Cell, CellError, Outcome
 from pfmodel.functions.request import read_request
 from pfmodel.functions.tables import (
@@ -19,6 +18,7 @@ from pfmodel.functions.tables import (
 from pfmodel.studies import distress, entry_cost, revenue_mix, sensitivity
 from pfmodel.studies.cases import result_name
 from pfmodel.studies.papers import SURVEY
+from pfmodel.values.schema import Schema, Value
 
 
 @contextmanager

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 from pfmodel.errors import InputError
 from pfmodel.finance.inputs import INPUTS
-from pfmodel.finance.schema import Value, is_blank
 from pfmodel.functions.cells import Block, Cell, CellError, Outcome, refusal
 from pfmodel.functions.request import declared_at, is_heading, value_at
+from pfmodel.values.schema import Value, is_blank
 
 if TYPE_CHECKING:
     import pandas as pd

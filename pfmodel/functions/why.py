@@ -1,8 +1,8 @@
 """The cause of any function's failure, for a sheet to show."""
 
-from pfmodel.finance.parsing import suggestion
 from pfmodel.functions.cells import Block, Outcome, refusal
 from pfmodel.functions.table import FUNCTIONS, call
+from pfmodel.values.parsing import suggestion
 
 MOST_CAUSES = 3
 

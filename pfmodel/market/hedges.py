@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pfmodel.finance.arrays import Amount, Flows
+from pfmodel.values.arrays import Amount, Flows
 
 
 def cap_payout(prices: Flows, strike: float) -> Flows:

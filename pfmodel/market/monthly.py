@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from pfmodel.finance.arrays import Flows
 from pfmodel.market.hedges import cap_payout
 from pfmodel.market.options import STRIKE, number
 from pfmodel.market.trace import Trace
+from pfmodel.values.arrays import Flows
 
 
 def monthly_statistics(trace: Trace, strike: float = STRIKE) -> pd.DataFrame:

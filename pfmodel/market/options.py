@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, fields
 from typing import Any
 
 from pfmodel.errors import InputError
-from pfmodel.finance.parsing import name_key, parse_number, suggestion
+from pfmodel.values.parsing import name_key, parse_number, suggestion
 
 LENGTHS = (5, 10, 15, 30, 60)
 STRIKE = 300.0

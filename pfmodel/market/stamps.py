@@ -11,8 +11,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from pfmodel.errors import InputError
-from pfmodel.finance.dates import to_serial
 from pfmodel.market import limits
+from pfmodel.values.dates import to_serial
 
 Minutes: TypeAlias = NDArray[np.int64]
 Refuse: TypeAlias = Callable[..., InputError]  # Takes a position, a cause and options.

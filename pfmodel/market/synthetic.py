@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pfmodel.finance.arrays import Flows
+from pfmodel.values.arrays import Flows
 
 DAYS, INTERVALS_A_DAY = 365, 48
 INTERVALS = DAYS * INTERVALS_A_DAY

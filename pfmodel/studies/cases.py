@@ -10,9 +10,9 @@ from pfmodel.errors import InputError
 from pfmodel.finance.batch import solve_cases
 from pfmodel.finance.inputs import INPUTS
 from pfmodel.finance.outputs import RESULTS, TEXT
-from pfmodel.finance.parsing import name_key, suggestion
-from pfmodel.finance.schema import Value
 from pfmodel.progress import steps
+from pfmodel.values.parsing import name_key, suggestion
+from pfmodel.values.schema import Value
 
 Inputs: TypeAlias = Mapping[str, object]
 Values: TypeAlias = Mapping[str, Value]

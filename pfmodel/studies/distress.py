@@ -7,12 +7,12 @@ import pandas as pd
 
 from pfmodel.errors import InputError, SolveError
 from pfmodel.finance.inputs import INPUTS
-from pfmodel.finance.inputs.kinds import share, years
-from pfmodel.finance.project import ACTUAL_INPUTS
-from pfmodel.finance.schema import Schema, Value
+from pfmodel.finance.inputs.project import ACTUAL_INPUTS
 from pfmodel.finance.solve import Result, read_inputs, solve
 from pfmodel.studies.cases import Inputs, Values
 from pfmodel.studies.sensitivity import break_even
+from pfmodel.values.kinds import share, years
+from pfmodel.values.schema import Schema, Value
 
 _FROM_PROJECT = ("cost_overrun", "delay_months", "actual_loss_factor", "actual_om")
 

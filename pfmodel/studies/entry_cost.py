@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import pandas as pd
 
 from pfmodel.errors import InputError
-from pfmodel.finance.project import ACTUAL_INPUTS, SIZING_INPUTS
+from pfmodel.finance.inputs.project import ACTUAL_INPUTS, SIZING_INPUTS
 from pfmodel.finance.solve import read_inputs
 from pfmodel.studies.cases import ENTRY_COST, PRICE_PARTS, Inputs, named_cases, side_by_side
 from pfmodel.studies.papers import SURVEY

@@ -8,14 +8,14 @@ import pandas as pd
 from scipy.special import betaincinv, ndtri
 
 from pfmodel.errors import InputError
-from pfmodel.finance.arrays import Flows
 from pfmodel.finance.inputs import INPUTS
 from pfmodel.finance.outputs import RESULTS
-from pfmodel.finance.parsing import name_key, suggestion
-from pfmodel.finance.schema import Input
 from pfmodel.finance.solve import read_inputs
 from pfmodel.studies.cases import Inputs, is_multiple, multiples, variable, varied
 from pfmodel.studies.sampling import SEED
+from pfmodel.values.arrays import Flows
+from pfmodel.values.parsing import name_key, suggestion
+from pfmodel.values.schema import Input
 
 CASES = Input("cases", "Cases", "", "", low=10, high=1_000_000, whole=True)
 PERCENTILES = (0.01, *(step / 20 for step in range(1, 20)), 0.99)

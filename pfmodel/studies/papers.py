@@ -8,7 +8,7 @@ for fit.
 
 from dataclasses import dataclass
 
-from pfmodel.finance.schema import Value
+from pfmodel.values.schema import Value
 
 
 @dataclass(frozen=True)

@@ -13,16 +13,16 @@ import numpy as np
 import pandas as pd
 
 from pfmodel.errors import InputError, SolveError
-from pfmodel.finance.arrays import Flows, ratio, weighted
-from pfmodel.finance.checks import checked_project
-from pfmodel.finance.findings import Findings
 from pfmodel.finance.inputs import INPUTS, PPA_TENOR
-from pfmodel.finance.inputs.kinds import choice
-from pfmodel.finance.operations import Operations
-from pfmodel.finance.project import SIZING_INPUTS
-from pfmodel.finance.schema import RATE, Input, Value
+from pfmodel.finance.inputs.project import SIZING_INPUTS
+from pfmodel.finance.plant.operations import Operations
+from pfmodel.finance.results.checks import checked_project
 from pfmodel.finance.solve import read_inputs, solve
 from pfmodel.studies.cases import ENTRY_COST, Inputs, varied
+from pfmodel.values.arrays import Flows, ratio, weighted
+from pfmodel.values.findings import Findings
+from pfmodel.values.kinds import choice
+from pfmodel.values.schema import RATE, Input, Value
 
 WEIGHTING = choice("weighting", "Terms are blended by", "", "volume", "revenue")
 PRICING = choice("pricing", "The PPA price is", "", "held", "solved")

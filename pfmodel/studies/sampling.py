@@ -1,5 +1,5 @@
 """What the studies that draw at random share."""
 
-from pfmodel.finance.schema import Input
+from pfmodel.values.schema import Input
 
 SEED = Input("seed", "Seed", "", "The same seed gives the same draws.", high=2**32 - 1, whole=True)

@@ -10,7 +10,6 @@ import pandas as pd
 from pfmodel.errors import InputError, SolveError
 from pfmodel.finance.inputs import INPUTS
 from pfmodel.finance.outputs import RESULTS
-from pfmodel.finance.schema import RATE, Input
 from pfmodel.finance.solve import read_inputs, solve
 from pfmodel.studies.cases import (
     Inputs,
@@ -22,6 +21,7 @@ from pfmodel.studies.cases import (
     variable,
     varied,
 )
+from pfmodel.values.schema import RATE, Input
 
 _POINTS = 41
 _ROUNDS = 12

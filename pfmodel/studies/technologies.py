@@ -1,6 +1,6 @@
 """The plants and financings of Simshauser and Gilmore (2024), Appendix V, as inputs."""
 
-from pfmodel.finance.schema import Value
+from pfmodel.values.schema import Value
 
 _NAMES = ("Wind", "Solar", "Battery", "Pumped hydro", "Gas turbine")
 

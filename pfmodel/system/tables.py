@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from pfmodel.errors import InputError
-from pfmodel.finance.parsing import name_key, suggestion
-from pfmodel.finance.schema import Input, Schema, is_blank
+from pfmodel.values.parsing import name_key, suggestion
+from pfmodel.values.schema import Input, Schema, is_blank
 
 # The unit of a column that holds names.
 NAME = "name"

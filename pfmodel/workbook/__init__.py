@@ -1,1 +1,1 @@
-"""Workbook files: templates and recalculation without Excel."""
+"""What is done to any workbook: recalculation, stored calls, diff and values-only copies."""

@@ -4,10 +4,10 @@ import re
 
 from pfmodel.functions import table
 from pfmodel.functions.cells import Place
-from pfmodel.workbook.book import Book, relationship_attribute
-from pfmodel.workbook.package import relationships_part
-from pfmodel.workbook.scanner import Call, Node, ScanError, arguments_text, render, scan, walk
-from pfmodel.workbook.structure import Draft
+from pfmodel.xlsx.book import Book, relationship_attribute
+from pfmodel.xlsx.package import relationships_part
+from pfmodel.xlsx.scanner import Call, Node, ScanError, arguments_text, render, scan, walk
+from pfmodel.xlsx.structure import Draft
 
 _LINK_NUMBER = re.compile(r"^('?)\[(\d+)\]")
 _ADD_IN = re.compile(r"pfmodel[^/\\]*\.xlam$", re.IGNORECASE)

@@ -1,17 +1,17 @@
 """A copy for someone without the add-in: values in place of the formulas that call it."""
 
 from pfmodel.functions.cells import Place
-from pfmodel.workbook import stored
-from pfmodel.workbook.book import Book, Form, Name
 from pfmodel.workbook.links import callers, drop_add_in_links, our_calls
-from pfmodel.workbook.package import Package
-from pfmodel.workbook.patch import Patch
 from pfmodel.workbook.recalc import Report
 from pfmodel.workbook.recalc.graph import Graph
 from pfmodel.workbook.recalc.reads import reads_of
 from pfmodel.workbook.recalc.resolve import Site, area_of
-from pfmodel.workbook.scanner import Call, Node, render, scan
-from pfmodel.workbook.structure import Draft, absolute
+from pfmodel.xlsx import stored
+from pfmodel.xlsx.book import Book, Form, Name
+from pfmodel.xlsx.package import Package
+from pfmodel.xlsx.patch import Patch
+from pfmodel.xlsx.scanner import Call, Node, render, scan
+from pfmodel.xlsx.structure import Draft, absolute
 
 _LONGEST_LITERAL = 255
 

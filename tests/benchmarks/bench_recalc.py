@@ -11,7 +11,7 @@ from pathlib import Path
 import xlsxwriter
 from xlsxwriter.utility import xl_rowcol_to_cell as cell
 
-from pfmodel.workbook.book import Book
+from pfmodel.xlsx.book import Book
 from tests.benchmarks.harness import Comparison, race
 from tests.projects import BASE
 

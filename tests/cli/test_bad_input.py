@@ -14,8 +14,8 @@ import pytest
 from click.testing import CliRunner
 
 from pfmodel.cli import main
-from pfmodel.workbook import limits
 from pfmodel.workbook.recalc.engine import Engine
+from pfmodel.xlsx import limits
 from tests.workbook.books import build, edit, iterative, pack, parts
 
 GOOD = build({"A1": 1, "B1": "=A1*2"})

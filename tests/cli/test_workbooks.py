@@ -8,8 +8,8 @@ from pytest import approx
 
 from pfmodel.cli import main
 from tests.projects import SAM_CASES
+from tests.templates.shipped import SHORT_LIFE, assert_current, project_to
 from tests.workbook import books
-from tests.workbook.shipped import SHORT_LIFE, assert_current, project_to
 
 
 @pytest.fixture(autouse=True)

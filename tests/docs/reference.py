@@ -5,7 +5,6 @@ from pathlib import Path
 
 from pfmodel.finance.inputs import INPUTS
 from pfmodel.finance.outputs import LINES, RESULTS
-from pfmodel.finance.schema import Schema
 from pfmodel.functions.table import FUNCTIONS
 from pfmodel.studies.covenants.settings import SETTINGS as STRESS_SETTINGS
 from pfmodel.studies.distress import SHOCKS
@@ -14,6 +13,7 @@ from pfmodel.studies.reproduce import figures
 from pfmodel.system.electricity import inputs as electricity
 from pfmodel.system.gas import inputs as gas
 from pfmodel.system.tables import NAME
+from pfmodel.values.schema import Schema
 
 DOCS = Path(__file__).parents[2] / "docs"
 GENERATED = re.compile(r"(<!-- table: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)

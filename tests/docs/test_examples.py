@@ -10,8 +10,8 @@ from click.testing import CliRunner
 from pfmodel.cli import main
 from pfmodel.finance.inputs import INPUTS
 from pfmodel.functions.table import FUNCTIONS
-from pfmodel.workbook.scanner import only, scan
-from pfmodel.workbook.templates import TEMPLATES
+from pfmodel.templates import TEMPLATES
+from pfmodel.xlsx.scanner import only, scan
 from tests.docs.reference import DOCS
 
 FENCE = re.compile(r"^```(\w*)\n(.*?)^```", re.DOTALL | re.MULTILINE)

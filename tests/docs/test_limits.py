@@ -15,9 +15,9 @@ from pfmodel.system.electricity import inputs as electricity
 from pfmodel.system.electricity.market import MAX_PLANT_INTERVALS
 from pfmodel.system.gas import inputs as gas
 from pfmodel.system.gas.network import MOST_ROW_DAYS
-from pfmodel.workbook import limits
+from pfmodel.templates.kit.imported import MOST_HALF_HOURS
 from pfmodel.workbook.stored_calls.convert import MOST_CELLS, MOST_COLUMNS
-from pfmodel.workbook.templates.kit.imported import MOST_HALF_HOURS
+from pfmodel.xlsx import limits
 from tests.docs.reference import DOCS
 
 MB = 2**20

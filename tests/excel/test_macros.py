@@ -6,21 +6,20 @@ from types import SimpleNamespace
 import pytest
 
 import pfmodel
-from pfmodel import progress
+from pfmodel import progress, templates
 from pfmodel.excel import macros
 from pfmodel.excel.macros import actions, live
 from pfmodel.functions import table
 from pfmodel.functions.cells import CellError, Outcome, Place
-from pfmodel.workbook import templates
-from pfmodel.workbook.book import Book, Name
+from pfmodel.templates.kit.typical import TYPICAL
 from pfmodel.workbook.links import callers
-from pfmodel.workbook.package import Package
-from pfmodel.workbook.patch import Patch
 from pfmodel.workbook.recalc import recalculate_bytes
-from pfmodel.workbook.references import parse_area
 from pfmodel.workbook.stored_calls import store
-from pfmodel.workbook.structure import Draft
-from pfmodel.workbook.templates.kit.typical import TYPICAL
+from pfmodel.xlsx.book import Book, Name
+from pfmodel.xlsx.package import Package
+from pfmodel.xlsx.patch import Patch
+from pfmodel.xlsx.references import parse_area
+from pfmodel.xlsx.structure import Draft
 from tests.workbook import books
 
 

@@ -1,6 +1,6 @@
 import pytest
 
-from pfmodel.finance.parsing import parse_number
+from pfmodel.values.parsing import parse_number
 
 
 @pytest.mark.parametrize(

@@ -9,8 +9,8 @@ from pytest import approx
 
 import pfmodel
 from pfmodel.finance import solver
+from pfmodel.finance.inputs.project import ACTUAL_INPUTS
 from pfmodel.finance.outputs import RESULTS
-from pfmodel.finance.project import ACTUAL_INPUTS
 from tests.projects import BASE, random_bank_project, random_project, without
 
 seeds = pytest.mark.parametrize("seed", range(80))

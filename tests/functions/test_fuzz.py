@@ -9,11 +9,11 @@ import pytest
 
 from pfmodel.errors import InputError
 from pfmodel.finance.inputs import INPUTS
-from pfmodel.finance.parsing import parse_number
 from pfmodel.functions.cells import Block, CellError, Place
 from pfmodel.functions.request import read_request
 from pfmodel.functions.table import call
 from pfmodel.functions.tables import named_cases, rows_by_input
+from pfmodel.values.parsing import parse_number
 from tests.cells import rows
 from tests.projects import BASE
 

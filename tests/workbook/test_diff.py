@@ -9,10 +9,10 @@ from click.testing import CliRunner
 
 from pfmodel.cli import main
 from pfmodel.testing import assert_golden
-from pfmodel.workbook.book import Book
 from pfmodel.workbook.diff import compare
-from pfmodel.workbook.package import Package
 from pfmodel.workbook.recalc import recalculate_bytes
+from pfmodel.xlsx.book import Book
+from pfmodel.xlsx.package import Package
 from tests.workbook.books import build, data_table, edit
 
 MODEL = {"Model!A1": ["Price", "Revenue"], "Model!B1": ["$/MWh", "$"], "Model!C2": "=C1*10"}

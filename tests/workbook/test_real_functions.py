@@ -6,8 +6,8 @@ import sys
 import pytest
 
 from pfmodel.functions.cells import CellError, Place
-from pfmodel.workbook.book import Book
 from pfmodel.workbook.recalc import recalculate_bytes
+from pfmodel.xlsx.book import Book
 from tests.projects import BASE, BASE_DEBT, BASE_PRICE
 from tests.workbook.books import build, data_table, edit, run
 

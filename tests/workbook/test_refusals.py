@@ -6,9 +6,9 @@ from pathlib import Path
 import pytest
 
 from pfmodel.errors import FileError
-from pfmodel.workbook import limits
-from pfmodel.workbook.files import write_atomic
 from pfmodel.workbook.recalc import recalculate, recalculate_bytes
+from pfmodel.xlsx import limits
+from pfmodel.xlsx.files import write_atomic
 from tests.workbook.books import build, edit, pack, parts
 
 GOOD = build(

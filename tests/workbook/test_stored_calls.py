@@ -10,17 +10,17 @@ import pfmodel
 from pfmodel.cli import main
 from pfmodel.errors import FileError
 from pfmodel.functions.cells import CellError
-from pfmodel.workbook.book import Book, Name
+from pfmodel.templates import project
+from pfmodel.templates.kit.typical import TYPICAL
 from pfmodel.workbook.links import callers
-from pfmodel.workbook.package import Package
 from pfmodel.workbook.recalc import recalculate_bytes
 from pfmodel.workbook.stored_calls import refresh, store
 from pfmodel.workbook.stored_calls.layout import read_calls
-from pfmodel.workbook.templates import project
-from pfmodel.workbook.templates.kit.typical import TYPICAL
 from pfmodel.workbook.values_only import values_only
+from pfmodel.xlsx.book import Book, Name
+from pfmodel.xlsx.package import Package
+from tests.templates.shipped import SHORT_LIFE, project_to
 from tests.workbook import books
-from tests.workbook.shipped import SHORT_LIFE, project_to
 
 CHAIN = {
     "A1": 2,

@@ -5,7 +5,7 @@ from pathlib import Path
 from pfmodel.errors import FileError
 from pfmodel.excel.addin.build import applescript, build, dll_name
 from pfmodel.excel.addin.machine import MAC, RECORD, SETTINGS, WINDOWS, Machine
-from pfmodel.workbook.files import write_atomic
+from pfmodel.xlsx.files import write_atomic
 
 NO_EXCEL = (
     "The add-in needs Excel for Windows or Mac. Here, `pfmodel recalc` calculates workbooks, and "

@@ -12,11 +12,11 @@ from pfmodel.excel.macros.market import import_market
 from pfmodel.excel.macros.table import Reply
 from pfmodel.functions.cells import Place
 from pfmodel.workbook import links, stored_calls
-from pfmodel.workbook.book import Book, Form
-from pfmodel.workbook.files import check_writable, write_atomic
 from pfmodel.workbook.recalc import Report
-from pfmodel.workbook.references import Area
 from pfmodel.workbook.stored_calls import layout, solving
+from pfmodel.xlsx.book import Book, Form
+from pfmodel.xlsx.files import check_writable, write_atomic
+from pfmodel.xlsx.references import Area
 
 _SOLVE = '"Solve and write values"'
 _LONGEST_REPLY = 900  # A message box cuts its text off at about 1,000 characters.
@@ -24,7 +24,7 @@ _FORMULA_PROPERTY = {Form.ORDINARY: "formula", Form.SPILL: "formula2", Form.ARRA
 
 
 def new_model(book: Any, answers: list[str], confirmed: bool) -> Reply:
-    from pfmodel.workbook.templates import build
+    from pfmodel.templates import build
 
     path = _target(book, answers[1], ".xlsx")
     if path.exists() and not confirmed:
@@ -35,8 +35,8 @@ def new_model(book: Any, answers: list[str], confirmed: bool) -> Reply:
 
 
 def insert_inputs(book: Any, answers: list[str], confirmed: bool) -> Reply:
-    from pfmodel.workbook.input_block import VALUE, input_block
-    from pfmodel.workbook.structure import absolute
+    from pfmodel.templates.input_block import VALUE, input_block
+    from pfmodel.xlsx.structure import absolute
 
     selection = live.needed(book).selection
     if selection is None:
@@ -115,7 +115,7 @@ def values_copy(book: Any, answers: list[str], confirmed: bool) -> Reply:
 
 
 def audit(book: Any, answers: list[str], confirmed: bool) -> Reply:
-    from pfmodel.workbook import audit as export
+    from pfmodel import audit as export
 
     path = _target(live.needed(book), answers[0], ".xlsx")
     if not confirmed and (question := _before_writing(book, path)):

@@ -10,13 +10,13 @@ from typing import Any
 
 from pfmodel.errors import FileError, PfmodelError
 from pfmodel.functions.cells import Cell, CellError, Grid
-from pfmodel.workbook.book import Book, Name
-from pfmodel.workbook.package import Package
 from pfmodel.workbook.recalc.resolve import name_area
-from pfmodel.workbook.references import Area
-from pfmodel.workbook.stored import CLASSIC_ERRORS
 from pfmodel.workbook.stored_calls import layout
-from pfmodel.workbook.structure import absolute
+from pfmodel.xlsx.book import Book, Name
+from pfmodel.xlsx.package import Package
+from pfmodel.xlsx.references import Area
+from pfmodel.xlsx.stored import CLASSIC_ERRORS
+from pfmodel.xlsx.structure import absolute
 
 SYNC_SECONDS = 20.0
 _CELLS_A_WRITE = 50_000  # Larger writes time out on a Mac.

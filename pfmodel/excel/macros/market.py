@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 from pfmodel.errors import InputError
 from pfmodel.excel.macros import live
 from pfmodel.excel.macros.table import Reply
-from pfmodel.finance.dates import to_serial
 from pfmodel.functions.cells import Place
 from pfmodel.market.options import STRIKE, is_share, read_options
-from pfmodel.workbook.references import Area
+from pfmodel.values.dates import to_serial
+from pfmodel.xlsx.references import Area
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from pfmodel.workbook.templates import TEMPLATES
+from pfmodel.templates import TEMPLATES
 
 
 @dataclass(frozen=True)

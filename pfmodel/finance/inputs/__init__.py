@@ -1,8 +1,8 @@
 """The one table of a project's inputs. It drives validation, the template and the manual."""
 
 from pfmodel.finance.inputs import debt, plant, returns
-from pfmodel.finance.inputs.kinds import LIFE, LIST, MAX_YEARS, PPA_TENOR, TENOR
-from pfmodel.finance.schema import Schema
+from pfmodel.values.kinds import LIFE, LIST, MAX_YEARS, PPA_TENOR, TENOR
+from pfmodel.values.schema import Schema
 
 __all__ = ["INPUTS", "LIFE", "LIST", "MAX_YEARS", "PPA_TENOR", "TENOR"]
 

@@ -1,7 +1,7 @@
 """The inputs of the debt."""
 
-from pfmodel.finance.inputs.kinds import LIFE, TENOR, advanced, choice, cover, rate, share, years
-from pfmodel.finance.schema import RATE, Input
+from pfmodel.values.kinds import LIFE, TENOR, advanced, choice, cover, rate, share, years
+from pfmodel.values.schema import RATE, Input
 
 _FIXED_REPAYMENTS = ("annuity", "equal_principal", "bullet", "bond")
 

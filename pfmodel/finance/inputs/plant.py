@@ -2,7 +2,7 @@
 
 import math
 
-from pfmodel.finance.inputs.kinds import (
+from pfmodel.values.kinds import (
     LIFE,
     LIST,
     PPA_TENOR,
@@ -13,7 +13,7 @@ from pfmodel.finance.inputs.kinds import (
     share,
     years,
 )
-from pfmodel.finance.schema import DATE, RATE, Input
+from pfmodel.values.schema import DATE, RATE, Input
 
 # fmt: off
 PLANT = [

@@ -2,7 +2,7 @@
 
 import math
 
-from pfmodel.finance.inputs.kinds import (
+from pfmodel.values.kinds import (
     LIFE,
     LIST,
     TENOR,
@@ -13,7 +13,7 @@ from pfmodel.finance.inputs.kinds import (
     share,
     years,
 )
-from pfmodel.finance.schema import RATE, Input
+from pfmodel.values.schema import RATE, Input
 
 _METHODS = ("straight_line", "diminishing_value")
 

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from pfmodel.errors import InputError
-from pfmodel.finance.arrays import Flows
 from pfmodel.market import limits
 from pfmodel.market.options import Options, read_options
 from pfmodel.market.reader.columns import QUANTITIES, Chooser
@@ -18,6 +17,7 @@ from pfmodel.market.reader.zones import NEM_OFFSET, standard_offset, zone_of
 from pfmodel.market.stamps import Minutes, shown
 from pfmodel.market.trace import Trace, as_index, covering, distinct
 from pfmodel.progress import steps
+from pfmodel.values.arrays import Flows
 
 _COLUMNS = ("price", "output", "output_mw", "demand")
 

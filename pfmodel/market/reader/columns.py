@@ -5,9 +5,9 @@ from functools import lru_cache
 
 import pandas as pd
 
-from pfmodel.finance.parsing import name_key
 from pfmodel.market.options import Options
 from pfmodel.market.reader.table import Table, listed
+from pfmodel.values.parsing import name_key
 
 QUANTITIES = ("price", "output", "demand")
 FACTOR = {"cf", "pu", "capacityfactor", "loadfactor", "%"}

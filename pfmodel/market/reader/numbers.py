@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pfmodel.finance.arrays import Flows
-from pfmodel.finance.parsing import parse_number
 from pfmodel.market.reader.table import Table
+from pfmodel.values.arrays import Flows
+from pfmodel.values.parsing import parse_number
 
 LARGEST = 1e12
 _MISSING = {"", "-", "–", "nan", "na", "n/a", "n/e", "#n/a", "null", "none", "<na>"}

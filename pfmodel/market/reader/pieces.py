@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from pfmodel.finance.arrays import Flags, Flows
 from pfmodel.market import limits
 from pfmodel.market.options import Options
 from pfmodel.market.reader.columns import ENERGY, FACTOR, POWER, Chooser, capacity_column, words
@@ -14,6 +13,7 @@ from pfmodel.market.reader.numbers import read_numbers
 from pfmodel.market.reader.table import Table, quoted
 from pfmodel.market.reader.timing import Timing, read_timing, time_column
 from pfmodel.market.stamps import Minutes
+from pfmodel.values.arrays import Flags, Flows
 
 # Meters read a little over a plant's rating, and a little under zero when it is idle.
 OVERRUN = 0.1

@@ -8,7 +8,6 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from pfmodel.errors import InputError
-from pfmodel.finance.arrays import Flags
 from pfmodel.market.options import LENGTHS, Options
 from pfmodel.market.reader.columns import edge_of, time_columns, words
 from pfmodel.market.reader.table import Table, listed, quoted
@@ -27,6 +26,7 @@ from pfmodel.market.stamps import (
     looks_like_date,
     read_stamps,
 )
+from pfmodel.values.arrays import Flags
 
 _RANGE = re.compile(r"(.+\d:\d\d.*?) [-–] (.+\d:\d\d.*)")
 _TIME_OF_DAY = re.compile(r"\d\d?:\d\d(:\d\d)?( ?[ap]m)?", re.IGNORECASE)

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from pfmodel.errors import InputError
-from pfmodel.finance.arrays import Flags
 from pfmodel.market.reader.columns import words
 from pfmodel.market.stamps import DAY, OFFSETS, Minutes, Refuse
+from pfmodel.values.arrays import Flags
 
 NEM_OFFSET = 600
 _ZONES = {"cet": "Europe/Brussels", "eet": "Europe/Athens", "wet": "Europe/Lisbon"}

@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 
 from pfmodel.errors import InputError
-from pfmodel.finance.arrays import Flows
-from pfmodel.finance.dates import from_serial
-from pfmodel.finance.parsing import name_key
-from pfmodel.finance.schema import DATE, RATE, Input, is_blank
+from pfmodel.values.arrays import Flows
+from pfmodel.values.dates import from_serial
+from pfmodel.values.parsing import name_key
+from pfmodel.values.schema import DATE, RATE, Input, is_blank
 
 MONTHS = 12
 _MONTH = Input("month", "", DATE, "", low=18_264, high=109_575)

@@ -10,14 +10,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pfmodel.finance.arrays import Flows, ratio
-from pfmodel.finance.irr import investor_irr
-from pfmodel.finance.model import Model
-from pfmodel.finance.project import SIZING_INPUTS
+from pfmodel.finance.inputs.project import SIZING_INPUTS
+from pfmodel.finance.results.irr import investor_irr
+from pfmodel.finance.results.model import Model
 from pfmodel.progress import steps
 from pfmodel.studies.cases import Inputs
 from pfmodel.studies.covenants.stress import Stress, Years
 from pfmodel.studies.revenue_mix import LEVELS
+from pfmodel.values.arrays import Flows, ratio
 
 Cover = float | Iterable[float]
 

@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
-from pfmodel.finance.inputs.kinds import choice, rate, share, years
-from pfmodel.finance.schema import Input, Schema
 from pfmodel.studies.sampling import SEED
+from pfmodel.values.kinds import choice, rate, share, years
+from pfmodel.values.schema import Input, Schema
 
 # fmt: off
 SETTINGS = Schema({

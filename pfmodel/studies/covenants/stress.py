@@ -8,18 +8,18 @@ from typing import Any
 import numpy as np
 
 from pfmodel.errors import InputError, SolveError
-from pfmodel.finance.arrays import Flows, ratio, trailing
-from pfmodel.finance.checks import checked_model, checked_project
-from pfmodel.finance.findings import Findings
+from pfmodel.finance.funding.waterfall import ROUNDING, Settlement, fails_covenant, run_waterfall
 from pfmodel.finance.inputs import TENOR
-from pfmodel.finance.model import Model
-from pfmodel.finance.operations import Operations
-from pfmodel.finance.project import ACTUAL_INPUTS, Project
-from pfmodel.finance.waterfall import ROUNDING, Settlement, fails_covenant, run_waterfall
+from pfmodel.finance.inputs.project import ACTUAL_INPUTS, Project
+from pfmodel.finance.plant.operations import Operations
+from pfmodel.finance.results.checks import checked_model, checked_project
+from pfmodel.finance.results.model import Model
 from pfmodel.studies.cases import Inputs
 from pfmodel.studies.covenants.history import MONTHS, History
 from pfmodel.studies.covenants.settings import SETTINGS
 from pfmodel.studies.revenue_mix import Mix, cover_levels
+from pfmodel.values.arrays import Flows, ratio, trailing
+from pfmodel.values.findings import Findings
 
 QUARTERS = 4.0
 DEFAULT_RATIO = 1.5

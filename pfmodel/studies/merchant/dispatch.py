@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from pfmodel.errors import InputError
-from pfmodel.finance.arrays import Flags, Flows
 from pfmodel.studies.merchant.foresight import best_commitment
 from pfmodel.studies.merchant.inputs import DISPATCH, read
+from pfmodel.values.arrays import Flags, Flows
 
 MINUTES_A_DAY = 1440
 MAX_INTERVALS = 5_000_000

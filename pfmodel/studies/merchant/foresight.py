@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pfmodel.finance.arrays import Flags, Flows
+from pfmodel.values.arrays import Flags, Flows
 
 
 def best_commitment(earned: Flows, available: Flags, start_cost: float, ramp: Flows) -> Flags:

@@ -6,9 +6,9 @@ from dataclasses import replace
 from types import SimpleNamespace
 
 from pfmodel.finance.inputs import INPUTS
-from pfmodel.finance.inputs.kinds import choice, rate, years
-from pfmodel.finance.schema import RATE, Input, Schema
 from pfmodel.studies.sampling import SEED
+from pfmodel.values.kinds import choice, rate, years
+from pfmodel.values.schema import RATE, Input, Schema
 
 
 def _amount(name: str, label: str, unit: str, help: str, high: float = math.inf) -> Input:

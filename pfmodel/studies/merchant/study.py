@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 
 from pfmodel.errors import InputError
-from pfmodel.finance.arrays import Flows, ratio
 from pfmodel.market.hedges import cap_payout
 from pfmodel.market.synthetic import DAYS, HOURS, INTERVALS, Years, sample_years
 from pfmodel.progress import steps
@@ -17,6 +16,7 @@ from pfmodel.studies.merchant.dispatch import Turbine
 from pfmodel.studies.merchant.history import read_history
 from pfmodel.studies.merchant.inputs import VALUATION, read
 from pfmodel.studies.merchant.valuation import Business, Days, Paths
+from pfmodel.values.arrays import Flows, ratio
 
 TABLES = ("values", "effect", "distribution", "hedges", "prices", "years")
 # The hedge curve runs from no swaps to the wind farm's whole capacity.

@@ -6,10 +6,10 @@ from types import SimpleNamespace
 import numpy as np
 
 from pfmodel.errors import InputError
-from pfmodel.finance.arrays import Flows, movement
-from pfmodel.finance.tax import tax_paid
+from pfmodel.finance.plant.tax import tax_paid
 from pfmodel.market.hedges import forward_prices
 from pfmodel.market.synthetic import DAYS
+from pfmodel.values.arrays import Flows, movement
 
 WEEK = 7
 _QUARTER_STARTS = (0, 90, 181, 273)

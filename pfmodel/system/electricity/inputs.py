@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from pfmodel.finance.inputs.kinds import rate, share
-from pfmodel.finance.schema import DATE, Input, Schema
 from pfmodel.system.tables import NAME, Table
+from pfmodel.values.kinds import rate, share
+from pfmodel.values.schema import DATE, Input, Schema
 
 # Far above any real figure, in any currency, and far below what the solver takes for infinity.
 MAX_MW, MAX_PRICE, MAX_AMOUNT = 1e7, 1e10, 1e13

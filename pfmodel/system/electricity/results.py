@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 
 from pfmodel.errors import InputError, SolveError
-from pfmodel.finance.dates import from_serial
-from pfmodel.finance.parsing import name_key
 from pfmodel.market.stamps import DAY, shown
 from pfmodel.system.electricity.formulation import CAP, NONE, Formulation
 from pfmodel.system.electricity.inputs import SETTINGS
 from pfmodel.system.electricity.traces import Array
 from pfmodel.system.programme import Optimum
+from pfmodel.values.dates import from_serial
+from pfmodel.values.parsing import name_key
 
 RESULTS = (
     "total_cost",

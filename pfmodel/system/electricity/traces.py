@@ -10,12 +10,12 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from pfmodel.errors import InputError
-from pfmodel.finance.parsing import name_key
-from pfmodel.finance.schema import Input
 from pfmodel.market.reader.columns import edge_of, words
 from pfmodel.market.stamps import DAY, read_stamps, shown
 from pfmodel.system.electricity.inputs import MAX_MW
 from pfmodel.system.tables import TableError, is_missing
+from pfmodel.values.parsing import name_key
+from pfmodel.values.schema import Input
 
 Array: TypeAlias = NDArray[Any]
 

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from pfmodel.finance.schema import Input, Schema
 from pfmodel.system.tables import NAME, Table
+from pfmodel.values.schema import Input, Schema
 
 YEAR = 366
 PER_GJ, DAILY = "per GJ", "TJ a day"

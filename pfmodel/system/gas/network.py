@@ -11,9 +11,9 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import dijkstra
 
 from pfmodel.errors import InputError
-from pfmodel.finance.schema import Input
 from pfmodel.system.gas import inputs
 from pfmodel.system.tables import Table, TableError, is_missing
+from pfmodel.values.schema import Input
 
 # The demand segment that the gas burn becomes.
 BURN = "Gas burn"

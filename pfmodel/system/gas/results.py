@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pfmodel.finance.arrays import ratio
-from pfmodel.finance.parsing import name_key
 from pfmodel.system.gas.flows import TOLERANCE
 from pfmodel.system.gas.model import Solution, solve
 from pfmodel.system.gas.network import Network, read
+from pfmodel.values.arrays import ratio
+from pfmodel.values.parsing import name_key
 
 GJ_PER_TJ = 1000
 

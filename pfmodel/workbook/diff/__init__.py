@@ -5,14 +5,14 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from pfmodel.errors import InputError
 from pfmodel.functions.cells import Cell, CellError, Place
-from pfmodel.workbook.book import Book, Form
 from pfmodel.workbook.diff.changes import ABSOLUTE, RELATIVE, Change, Differences
 from pfmodel.workbook.diff.formulas import formula_text, meaning
 from pfmodel.workbook.diff.labels import Labels
 from pfmodel.workbook.recalc.resolve import name_area
-from pfmodel.workbook.references import COLUMNS, ROWS, Area, parse_area
-from pfmodel.workbook.scanner import unquote
-from pfmodel.workbook.stored import same
+from pfmodel.xlsx.book import Book, Form
+from pfmodel.xlsx.references import COLUMNS, ROWS, Area, parse_area
+from pfmodel.xlsx.scanner import unquote
+from pfmodel.xlsx.stored import same
 
 __all__ = ["ABSOLUTE", "RELATIVE", "Change", "Differences", "compare"]
 

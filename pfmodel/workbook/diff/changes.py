@@ -9,7 +9,7 @@ from typing import NamedTuple
 from lxml import etree
 
 from pfmodel.functions.cells import Cell, CellError
-from pfmodel.workbook.package import serialise
+from pfmodel.xlsx.package import serialise
 
 RELATIVE = 1e-9
 ABSOLUTE = 1e-6

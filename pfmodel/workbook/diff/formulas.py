@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from pfmodel.functions.cells import Place
-from pfmodel.workbook.book import Book, Form
-from pfmodel.workbook.scanner import Call, Kind, Node, ScanError, plain_name, render, scan, unquote
+from pfmodel.xlsx.book import Book, Form
+from pfmodel.xlsx.scanner import Call, Kind, Node, ScanError, plain_name, render, scan, unquote
 
 
 def formula_text(book: Book, place: Place) -> str | None:

@@ -5,9 +5,9 @@ from collections import defaultdict
 from functools import cached_property
 
 from pfmodel.functions.cells import Place
-from pfmodel.workbook.book import Book
 from pfmodel.workbook.recalc.resolve import name_area
-from pfmodel.workbook.references import Area, is_relative
+from pfmodel.xlsx.book import Book
+from pfmodel.xlsx.references import Area, is_relative
 
 _UNIT = 7  # Text no longer than this, such as "USD/MWh", may be a unit and not the label.
 

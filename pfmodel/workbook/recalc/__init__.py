@@ -6,16 +6,16 @@ from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
 from pfmodel.functions.cells import Cell, CellError, Place
-from pfmodel.workbook.book import Book, Name
-from pfmodel.workbook.files import check_writable, write_atomic
-from pfmodel.workbook.package import Package
-from pfmodel.workbook.patch import Patch
 from pfmodel.workbook.recalc import engine
 from pfmodel.workbook.recalc.calculation import Calculation
 from pfmodel.workbook.recalc.report import Finding, Report
 from pfmodel.workbook.recalc.resolve import Site, name_area
 from pfmodel.workbook.recalc.settings import Setting, read_settings
-from pfmodel.workbook.stored import same
+from pfmodel.xlsx.book import Book, Name
+from pfmodel.xlsx.files import check_writable, write_atomic
+from pfmodel.xlsx.package import Package
+from pfmodel.xlsx.patch import Patch
+from pfmodel.xlsx.stored import same
 
 __all__ = ["Finding", "Report", "recalculate", "recalculate_book", "recalculate_bytes"]
 

@@ -7,7 +7,6 @@ from datetime import datetime
 from functools import cached_property
 
 from pfmodel.functions.cells import Cell, CellError, Grid, Place
-from pfmodel.workbook.book import Book, DataTable, Form, Name
 from pfmodel.workbook.recalc.engine import Engine, unreadable
 from pfmodel.workbook.recalc.graph import Graph
 from pfmodel.workbook.recalc.intersection import corrected
@@ -18,8 +17,9 @@ from pfmodel.workbook.recalc.scratch import UNTOUCHED
 from pfmodel.workbook.recalc.settle import Settler
 from pfmodel.workbook.recalc.sizes import check_ranges, measured_spills
 from pfmodel.workbook.recalc.survey import UNREADABLE, survey
-from pfmodel.workbook.references import Area
-from pfmodel.workbook.stored import same
+from pfmodel.xlsx.book import Book, DataTable, Form, Name
+from pfmodel.xlsx.references import Area
+from pfmodel.xlsx.stored import same
 
 _WORD = re.compile(r"""[^-+*/^&=<>,;:!(){}\[\]"'%@#\s]+""")
 _CIRCULAR = "it is part of a circular reference, and iteration is off"

@@ -5,9 +5,9 @@ date four years early, so a call that may be given one fails instead.
 from collections.abc import Iterator, Sequence
 
 from pfmodel.errors import InputError
-from pfmodel.finance.parsing import name_key
 from pfmodel.functions import table
 from pfmodel.functions.cells import Block, Cell, Outcome, failure
+from pfmodel.values.parsing import name_key
 
 _TIME_SERIES = {"history", "table", "traces"}
 _CLOSE = name_key("financial_close")

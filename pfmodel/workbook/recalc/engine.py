@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 from pfmodel.errors import FileError
 from pfmodel.functions.cells import Cell, CellError, Place
-from pfmodel.workbook import limits
 from pfmodel.workbook.recalc.wasm import EngineError, Instance
 from pfmodel.workbook.recalc.watchdog import VARIABLE, Watchdog, time_limit
-from pfmodel.workbook.references import Area
+from pfmodel.xlsx import limits
+from pfmodel.xlsx.references import Area
 
 # formulon's codes, which a test checks against its package.
 NEEDS_A_SERVICE = 3  # WEBSERVICE, RTD, CUBEVALUE and the like.

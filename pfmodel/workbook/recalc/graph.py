@@ -7,10 +7,10 @@ from functools import cached_property
 from typing import NamedTuple
 
 from pfmodel.functions.cells import Place
-from pfmodel.workbook.book import Book
 from pfmodel.workbook.recalc.reads import reads_of
 from pfmodel.workbook.recalc.resolve import Site
-from pfmodel.workbook.references import Area
+from pfmodel.xlsx.book import Book
+from pfmodel.xlsx.references import Area
 
 
 class _Line(NamedTuple):

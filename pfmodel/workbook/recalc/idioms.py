@@ -7,12 +7,12 @@ show the working copy's formulas.
 
 from collections.abc import Sequence
 
-from pfmodel.workbook.book import Book, Form
 from pfmodel.workbook.recalc.intersection import ARRAY_ARGUMENTS
 from pfmodel.workbook.recalc.resolve import Site, area_of, name_area
 from pfmodel.workbook.recalc.scratch import quoted
 from pfmodel.workbook.recalc.survey import UnsupportedError, is_ours
-from pfmodel.workbook.scanner import (
+from pfmodel.xlsx.book import Book, Form
+from pfmodel.xlsx.scanner import (
     Call,
     Kind,
     Node,

@@ -6,9 +6,9 @@ would silently break idioms such as `MATCH(TRUE,INDEX(flows>0,0),0)` and `SUM({1
 
 from collections.abc import Sequence
 
-from pfmodel.workbook.book import Book
 from pfmodel.workbook.recalc.resolve import may_be_reference, name_of, scan_name
-from pfmodel.workbook.scanner import Call, Node, ScanError, Token, only, render, scan
+from pfmodel.xlsx.book import Book
+from pfmodel.xlsx.scanner import Call, Node, ScanError, Token, only, render, scan
 
 # The arguments, counted from zero, that Excel computes as arrays with no Ctrl+Shift+Enter.
 ARRAY_ARGUMENTS: dict[str, Sequence[int]] = {

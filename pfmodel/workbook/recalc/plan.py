@@ -6,8 +6,6 @@ from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
 from pfmodel.functions.cells import Block, Cell, Place
-from pfmodel.workbook.book import Book, Form, Name
-from pfmodel.workbook.patch import Patch
 from pfmodel.workbook.recalc.idioms import check_indirect, reworded
 from pfmodel.workbook.recalc.relocate import (
     Context,
@@ -33,8 +31,10 @@ from pfmodel.workbook.recalc.survey import (
     is_ours,
     local_names,
 )
-from pfmodel.workbook.references import Area
-from pfmodel.workbook.scanner import Call, Kind, Node, ScanError, Token, only, render, scan, solid
+from pfmodel.xlsx.book import Book, Form, Name
+from pfmodel.xlsx.patch import Patch
+from pfmodel.xlsx.references import Area
+from pfmodel.xlsx.scanner import Call, Kind, Node, ScanError, Token, only, render, scan, solid
 
 
 class Computed(NamedTuple):

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from pfmodel.functions.cells import Place
-from pfmodel.workbook.book import Book, Form, Name
 from pfmodel.workbook.recalc.resolve import Site, area_of, name_of, scan_name, sheets_of, table_area
-from pfmodel.workbook.references import COLUMNS, ROWS, Area, parse_area
-from pfmodel.workbook.scanner import Call, Kind, Node, ScanError, Token, only, scan
+from pfmodel.xlsx.book import Book, Form, Name
+from pfmodel.xlsx.references import COLUMNS, ROWS, Area, parse_area
+from pfmodel.xlsx.scanner import Call, Kind, Node, ScanError, Token, only, scan
 
 # These ask where their first argument is, and not what it holds.
 _POSITION_ONLY = {"ROW", "ROWS", "COLUMN", "COLUMNS", "OFFSET", "ISFORMULA", "FORMULATEXT"}

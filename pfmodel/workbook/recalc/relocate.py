@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from pfmodel.functions.cells import Place
-from pfmodel.workbook.book import Book, Name
 from pfmodel.workbook.recalc.resolve import Site, area_of, name_of, scan_name, table_area
 from pfmodel.workbook.recalc.scratch import Scratch, absolute, quoted, sheet_prefix
 from pfmodel.workbook.recalc.survey import UnsupportedError, is_ours, local_names
-from pfmodel.workbook.references import Area, is_relative
-from pfmodel.workbook.scanner import (
+from pfmodel.xlsx.book import Book, Name
+from pfmodel.xlsx.references import Area, is_relative
+from pfmodel.xlsx.scanner import (
     Call,
     Kind,
     Node,

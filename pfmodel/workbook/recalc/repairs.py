@@ -8,7 +8,6 @@ not stretch the range that SUMIF sums.
 from collections.abc import Sequence
 
 from pfmodel.functions.cells import Place
-from pfmodel.workbook.book import Book, Form, Name
 from pfmodel.workbook.recalc.resolve import (
     Site,
     area_of,
@@ -20,8 +19,9 @@ from pfmodel.workbook.recalc.resolve import (
 )
 from pfmodel.workbook.recalc.scratch import Scratch, absolute, sheet_prefix
 from pfmodel.workbook.recalc.survey import WANTS_REFERENCE, UnsupportedError, is_ours, local_names
-from pfmodel.workbook.references import Area, is_relative
-from pfmodel.workbook.scanner import (
+from pfmodel.xlsx.book import Book, Form, Name
+from pfmodel.xlsx.references import Area, is_relative
+from pfmodel.xlsx.scanner import (
     Call,
     Kind,
     Node,

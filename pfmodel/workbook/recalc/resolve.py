@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from typing import TypeAlias
 
 from pfmodel.functions.cells import Place
-from pfmodel.workbook.book import Book, Name, Table
-from pfmodel.workbook.references import Area, parse_area
-from pfmodel.workbook.scanner import Call, Kind, Node, ScanError, Token, only, scan, unquote
+from pfmodel.xlsx.book import Book, Name, Table
+from pfmodel.xlsx.references import Area, parse_area
+from pfmodel.xlsx.scanner import Call, Kind, Node, ScanError, Token, only, scan, unquote
 
 Site: TypeAlias = Place | Name
 """Where a formula lives: in a cell or in a defined name."""

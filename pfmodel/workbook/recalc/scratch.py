@@ -10,9 +10,9 @@ from html import escape
 from lxml import etree
 
 from pfmodel.functions.cells import Place
-from pfmodel.workbook.book import Book, Name, add_tab
-from pfmodel.workbook.package import Element, namespace, relationships_part, serialise
-from pfmodel.workbook.references import COLUMNS, ROWS, Area
+from pfmodel.xlsx.book import Book, Name, add_tab
+from pfmodel.xlsx.package import Element, namespace, relationships_part, serialise
+from pfmodel.xlsx.references import COLUMNS, ROWS, Area
 
 # A cell cannot hold a blank result or a whole array, so these texts stand in for them.
 BLANK = "pfmodel 7f3a91c2 blank"

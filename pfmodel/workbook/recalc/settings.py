@@ -8,13 +8,13 @@ from collections.abc import Mapping
 from datetime import datetime
 
 from pfmodel.errors import FileError
-from pfmodel.finance.parsing import parse_number
 from pfmodel.functions.cells import Cell, Place
-from pfmodel.workbook.book import Book, Form, Name
+from pfmodel.values.parsing import parse_number
 from pfmodel.workbook.recalc.resolve import name_area
-from pfmodel.workbook.references import parse_area
-from pfmodel.workbook.scanner import unquote
-from pfmodel.workbook.stored import same, serial_date
+from pfmodel.xlsx.book import Book, Form, Name
+from pfmodel.xlsx.references import parse_area
+from pfmodel.xlsx.scanner import unquote
+from pfmodel.xlsx.stored import same, serial_date
 
 Setting = str | float | None
 

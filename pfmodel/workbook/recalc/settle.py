@@ -7,15 +7,15 @@ from contextlib import contextmanager
 
 from pfmodel.functions import table
 from pfmodel.functions.cells import Block, Cell, CellError, Grid, Outcome, Place
-from pfmodel.workbook import limits
-from pfmodel.workbook.book import Form
 from pfmodel.workbook.recalc.dated import call_in_1904
 from pfmodel.workbook.recalc.engine import Engine
 from pfmodel.workbook.recalc.plan import Argument, Computed, OurCall, Plan
 from pfmodel.workbook.recalc.resolve import Site
 from pfmodel.workbook.recalc.scratch import ARRAY, BLANK, Pool, keeping_blanks
-from pfmodel.workbook.references import COLUMNS, ROWS, Area
-from pfmodel.workbook.stored import same
+from pfmodel.xlsx import limits
+from pfmodel.xlsx.book import Form
+from pfmodel.xlsx.references import COLUMNS, ROWS, Area
+from pfmodel.xlsx.stored import same
 
 # Calls run in the order that their formulas show, so a further round is needed only for each link
 # that is hidden behind OFFSET, INDIRECT or a spill that has grown.

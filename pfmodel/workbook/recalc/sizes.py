@@ -8,15 +8,15 @@ from collections.abc import Sequence
 
 from pfmodel.errors import FileError
 from pfmodel.functions.cells import Place
-from pfmodel.workbook import limits
-from pfmodel.workbook.book import Book, Form
 from pfmodel.workbook.recalc.engine import Engine
 from pfmodel.workbook.recalc.idioms import ELEMENTWISE
 from pfmodel.workbook.recalc.plan import Plan
 from pfmodel.workbook.recalc.resolve import Site, area_of, name_area
 from pfmodel.workbook.recalc.survey import is_ours
-from pfmodel.workbook.references import Area
-from pfmodel.workbook.scanner import Call, Node, ScanError, only, scan, solid
+from pfmodel.xlsx import limits
+from pfmodel.xlsx.book import Book, Form
+from pfmodel.xlsx.references import Area
+from pfmodel.xlsx.scanner import Call, Node, ScanError, only, scan, solid
 
 # These look into their first two arguments, and take no copy of a range there.
 _IN_PLACE = {"COLUMNS", "HLOOKUP", "INDEX", "OFFSET", "ROWS", "VLOOKUP"}

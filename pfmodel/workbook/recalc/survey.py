@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 from pfmodel.functions import table
 from pfmodel.functions.cells import Place
-from pfmodel.workbook.book import Book, Form, Name
 from pfmodel.workbook.recalc import engine
 from pfmodel.workbook.recalc.intersection import ARRAY_ARGUMENTS, may_be_wrong
 from pfmodel.workbook.recalc.resolve import Site, is_external, name_of
-from pfmodel.workbook.references import is_relative, parse_area
-from pfmodel.workbook.scanner import (
+from pfmodel.xlsx.book import Book, Form, Name
+from pfmodel.xlsx.references import is_relative, parse_area
+from pfmodel.xlsx.scanner import (
     Call,
     Kind,
     NestingError,

@@ -17,8 +17,8 @@ import platformdirs
 import wasmtime
 from wasmtime import _bindings as ffi
 
-from pfmodel.workbook import limits
 from pfmodel.workbook.recalc.wasm_cache import load_module
+from pfmodel.xlsx import limits
 
 _SLOTS = {"i32": "I12x", "f64": "d8x"}  # wasmtime passes each number in sixteen bytes.
 _RESULT = struct.Struct("<I")

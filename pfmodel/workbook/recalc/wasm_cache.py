@@ -8,7 +8,7 @@ from pathlib import Path
 import wasmtime
 
 from pfmodel.errors import FileError
-from pfmodel.workbook.files import write_atomic
+from pfmodel.xlsx.files import write_atomic
 
 
 def load_module(engine: wasmtime.Engine, wasm: bytes, folder: Path) -> wasmtime.Module:

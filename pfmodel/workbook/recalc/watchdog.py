@@ -8,7 +8,7 @@ from collections.abc import Callable
 from queue import Empty, SimpleQueue
 
 from pfmodel.errors import FileError
-from pfmodel.workbook import limits
+from pfmodel.xlsx import limits
 
 VARIABLE = "PFMODEL_TIME_LIMIT"
 _GLANCE = 0.05  # Windows notices Ctrl+C only between waits.

@@ -4,12 +4,12 @@ from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from pfmodel.workbook.book import Book
-from pfmodel.workbook.files import check_writable, write_atomic
-from pfmodel.workbook.package import Package
 from pfmodel.workbook.recalc import Report, recalculate_book, recalculate_package
 from pfmodel.workbook.recalc.settings import Setting
 from pfmodel.workbook.stored_calls.layout import RESULT
+from pfmodel.xlsx.book import Book
+from pfmodel.xlsx.files import check_writable, write_atomic
+from pfmodel.xlsx.package import Package
 
 if TYPE_CHECKING:
     from pfmodel.workbook.stored_calls.solving import Solution

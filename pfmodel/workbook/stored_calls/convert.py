@@ -7,18 +7,18 @@ from lxml import etree
 
 from pfmodel.errors import FileError
 from pfmodel.functions.cells import Place
-from pfmodel.workbook import stored
-from pfmodel.workbook.book import Book, Name
 from pfmodel.workbook.links import callers, drop_add_in_links, mended, our_calls
-from pfmodel.workbook.package import Element, namespace
-from pfmodel.workbook.patch import Patch
 from pfmodel.workbook.recalc.reads import reads_of
 from pfmodel.workbook.recalc.resolve import area_of, name_area, name_of
-from pfmodel.workbook.references import ROWS, Area, is_relative
-from pfmodel.workbook.scanner import Call, Kind, Node, render, scan, walk
 from pfmodel.workbook.stored_calls import layout
 from pfmodel.workbook.stored_calls.layout import FRESH, INPUT, RESULT, SHEET, UP_TO_DATE
-from pfmodel.workbook.structure import Draft, absolute, quoted
+from pfmodel.xlsx import stored
+from pfmodel.xlsx.book import Book, Name
+from pfmodel.xlsx.package import Element, namespace
+from pfmodel.xlsx.patch import Patch
+from pfmodel.xlsx.references import ROWS, Area, is_relative
+from pfmodel.xlsx.scanner import Call, Kind, Node, render, scan, walk
+from pfmodel.xlsx.structure import Draft, absolute, quoted
 
 MOST_CELLS, MOST_COLUMNS = 1_000_000, 26
 # Their results can change while every cell that they name stays the same.

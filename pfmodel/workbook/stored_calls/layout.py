@@ -10,8 +10,8 @@ import re
 from dataclasses import dataclass
 
 from pfmodel.functions.cells import Place
-from pfmodel.workbook.book import Book, Name
-from pfmodel.workbook.scanner import Call, Kind, Node, ScanError, render, scan
+from pfmodel.xlsx.book import Book, Name
+from pfmodel.xlsx.scanner import Call, Kind, Node, ScanError, render, scan
 
 SHEET = "pfmodel_store"
 KEY, FORMULA, PACE, FRESH, BLOCKS = range(5)

@@ -7,19 +7,19 @@ from lxml import etree
 
 from pfmodel.errors import FileError
 from pfmodel.functions.cells import Cell, CellError, Grid, Place
-from pfmodel.workbook import stored
-from pfmodel.workbook.book import Book, Name
-from pfmodel.workbook.package import Package, namespace
-from pfmodel.workbook.patch import Patch
 from pfmodel.workbook.recalc import Finding, Report, recalculate_book
 from pfmodel.workbook.recalc.graph import Graph
 from pfmodel.workbook.recalc.resolve import area_of, name_area
 from pfmodel.workbook.recalc.settings import Setting
-from pfmodel.workbook.references import COLUMNS, ROWS, Area
-from pfmodel.workbook.scanner import Call, only, scan
 from pfmodel.workbook.stored_calls import layout
 from pfmodel.workbook.stored_calls.layout import BLOCKS, INPUT, SHEET, StoredCall
-from pfmodel.workbook.structure import Draft, absolute
+from pfmodel.xlsx import stored
+from pfmodel.xlsx.book import Book, Name
+from pfmodel.xlsx.package import Package, namespace
+from pfmodel.xlsx.patch import Patch
+from pfmodel.xlsx.references import COLUMNS, ROWS, Area
+from pfmodel.xlsx.scanner import Call, only, scan
+from pfmodel.xlsx.structure import Draft, absolute
 
 OUT_OF_DATE = (
     f"The check {layout.UP_TO_DATE} is FALSE: an input has changed since the stored results were "

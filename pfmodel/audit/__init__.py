@@ -1,0 +1,53 @@
+"""The audit workbook: a solved project in native formulas, and our own check of the engine.
+
+Its formulas follow the documented method in a modeller's way, and share no code with the engine.
+"""
+
+from collections.abc import Mapping
+
+from pfmodel.audit import front
+from pfmodel.audit.build import lay_out
+from pfmodel.audit.formulas import TIMING, area, pattern
+from pfmodel.audit.rows import Kind
+from pfmodel.audit.sheets import write_page
+from pfmodel.audit.source import SeveralProjectsError, find_project
+from pfmodel.finance.outputs import LINES
+from pfmodel.finance.solve import read_inputs
+from pfmodel.templates.kit.book import Book
+from pfmodel.workbook.recalc import Report, recalculate_bytes
+
+__all__ = ["SeveralProjectsError", "audit", "find_project", "uncalculated"]
+
+TITLE = "Audit workbook"
+
+
+def audit(inputs: Mapping[str, object], title: str = TITLE) -> tuple[bytes, Report]:
+    """The .xlsx file with its values stored, and its results and failed checks.
+
+    Raises InputError for bad input and SolveError where there is no answer.
+    """
+    return recalculate_bytes(uncalculated(inputs, title))
+
+
+def uncalculated(inputs: Mapping[str, object], title: str = TITLE) -> bytes:
+    """As `audit`, before any formula is calculated."""
+    model, result = lay_out(read_inputs(inputs))
+    # The timeline goes last, since a formula that uses a profile adds a row to it.
+    patterns = {
+        row: pattern(model, row)
+        for page in sorted(model.pages.values(), key=lambda page: page.title == TIMING)
+        for row in page.rows
+        if row.kind is not Kind.HEADING and isinstance(row.content, str)
+    }
+    book = Book("audit", title)
+    guide, inputs_sheet = book.sheet("Guide"), book.sheet("Inputs")
+    for page in model.pages.values():
+        write_page(book.sheet(page.title), page, patterns)
+    reconciliation = book.sheet("Reconciliation")
+    front.write_guide(guide, model, result)
+    front.write_inputs(inputs_sheet, model)
+    front.write_reconciliation(reconciliation, model, result)
+    for name in LINES:
+        if row := model.find(model.pages["Results"].case, name):
+            guide.define(f"line_{name}", area(row))
+    return book.close()

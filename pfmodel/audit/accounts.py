@@ -1,0 +1,66 @@
+"""The three statements of the case that is reported, on the tax basis."""
+
+from pfmodel.audit.rows import Model, Page
+from pfmodel.finance.outputs import LINES, MONEY
+
+
+def _restate(page: Page, *keys: str, sign: str = "") -> None:
+    """Show lines from other sheets, where the project has them."""
+    for key in filter(page.has, keys):
+        row = page.row(f"shown_{key}_{len(page.rows)}", LINES[key].label, MONEY, f"{sign}[{key}]")
+        row.totalled = page.model.row(page.case, key).totalled
+
+
+def _balance(page: Page, key: str, formula: str, bold: bool = False) -> None:
+    page.row(key, LINES[key].label, MONEY, formula).bold = bold
+
+
+def accounts(model: Model, case: str) -> None:
+    page = model.page("Accounts", "On the tax basis: no deferred tax, and no provisions.", case)
+    page.heading("Income statement")
+    _restate(page, "revenue", "reserve_interest")
+    costs = ("operating_costs", "decommissioning", "depreciation", "fees_written_off")
+    _restate(page, *costs, "interest", "tax", sign="-")
+    charges = "".join(f"-[{key}?]" for key in (*costs, "interest", "tax"))
+    page.line("net_income", f"[revenue]+[reserve_interest?]{charges}", bold=True)
+
+    bought = "[capital_spending]+[construction_interest?]+[maintenance?]"
+    page.account(
+        "fixed_assets",
+        "Fixed assets",
+        ("+bought", "capex, its interest and maintenance capex", bought),
+        ("-depreciated", "depreciation", "[depreciation]"),
+    )
+    page.account(
+        "share_capital",
+        "Share capital",
+        ("+paid_in", "paid in by equity", "[equity_invested]+[shortfall]"),
+    )
+    page.account(
+        "retained_earnings",
+        "Retained earnings",
+        ("+retained", "net income", "[net_income]"),
+        ("-paid_out", "distributions", "[distributions]"),
+    )
+
+    page.heading("Balance sheet")
+    _restate(page, "fixed_assets", "unamortised_fees", "receivables")
+    _balance(page, "cash_balance", "[dsra_balance?]+[maintenance_reserve?]+[trapped_cash?]")
+    assets = "[fixed_assets]+[unamortised_fees?]+[receivables?]+[cash_balance]"
+    _balance(page, "total_assets", assets, bold=True)
+    funding = ("payables", "debt_balance", "share_capital", "retained_earnings")
+    _restate(page, *funding)
+    _balance(page, "total_funding", "+".join(f"[{key}?]" for key in funding), bold=True)
+    page.row("imbalance", "Difference", MONEY, "ABS([total_assets]-[total_funding])")
+
+    page.heading("Cash-flow statement")
+    non_cash = "+[depreciation]+[fees_written_off?]-[working_capital_movement?]"
+    page.line("cash_from_operations", f"[net_income]{non_cash}")
+    page.line("cash_from_investing", "-[bought]")
+    lenders = "+[debt_drawn?]-[principal?]-[cash_swept?]"
+    fees = "-[upfront_fees?]-[commitment_fees?]-[refinancing_fees?]"
+    page.line("cash_from_financing", f"[paid_in]-[paid_out]{lenders}{fees}")
+    change = "[cash_from_operations]+[cash_from_investing]+[cash_from_financing]"
+    page.line("net_cash_flow", change, bold=True)
+    gap = "ABS([cash_balance]-[cash_balance-1]-[net_cash_flow])"
+    page.row("cash_gap", "Difference from the balance sheet", MONEY, gap)

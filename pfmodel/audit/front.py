@@ -1,0 +1,142 @@
+"""The sheets that are not rows of periods: the guide, the inputs and the reconciliation."""
+
+import math
+
+from pfmodel import __version__
+from pfmodel.audit.formulas import SPENDING_PARTS
+from pfmodel.audit.rows import Model
+from pfmodel.audit.sheets import DATE_FORMAT, mark_check, number_format, solved_look
+from pfmodel.finance.inputs import INPUTS, LIST
+from pfmodel.finance.outputs import RESULTS
+from pfmodel.finance.solve import Result
+from pfmodel.templates.kit import styles
+from pfmodel.templates.kit.book import FIRST_ROW, Formula, Sheet
+from pfmodel.values.schema import DATE, Input, Value
+
+AGREEMENT = 1e-6
+INPUTS_ABOUT = "Change a yellow cell and the whole workbook follows, with the price and debt held."
+RECONCILIATION_ABOUT = "The engine's results at export, beside this workbook's own."
+_VALUE = 4
+_NONE = "none"
+_LINE = 105
+
+
+def write_guide(sheet: Sheet, model: Model, result: Result) -> None:
+    sheet.start(f"{sheet.book.title}. Written by pfmodel {__version__}.", [18, 100])
+    notes = {
+        "What it is": "The solved project in plain formulas. It needs no add-in or macro, and has "
+        "no circular reference. Costs are positive, and each row has one formula throughout.",
+        "Trying a change": "The price and the debt are held, so the DSCR and the IRR move. The "
+        "checks of the solved figures and the reconciliation then fail, as they should. To solve "
+        "again, or to use an input that is not here, change the model and export it again.",
+        "Yellow cells": "Inputs.",
+        "Green cells": "Inputs that pfmodel solved for. Each has a live check of its condition.",
+        "Grey cells": "Inputs that fix the layout, or have no effect here. Leave them as they are.",
+    }
+    sheets = {"Inputs": INPUTS_ABOUT, **{title: page.about for title, page in model.pages.items()}}
+    sections = {
+        "This workbook": list(notes.items()),
+        "The engine's warnings": [("Warning", text) for text in result.warnings],
+        "Sheets": [*sheets.items(), ("Reconciliation", RECONCILIATION_ABOUT)],
+    }
+    keys = {
+        "Yellow cells": sheet.book.format("input centre"),
+        "Grey cells": sheet.book.format("wash centre"),
+    }
+    keys["Green cells"] = solved_look(sheet.book, "General", "center")
+    row = FIRST_ROW
+    for heading, entries in sections.items():
+        if not entries:
+            continue
+        sheet.band(row, 0, 2, heading, "section")
+        for row, (topic, text) in enumerate(entries, row + 1):  # noqa: B020
+            sheet.raw.write_string(row, 0, topic, keys.get(topic) or sheet.book.format("bold top"))
+            sheet.put(row, 1, text, "wrap top")
+            sheet.raw.set_row(row, 3 + 13 * math.ceil(len(text) / _LINE))
+        row += 2
+    sheet.print_setup(row, 1)
+
+
+def _cells(model: Model, each: Input) -> list[Value]:
+    value = model.value(each.name)
+    if not isinstance(value, tuple):
+        return [value]
+    return list(value if each.profile == LIST else value[: int(model.given["life_years"])])  # type: ignore[arg-type]
+
+
+def write_inputs(sheet: Sheet, model: Model) -> None:
+    groups = {
+        group: [each for each in inputs if each.name in model.used]
+        for group, inputs in INPUTS.groups.items()
+    }
+    idle = [each for each in INPUTS if each.name in model.given and each.name not in model.used]
+    groups["Given, but with no effect on this project"] = idle
+    width = max(len(_cells(model, each)) for inputs in groups.values() for each in inputs)
+    sheet.start(INPUTS_ABOUT, [32, 27, 14, 14, 16, *[11] * (width - 1)])
+    for column, text in enumerate(("Input", "Name", "Unit", "")):
+        sheet.put(FIRST_ROW, column, text, "band")
+    sheet.put(FIRST_ROW, _VALUE - 1, "Year or part" if width > 1 else "", "band right")
+    for place in range(width):
+        sheet.put(FIRST_ROW, _VALUE + place, place + 1 if width > 1 else "Value", "band right")
+    if isinstance(parts := model.value("spending_profile"), tuple):
+        sheet.define(SPENDING_PARTS, sheet.area(FIRST_ROW, _VALUE, 1, len(parts)))
+    row = FIRST_ROW
+    for group, inputs in groups.items():
+        if inputs:
+            sheet.band(row := row + 1, 0, _VALUE + width, group, "section")
+        for each in inputs:
+            _write_input(sheet, row := row + 1, model, each)
+    sheet.raw.freeze_panes(FIRST_ROW + 1, 1)
+    sheet.raw.repeat_columns(0)
+    sheet.print_setup(row, _VALUE + width - 1, landscape=width > 4, pages=(-(-width // 16), 0))
+
+
+def _write_input(sheet: Sheet, row: int, model: Model, each: Input) -> None:
+    values, used, fixed = _cells(model, each), each.name in model.used, each.name in model.layout
+    sheet.put(row, 0, each.label)
+    for column, text in enumerate((each.name, each.unit, "fixes the layout" * fixed), 1):
+        sheet.put(row, column, text, "note")
+    number = DATE_FORMAT if each.unit == DATE else styles.input_format(each.unit)
+    style = "input" if used and not fixed else "wash number"
+    for place, value in enumerate(values):
+        assert not isinstance(value, tuple)
+        sheet.put(row, _VALUE + place, value, style, number)
+    if used:
+        sheet.define(each.name, sheet.area(row, _VALUE, 1, len(values)))
+    if used and not fixed:
+        rule = {
+            "validate": "integer" if each.whole else "decimal",
+            "criteria": "between",
+            "minimum": max(each.low, -1e15),
+            "maximum": min(each.high, 1e15),
+            "error_message": f"{each.name} must be {each.allowed}.",
+        }
+        sheet.raw.data_validation(row, _VALUE, row, _VALUE + len(values) - 1, rule)
+
+
+def write_reconciliation(sheet: Sheet, model: Model, result: Result) -> None:
+    sheet.start(RECONCILIATION_ABOUT, [32, 27, 27, 12, 10])
+    for column, text in enumerate(("Result", "Engine", "Workbook", "Difference", "Agrees")):
+        sheet.put(FIRST_ROW, column, text, "band right" if column else "band")
+    names = {row.name for row in model.pages["Results"].rows}
+    for row, (name, output) in enumerate(RESULTS.items(), FIRST_ROW + 1):
+        value, number = getattr(result, name), number_format(output.unit)
+        engine, ours, gap = (f"{column}{row + 1}" for column in "BCD")
+        shown = f'IF(ISNA(out_{name}),"{_NONE}",out_{name})'
+        sheet.put(row, 0, output.label)
+        sheet.put(row, 1, value if value == value else _NONE, "number", number)
+        sheet.put(row, 2, Formula(shown) if f"out_{name}" in names else _NONE, "number", number)
+        # A solved NPV is zero, so it has no size of its own to be measured against.
+        size = "out_total_uses" if name == "npv" else f"MAX(ABS({engine}),1)"
+        difference = f'IF(COUNT({engine}:{ours})=2,ABS({ours}-{engine})/{size},"")'
+        sheet.put(row, 3, Formula(difference), "number", "0.0E+00")
+        agrees = f"IFERROR(IF(ISNUMBER({gap}),{gap}<={AGREEMENT:.0E},{ours}={engine}),FALSE)"
+        sheet.put(row, 4, Formula(agrees), "right", styles.LOGICAL)
+    last = FIRST_ROW + len(RESULTS)
+    sheet.band(last + 1, 0, 4, "Every result agrees", "total")
+    every = Formula(f"AND(E{FIRST_ROW + 2}:E{last + 1})")
+    sheet.put(last + 1, 4, every, "total right", styles.LOGICAL, name="check_reconciliation")
+    note = f"Differences are shares of the result, or of 1 if more, and may reach {AGREEMENT:g}."
+    sheet.put(last + 3, 0, f"{note} The NPV's is a share of total uses.", "note")
+    mark_check(sheet, FIRST_ROW + 1, 4, last + 1)
+    sheet.print_setup(last + 3, 4)

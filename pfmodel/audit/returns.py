@@ -1,0 +1,112 @@
+"""The workings of the results: cover ratios, cash flows for returns, and the search for an IRR."""
+
+from pfmodel.audit.cases import tax
+from pfmodel.audit.rows import FACTOR, NUMBER, Model, Page
+from pfmodel.audit.sizing import value_to_come, yearly
+from pfmodel.finance.outputs import MONEY, RATE, TIMES
+
+STEPS = 60
+
+
+def returns(model: Model, case: str) -> None:
+    page = model.page("Returns", "The workings of the results.", case)
+    page.heading("Equity")
+    flow = "[to_equity]"
+    if model.value("equity_timing") == "first_year":
+        flow = "([to_equity]+[to_equity-1]*[at_close-1])*(1-[at_close])"
+    page.line("equity_cash_flow", flow, bold=True)
+    page.row("to_date", "To date", MONEY, "[to_date-1]+[equity_cash_flow]")
+    between = "([years_from_close]-[years_from_close-1])*[to_date]/[equity_cash_flow]"
+    crossing = f"IF(AND([to_date-1]<0,[to_date]>=0),[years_from_close]-{between},0)"
+    page.row("paid_back", "Years at which that turns positive", FACTOR, crossing)
+    cost = "[target_irr]" if model.has("target_irr") else "[equity_irr]"
+    page.figure("cost_of_equity", "Cost of equity", RATE, cost)
+    page.row("discount", "Discount factor", FACTOR, "1/(1+[cost_of_equity])^[time]")
+
+    page.heading("What the price pays for")
+    page.flow("indexed", "Energy sold, indexed as the PPA is", "[energy]*[ppa_index?]", "MWh")
+    hours = "[capacity_mw]*8760*[length]*[ppa_index?]"
+    page.flow("capacity", "Capacity for every hour, indexed alike", hours, "MWh")
+    operations = "[operating_costs]+[maintenance?]+[decommissioning?]"
+    page.flow("for_operations", "Operations and maintenance", operations)
+    if page.has("debt"):
+        page.flow("for_debt", "Lenders", "[debt_service]+[cash_swept?]+[refinancing_fees?]")
+    margin = "[revenue]-[variable_om?]-[fuel_costs?]-[carbon_costs?]"
+    page.flow("margin", "Revenue less running costs", margin)
+    _without_debt(model, page)
+    if page.has("debt"):
+        _cover(page)
+
+    about = "Each column is a step: NPV at rates far apart, then halving the gap where it turns."
+    search = model.page("IRR", about, case, STEPS)
+    search.heading("Trial rates")
+    search.row("trial", "Step", NUMBER, "[trial-1]+1")
+    rates = "EXP(SINH(([trial]-29)/5.7)/20)-1"
+    search.row("trial_rate", "Rate, in steps that are finest near zero", RATE, rates)
+    _irr(search, "equity", "to_equity", "[target_irr]" if model.has("target_irr") else "10%")
+    _irr(search, "project", "unlevered", "10%")
+
+
+def _without_debt(model: Model, page: Page) -> None:
+    page.heading("The project with no debt")
+    if page.has("maintenance_reserve") and model.has("reserve_interest_rate"):
+        interest = "[maintenance_reserve-1]*[reserve_interest_rate]*[accrual]"
+        page.flow("own_interest", "Interest on the maintenance reserve", interest)
+    other = "+[own_interest?]-[decommissioning?]"
+    if page.has("debt") and page.has("tax"):
+        income = f"[ebitda]{other}-[capex]*[written_off]-[upkeep_off?]"
+        page.flow("own_income", "Taxable income with no debt", income)
+        tax(model, page, "own_income", "own_tax", "own_losses", " with no debt")
+    elif page.has("tax"):
+        page.alias("own_tax", "tax")
+    cash = "[earned]+[own_interest?]-[own_tax?]-[capital_spending]"
+    page.flow("unlevered", "Project cash flow", cash).bold = True
+
+
+def _cover(page: Page) -> None:
+    page.heading("Cover")
+    page.flow("covering", "CFADS while there is debt", "IF([opening_debt]>[tiny],[cfads],0)")
+    value_to_come(page, "loan_life", "CFADS to come in the tenor", "[cfads]*[loan_1_live]")
+    value_to_come(page, "project_life", "CFADS to come in the life", "[cfads]")
+    yearly(page, page.case)
+    ratios = [
+        ("loan_life_cover", "LLCR", TIMES, "loan_life", "opening_debt", "operating"),
+        ("interest_cover", "FFO to interest", TIMES, "year_ffo", "year_interest", "new_year"),
+        ("ffo_cover", "FFO to debt", RATE, "year_ffo", "opening_debt", "new_year"),
+        ("ebitda_cover", "EBITDA to debt", RATE, "year_ebitda", "opening_debt", "new_year"),
+    ]
+    for key, label, unit, top, bottom, when in ratios:
+        page.row(key, label, unit, f'IF([{bottom}]*[{when}]>[tiny],[{top}]/[{bottom}],"")')
+
+
+def _irr(page: Page, key: str, flows: str, near: str) -> None:
+    """IRR needs even periods, and XIRR fails on a leading zero, so the search is laid out."""
+
+    def npv(rate: str) -> str:
+        return f"SUMPRODUCT([{flows}:]/(1+[{rate}])^[time:])"
+
+    page.heading(f"{key.capitalize()} IRR")
+    page.row(f"{key}_npv", "NPV at the trial rate", "NPV", npv("trial_rate"))
+    turns = f"AND([{key}_npv]>0,[{key}_npv+1]<=0,[trial+1]>0)"
+    falls = f'IF({turns},ABS(LN((1+[trial_rate])/(1+{near}))),"")'
+    page.row(f"{key}_falls", "Where it turns negative: how far from the usual", FACTOR, falls)
+    nearest = f"MATCH(MIN([{key}_falls:]),[{key}_falls:],0)"
+    page.figure(f"{key}_step", "The nearest such step", NUMBER, nearest)
+    middle, gains = f"[{key}_middle-1]", f"[{key}_value-1]>0"
+    low = f"IF([trial]=1,INDEX([trial_rate:],1,[{key}_step]),IF({gains},{middle},[{key}_low-1]))"
+    high = (
+        f"IF([trial]=1,INDEX([trial_rate:],1,[{key}_step]+1),IF({gains},[{key}_high-1],{middle}))"
+    )
+    page.row(f"{key}_low", "A rate that is too low", RATE, low)
+    page.row(f"{key}_high", "A rate that is too high", RATE, high)
+    page.row(f"{key}_middle", "Halfway", RATE, f"([{key}_low]+[{key}_high])/2")
+    page.row(f"{key}_value", "NPV halfway", "NPV", npv(f"{key}_middle"))
+    last = f"INDEX([{key}_middle:],1,COLUMNS([{key}_middle:]))"
+    page.figure(f"{key}_irr", f"{key.capitalize()} IRR", RATE, last).bold = True
+    size = f"SUMPRODUCT(ABS([{flows}:])/(1+[{key}_irr])^[time:])"
+    page.figure(
+        f"{key}_miss",
+        "NPV at it, over the size of the flows",
+        FACTOR,
+        f"{npv(f'{key}_irr')}/{size}",
+    )

@@ -1,0 +1,1 @@
+"""Loans, their sizing, and the waterfall."""

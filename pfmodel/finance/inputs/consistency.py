@@ -1,0 +1,227 @@
+"""Checks of the inputs against each other. No input is silently ignored for want of another."""
+
+from typing import Any
+
+import numpy as np
+
+from pfmodel.errors import InputError
+from pfmodel.finance.inputs import INPUTS, LIFE, LIST, PPA_TENOR, TENOR
+from pfmodel.finance.inputs.project import DEPRECIATION_CLASSES, LOANS, Project
+from pfmodel.finance.timeline import MOMENT, MONTHS_A_YEAR
+from pfmodel.values.arrays import Amount, anywhere
+from pfmodel.values.findings import Findings
+
+# Each term must be a whole number of periods, and no longer than the other that it names.
+_TERMS: dict[str, str | None] = {
+    TENOR: LIFE,
+    PPA_TENOR: LIFE,
+    "margin_step_years": None,
+    **{f"{loan}tenor_years": TENOR for loan in LOANS[1:]},
+    **{f"{loan}{name}": None for loan in LOANS for name in ("refinance_years", "grace_years")},
+}
+
+# An input that is not zero does nothing without one of these.
+_NEEDS = {
+    "spending_profile": ("construction_months",),
+    "merchant_dscr": ("target_dscr",),
+    "p90_dscr": ("output_uncertainty",),
+    "p99_dscr": ("output_uncertainty",),
+    "margin_step": ("margin_step_years",),
+    "lockup_sweep": ("lockup_dscr",),
+    "fuel_price": ("heat_rate", "thermal_efficiency"),
+    "combustion_emissions": ("heat_rate", "thermal_efficiency"),
+    "fugitive_emissions": ("heat_rate", "thermal_efficiency"),
+    "carbon_price": ("combustion_emissions", "fugitive_emissions"),
+    "storage_capex_per_kwh": ("storage_hours",),
+    "refinance_fee": tuple(f"{loan}refinance_years" for loan in LOANS),
+    "refinance_rate": tuple(f"{loan}refinance_years" for loan in LOANS),
+    **{f"{loan}refinance_rate": (f"{loan}refinance_years",) for loan in LOANS[1:]},
+    **{f"{loan}credit_spread": (f"{loan}swap_rate",) for loan in LOANS},
+    **{f"{loan}swap_rate": (f"{loan}credit_spread",) for loan in LOANS},
+    **{f"depreciation_share_{n}": (f"depreciation_years_{n}",) for n in DEPRECIATION_CLASSES},
+    **{f"depreciation_years_{n}": (f"depreciation_share_{n}",) for n in DEPRECIATION_CLASSES},
+}
+_NEEDS |= {
+    f"{loan}{name}": (f"{loan}share",)
+    for loan in LOANS[1:]
+    for name in ("interest_rate", "tenor_years", "refinance_years", "grace_years")
+}
+
+# Two ways to give the same thing.
+_RIVALS = {
+    "total_capex": ("capex_per_kw", "storage_capex_per_kwh"),
+    "thermal_efficiency": ("heat_rate",),
+    **{f"{loan}interest_rate": (f"{loan}swap_rate", f"{loan}credit_spread") for loan in LOANS},
+}
+
+
+class Consistency:
+    def __init__(self, project: Project, findings: Findings) -> None:
+        self.project, self.findings = project, findings
+
+    def check(self) -> None:
+        given = self.project.given
+        for name in [name for name in _RIVALS if name in given]:
+            for rival in [rival for rival in _RIVALS[name] if rival in given]:
+                raise InputError(f"{name} and {rival} are both given. Keep one.", name, rival)
+        for name, value in given.items():
+            if name in _TERMS:
+                self._term(name, _TERMS[name])
+            if isinstance(value, tuple) and INPUTS[name].profile != LIST:
+                self._profile(name, len(value))
+            if name in _NEEDS and not any(other in given for other in _NEEDS[name]):
+                used = any(value) if isinstance(value, tuple) else value != 0
+                self._need(_NEEDS[name][0], used, f"with {name}")
+        if "total_capex" not in given:
+            self._need("capex_per_kw", True, "(or total_capex)")
+        self._timeline()
+        self._revenue()
+        self._debt()
+        self._tax()
+
+    def _need(self, name: str, when: Any, reason: str) -> None:
+        """Require the input `name` in the cases where `when` holds."""
+        if name not in self.project.given:
+            self.findings.require(
+                np.logical_not(when), lambda _: InputError(f"{name} is needed {reason}.", name)
+            )
+
+    def _term(self, name: str, longest: str | None) -> None:
+        years = self.project[name]
+        periods = years * self.project.timeline.periods_per_year
+        self.findings.require(
+            (abs(periods - np.rint(periods)) < MOMENT) & ((periods == 0) | (periods > 0.5)),
+            lambda at: InputError(
+                f"{name} is {at(years):g}, which is not a whole number of periods.", name
+            ),
+        )
+        if longest is not None:
+            limit = self.project.span(longest)
+            self.findings.require(
+                years <= limit,
+                lambda at: InputError(
+                    f"{name} is {at(years):g}, longer than {longest}, which is {at(limit):g}.",
+                    name,
+                    longest,
+                ),
+            )
+
+    def _profile(self, name: str, count: int) -> None:
+        years = self.project.span(INPUTS[name].profile or LIFE)
+        self.findings.require(
+            years <= count,
+            lambda at: InputError(
+                f"{name} has values for {count} years, but needs {np.ceil(at(years)):g}. "
+                "Give one value, or one for every year.",
+                name,
+                position=count,
+            ),
+        )
+
+    def _adds_up(self, name: str) -> None:
+        if abs((whole := sum(self.project.listed(name))) - 1) > 1e-6:
+            raise InputError(f"{name} adds up to {whole:.4%}, not 100%.", name)
+
+    def _timeline(self) -> None:
+        project, timeline = self.project, self.project.timeline
+        self._adds_up("spending_profile")
+        if project.spending_profile is not None and timeline.start == 0:
+            raise InputError("spending_profile needs construction_months.", "construction_months")
+        seasons = project.listed("seasonal_output")
+        if "seasonal_output" in project.given and not (len(seasons) in (2, 4, 12) and any(seasons)):
+            raise InputError(
+                "seasonal_output must be a row of 2, 4 or 12 weights, not all zero.",
+                "seasonal_output",
+            )
+        if project.day_count != "30/360":
+            self._need("financial_close", True, f"to count days as {project.day_count}")
+        months, step = project.covenant_test_months, MONTHS_A_YEAR / timeline.periods_per_year
+        if months > step and months % step:
+            raise InputError(
+                f"covenant_test_months is {months:g}, which is not a whole number of periods.",
+                "covenant_test_months",
+            )
+        plain = timeline.start == 0 and timeline.periods_per_year == 1
+        if project.equity_timing == "first_year" and not plain:
+            raise InputError(
+                "equity_timing can be first_year only with yearly periods and no construction.",
+                "equity_timing",
+            )
+
+    def _revenue(self) -> None:
+        project = self.project
+        if project.merchant_price is None:
+            merchant = ((project.cover < 1) & project.timeline.operating).any(axis=0)
+            reason = "for the energy outside the PPA (see ppa_cover and ppa_tenor_years)"
+            self._need("merchant_price", merchant, reason)
+        if project.ppa_price is None and project.target_irr is None:
+            self.findings.require(
+                ~project.cover.any(axis=0),
+                lambda _: InputError(
+                    "ppa_price and target_irr are both blank. Give a price to find the IRR, or a "
+                    "target IRR to find the price.",
+                    "ppa_price",
+                    "target_irr",
+                ),
+            )
+
+    def _debt(self) -> None:
+        project = self.project
+        if not project.wants_debt:
+            terms = TENOR, "interest_rate", "swap_rate", *(f"{loan}share" for loan in LOANS[1:])
+            for name in [name for name in terms if name in project.given]:
+                raise InputError(
+                    f"{name} is given, but nothing sizes the debt. Give target_dscr or gearing "
+                    "(0 for no debt).",
+                    "target_dscr",
+                    "gearing",
+                )
+            return
+        borrows = True if project.gearing is None else project.gearing > 0
+        self._need(TENOR, borrows, "to size the debt")
+        if project.gearing is not None and project.max_gearing is not None:
+            self.findings.require(
+                project.gearing <= project.max_gearing,
+                lambda at: InputError(
+                    f"gearing is {at(project.gearing):.1%}, above max_gearing, which is "
+                    f"{at(project.max_gearing):.1%}.",
+                    "gearing",
+                    "max_gearing",
+                ),
+            )
+        for loan in project.loans:
+            self._loan(loan, borrows & (project[f"{loan}share"] > 0) if loan else borrows)
+        for loan in LOANS[1:]:
+            if f"{loan}swap_rate" in project.given:
+                self._need(f"{loan}share", True, f"with {loan}swap_rate")
+        self._at_most_whole([f"{loan}share" for loan in project.loans[1:]], 1 - 1e-9, "first loan")
+
+    def _loan(self, loan: str, borrows: Any) -> None:
+        project = self.project
+        if not project.is_priced(loan):
+            self._need(f"{loan}interest_rate", borrows, "to size the debt")
+        name, tenor = f"{loan}grace_years", project.tenor_name(loan)
+        if name in project.given:
+            self.findings.require(
+                project[name] < project.span(tenor),
+                lambda _: InputError(f"{name} must be shorter than {tenor}.", name, tenor),
+            )
+
+    def _at_most_whole(self, names: list[str], limit: float, rest: str) -> Amount:
+        shares: Amount = sum(self.project[name] for name in names)
+        self.findings.require(
+            shares <= limit,
+            lambda at: InputError(
+                f"{' and '.join(names)} add up to {at(shares):.1%}, leaving no {rest}.",
+                *names,
+            ),
+        )
+        return shares
+
+    def _tax(self) -> None:
+        project = self.project
+        names = [f"depreciation_share_{number}" for number in DEPRECIATION_CLASSES]
+        shares = self._at_most_whole(names, 1 + 1e-12, "first class")
+        self._adds_up("depreciation_schedule")
+        if project.depreciation_schedule is None and anywhere(project.tax_rate):
+            self._need("depreciation_years", (project.tax_rate > 0) & (shares < 1), "with tax")

@@ -1,0 +1,1 @@
+"""The plant before it is financed: its lines, its operations and its tax."""

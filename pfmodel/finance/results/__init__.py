@@ -1,0 +1,1 @@
+"""What a solved project reports, and the checks on it."""

@@ -1,0 +1,107 @@
+"""Warnings: results that are right for the inputs, but that a lender should look at twice."""
+
+import numpy as np
+
+from pfmodel.finance.inputs.project import SIZING_INPUTS, Project
+from pfmodel.finance.results.irr import all_roots
+from pfmodel.finance.results.model import Model
+from pfmodel.finance.solver import equity_times
+from pfmodel.values.arrays import Flags, anywhere, total
+from pfmodel.values.findings import Findings
+
+HIGH_GEARING = 0.9
+# Amounts under this share of total uses are rounding.
+NEGLIGIBLE = 1e-9
+_CHECKED_ANYWAY = {"gearing", "max_gearing", "target_dscr"}
+
+
+def _idle_inputs(project: Project) -> list[str]:
+    idle = ["seasonal_output"] * (project.timeline.periods_per_year == 1)
+    if project.timeline.start == 0:
+        idle += ["commitment_fee", "construction_interest_rate"]
+    return [name for name in idle if name in project.given and np.any(project[name])]
+
+
+def add_warnings(model: Model, findings: Findings) -> None:
+    project, ledger = model.project, model.ledger
+    negligible = NEGLIGIBLE * model.total_uses
+
+    def when(flags: Flags) -> str:
+        rows = np.flatnonzero(flags)
+        first = project.timeline.name(int(rows[0]))
+        return first if len(rows) == 1 else f"{len(rows)} periods, starting with {first}"
+
+    if project.has_debt:
+        unwanted = 0 if project.gearing is None else project.gearing == 0
+        if project.max_gearing is not None:
+            unwanted = unwanted | (project.max_gearing == 0)
+        findings.warn(
+            (model.debt == 0) & np.logical_not(unwanted),
+            lambda _: "There is no debt: CFADS is not positive when it would have to be repaid.",
+        )
+    findings.warn(
+        model.gearing > HIGH_GEARING,
+        lambda at: (
+            f"Gearing is {at(model.gearing):.2%}, so the IRR rests on very little equity. "
+            "Consider max_gearing."
+        ),
+    )
+    growing = ledger.principal < -negligible
+    findings.warn(
+        growing.any(axis=0),
+        lambda at: f"Principal is negative in {when(at(growing))}: interest is added to the loan.",
+    )
+    short = ledger.shortfall > negligible
+    needed = total(ledger.shortfall)
+    findings.warn(
+        short.any(axis=0),
+        lambda at: (
+            f"There is a shortfall in {when(at(short))}: equity has to put in {at(needed):,.0f}."
+        ),
+    )
+    for flags, event in (
+        (ledger.dsra_drawn > negligible, "The DSRA is drawn"),
+        (ledger.locked_up > 0, "Distributions are locked up"),
+        (ledger.in_default > 0, "The loan is in default"),
+    ):
+        findings.warn(flags.any(axis=0), lambda at: f"{event} in {when(at(flags))}.")  # noqa: B023
+    floor = 1.0 if project.target_dscr is None else project.timeline.by_period(project.target_dscr)
+    if project.merchant_dscr is not None:
+        floor = np.minimum(floor, project.merchant_dscr)
+    thin = ledger.dscr < floor * (1 - 1e-7)
+    findings.warn(
+        thin.any(axis=0),
+        lambda at: (
+            f"The DSCR is under {'1' if project.target_dscr is None else 'target_dscr'} in "
+            f"{when(at(thin))}; its lowest is {at(model.min_dscr):.2f}x."
+        ),
+    )
+    if project.gearing is not None and anywhere(project.merchant_haircut):
+        findings.warn(
+            model.min_dscr_lender < np.min(np.broadcast_to(floor, thin.shape), axis=0) * (1 - 1e-7),
+            lambda at: f"The lender's case has a DSCR of only {at(model.min_dscr_lender):.2f}x.",
+        )
+    if idle := ", ".join(_idle_inputs(project)):
+        findings.warn(True, lambda _: f"With this timeline, there is no effect from {idle}.")
+    if project.gearing is not None:
+        unused = ", ".join(sorted((SIZING_INPUTS - _CHECKED_ANYWAY) & project.given.keys()))
+        findings.warn(
+            bool(unused), lambda _: f"gearing is fixed, so the debt is not held to {unused}."
+        )
+    findings.warn(
+        model.ppa_price < 0,
+        lambda _: "The price is negative: other revenue alone earns more than target_irr.",
+    )
+    findings.warn(np.isnan(model.equity_irr), lambda _: "Equity's cash flow has no IRR.")
+
+    def roots(flows: np.ndarray) -> str:
+        found = all_roots(flows, np.array(equity_times(project)))
+        return ", ".join(f"{rate:.2%}" for rate, _ in found)
+
+    findings.warn(
+        (model.irr.roots > 1) & ~np.isnan(model.equity_irr),
+        lambda at: (
+            f"Equity's NPV is zero at several rates ({roots(at(ledger.cash_to_equity))}). The IRR "
+            "shown is one at which NPV turns from gain to loss."
+        ),
+    )

@@ -1,0 +1,160 @@
+"""A workbook and its sheets, in the house style. Rows and columns count from 0."""
+
+import io
+from collections.abc import Sequence
+from datetime import datetime
+from typing import Any
+
+import xlsxwriter
+from xlsxwriter.utility import quote_sheetname, xl_range_abs, xl_rowcol_to_cell
+
+from pfmodel.templates.kit import styles
+from pfmodel.xlsx.book import FORMAT_VERSION
+
+# Fixed, so that the same inputs give the same bytes.
+CREATED = datetime(2025, 1, 1)
+A4 = 9
+FIRST_ROW = 3
+_HEADER_LENGTH = 90
+_BANNER = (
+    'IF(check_up_to_date,"","OUT OF DATE: an input has changed. Press Solve and write values, '
+    'or use pfmodel run.")'
+)
+# For a sheet that sets its own widths.
+_BANNER_COLUMNS = 15
+
+
+class Formula(str):
+    """Text to be calculated, without its "=". Other text stays text, whatever it starts with."""
+
+
+def cell(row: int, column: int, *, fix_row: bool = False, fix_column: bool = False) -> str:
+    return xl_rowcol_to_cell(row, column, fix_row, fix_column)
+
+
+class Book:
+    """A workbook being written. `raw` is XlsxWriter's own object.
+
+    If calls in it will be `stored`, each sheet gets a banner for when they are out of date.
+    """
+
+    def __init__(self, template: str, title: str, stored: bool = False) -> None:
+        self.stored = stored
+        self.title = " ".join(title.split())
+        self._file = io.BytesIO()
+        self._formats: dict[tuple[str, str], Any] = {}
+        self._hidden = {"pfmodel_template": f'"{template}"', "pfmodel_format": FORMAT_VERSION}
+        self.raw = xlsxwriter.Workbook(self._file, {"in_memory": True})
+        printable = "".join(filter(str.isprintable, self.title))
+        self.raw.set_properties({"title": printable[:255], "created": CREATED})
+        for name, value in self._hidden.items():
+            self.raw.define_name(name, f"={value}")
+
+    def format(self, style: str = "", number: str = "General") -> Any:
+        """The format for the names of some styles, such as "bold right", and a number format."""
+        if (style, number) not in self._formats:
+            properties = {**styles.BASE, "num_format": number}
+            for name in style.split():
+                properties |= styles.STYLES[name]
+            self._formats[style, number] = self.raw.add_format(properties)
+        return self._formats[style, number]
+
+    def sheet(self, name: str) -> "Sheet":
+        """A new last sheet. Add them all first, in order, and fill them in any order."""
+        return Sheet(self, name)
+
+    def close(self) -> bytes:
+        # XlsxWriter has no argument for this: an entry is [name, sheet, formula, hidden].
+        for entry in self.raw.defined_names:
+            entry[3] = entry[0] in self._hidden
+        self.raw.close()
+        return self._file.getvalue()
+
+
+class Sheet:
+    """A worksheet being written. `raw` is XlsxWriter's own object."""
+
+    def __init__(self, book: Book, name: str) -> None:
+        self.book, self.name = book, name
+        self.raw = book.raw.add_worksheet(name)
+        self.raw.hide_gridlines(2)
+
+    def start(self, subtitle: str, widths: Sequence[float]) -> None:
+        """Set the column widths, and write the title above FIRST_ROW."""
+        for column, width in enumerate(widths):
+            self.raw.set_column(column, column, width)
+        self.raw.set_row(0, 28)
+        self.raw.set_row(FIRST_ROW - 1, 8)
+        self.put(0, 0, self.name, "title")
+        self.put(1, 0, subtitle, "note")
+        if self.book.stored:
+            row, last = FIRST_ROW - 1, (len(widths) or _BANNER_COLUMNS) - 1
+            self.raw.set_row(row, 20)
+            self.put(row, 0, Formula(_BANNER), "bold")
+            self.highlight((row, 0, row, last), f'$A${row + 1}<>""', styles.STALE)
+
+    def put(
+        self,
+        row: int,
+        column: int,
+        value: str | float | None,
+        style: str = "",
+        number: str = "General",
+        *,
+        across: int = 1,
+        name: str | None = None,
+    ) -> None:
+        """Write one cell, merged `across` columns, and give it a defined `name`."""
+        look = self.book.format(style, number)
+        if across > 1:
+            self.raw.merge_range(row, column, row, column + across - 1, "", look)
+        if isinstance(value, Formula):
+            self.raw.write_formula(row, column, f"={value}", look)
+        elif value is None or value == "":
+            self.raw.write_blank(row, column, None, look)
+        elif isinstance(value, str):
+            # XlsxWriter would take text between these tags for ready-made XML.
+            markup = value.startswith("<r>") and value.endswith("</r>")
+            self.raw.write_string(row, column, value + " " * markup, look)
+        else:
+            self.raw.write_number(row, column, value, look)
+        if name:
+            self.define(name, self.area(row, column))
+
+    def band(self, row: int, column: int, width: int, text: str, style: str = "band") -> None:
+        """A heading on a strip of colour."""
+        for offset in range(width):
+            self.put(row, column + offset, None if offset else text, style)
+
+    def area(self, row: int, column: int, rows: int = 1, columns: int = 1) -> str:
+        """An absolute reference that works from any sheet."""
+        address = xl_range_abs(row, column, row + rows - 1, column + columns - 1)
+        return f"{quote_sheetname(self.name)}!{address}"
+
+    def define(self, name: str, area: str) -> None:
+        self.book.raw.define_name(name, f"={area}")
+
+    def highlight(self, area: tuple[int, int, int, int], when: str, look: dict[str, Any]) -> None:
+        """Restyle (top, left, bottom, right) where a formula, written for its top left, holds."""
+        rule = {"type": "formula", "criteria": f"={when}", "format": self.book.raw.add_format(look)}
+        self.raw.conditional_format(*area, rule)
+
+    def print_setup(
+        self,
+        last_row: int,
+        last_column: int,
+        *,
+        landscape: bool = False,
+        pages: tuple[int, int] = (1, 1),
+    ) -> None:
+        """Print on A4, within `pages` across and down; 0 is as many as it takes."""
+        self.raw.set_paper(A4)
+        if landscape:
+            self.raw.set_landscape()
+        self.raw.print_area(0, 0, last_row, last_column)
+        self.raw.fit_to_pages(*pages)
+        self.raw.set_margins(0.5, 0.5, 0.75, 0.7)
+        font = f'&8&"{styles.FONT},Regular"'
+        title = "".join(filter(str.isprintable, self.book.title))[:_HEADER_LENGTH]
+        self.raw.set_header(f"&L{font}{title.replace('&', '&&')}")
+        self.raw.set_footer(f"&L{font}&F: &A&R{font}Page &P of &N")

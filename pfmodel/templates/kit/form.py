@@ -1,0 +1,130 @@
+"""A sheet of a study's settings: single cells and editable tables, all with defined names."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import TypeAlias
+
+from pfmodel.errors import InputError
+from pfmodel.templates.kit import styles
+from pfmodel.templates.kit.book import FIRST_ROW, Sheet
+from pfmodel.templates.kit.guide import height_for
+from pfmodel.templates.kit.inputs import note_for, validation
+from pfmodel.values.schema import Input
+
+Typed: TypeAlias = str | float | None
+
+COLUMNS = 9
+_FIRST, _OTHER = 26, 13
+_WIDTHS = (_FIRST, 20, *(_OTHER,) * (COLUMNS - 2))
+
+
+class Form:
+    """Fills a sheet from the top down. A named cell takes its value out of `given`, if there."""
+
+    def __init__(self, sheet: Sheet, given: dict[str, object]) -> None:
+        self.sheet, self.row, self._given = sheet, FIRST_ROW, given
+        self.names: list[str] = []
+        sheet.start(sheet.book.title, _WIDTHS)
+
+    def heading(self, text: str, note: str = "") -> None:
+        self.row += self.row > FIRST_ROW
+        self.sheet.band(self.row, 0, COLUMNS, text)
+        self.row += 1
+        if note:
+            self._note(0, note)
+            self.row += 1
+
+    def setting(self, each: Input, value: Typed, source: str = "") -> None:
+        """One labelled cell. With a `source`, it is text to choose from that range."""
+        self.sheet.put(self.row, 0, each.label, "ruled")
+        self._value(each, each.name, value, source)
+
+    def block(
+        self, name: str, prefix: str, values: Sequence[tuple[Input, Typed]], spare: int = 0
+    ) -> None:
+        """A range of inputs' names and values. Each value is named `prefix` and then its input."""
+        self.sheet.define(name, self.sheet.area(self.row, 0, len(values) + spare, 2))
+        for each, value in values:
+            self.sheet.put(self.row, 0, each.name, "ruled")
+            self._value(each, prefix + each.name, value)
+        for _ in range(spare):
+            self.sheet.put(self.row, 0, None, "input left")
+            self.sheet.put(self.row, 1, None, "input")
+            self.row += 1
+
+    def table(
+        self,
+        name: str,
+        headings: Sequence[str],
+        rows: Sequence[Sequence[Typed]],
+        spare: int,
+        *,
+        typed_headings: bool = False,
+        cell_name: Callable[[int, int], str | None] | None = None,
+        unit: Callable[[int, int], str] = lambda row, column: "",
+        notes: Sequence[str] = (),
+        lists: Mapping[int, str | Sequence[str]] | None = None,
+    ) -> int:
+        """An editable range, with `spare` empty rows. Gives the row under its headings.
+
+        `typed_headings` can be edited too, and are part of the range. A cell is named as in
+        `terms_2_gearing`, unless by `cell_name`. `lists` holds the choices for some columns.
+        """
+        sheet, top, height = self.sheet, self.row + 1, len(rows) + spare
+
+        def numbered(row: int, column: int) -> str | None:
+            key = headings[column].lower().replace(" ", "_")
+            return f"{name}_{row + 1}_{key}" if key else None
+
+        for column, heading in enumerate(headings):
+            style = "input bold" if typed_headings and column else "section right"
+            sheet.put(self.row, column, heading, style + " left" * (column == 0))
+        for row in range(height):
+            self.row += 1
+            cells = rows[row] if row < len(rows) else ()
+            for column in range(len(headings)):
+                key = (cell_name or numbered)(row, column)
+                value = self._take(key, cells[column] if column < len(cells) else None)
+                number = styles.input_format(unit(row, column))
+                style = "input" + " left" * (column == 0)
+                sheet.put(self.row, column, value, style, number, name=key)
+            if row < len(notes):
+                self._note(len(headings), notes[row])
+        for column, source in (lists or {}).items():
+            self._offer(top, column, height, source)
+        area = sheet.area(top - typed_headings, 0, height + typed_headings, len(headings))
+        sheet.define(name, area)
+        self.row += 1
+        return top
+
+    def close(self) -> None:
+        self.sheet.print_setup(self.row - 1, COLUMNS - 1, pages=(1, 0))
+
+    def _take(self, name: str | None, default: Typed) -> Typed:
+        if name is None:
+            return default
+        self.names.append(name)
+        value = self._given.pop(name, default)
+        if not (value is None or isinstance(value, str | int | float)):
+            raise InputError(f"{name} must be one value.")
+        return value
+
+    def _value(self, each: Input, name: str, value: Typed, source: str = "") -> None:
+        value = self._take(name, value)
+        if source:
+            self._offer(self.row, 1, 1, source)
+        else:
+            each.read(value)
+            self.sheet.raw.data_validation(self.row, 1, self.row, 1, validation(each))
+        self.sheet.put(self.row, 1, value, "input", styles.input_format(each.unit), name=name)
+        self._note(2, f"{note_for(each)} [{name}]".strip())
+        self.row += 1
+
+    def _offer(self, row: int, column: int, rows: int, source: str | Sequence[str]) -> None:
+        choices = f"={source}" if isinstance(source, str) else list(source)
+        rule = {"validate": "list", "source": choices}
+        self.sheet.raw.data_validation(row, column, row + rows - 1, column, rule)
+
+    def _note(self, column: int, text: str) -> None:
+        style = "note wrap" + " indent" * (column > 0)
+        self.sheet.put(self.row, column, text, style, across=COLUMNS - column)
+        self.sheet.raw.set_row(self.row, height_for(text, sum(_WIDTHS[column:])))

@@ -1,0 +1,74 @@
+"""A user's market data, as the table that a template's History sheet holds."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from pfmodel.errors import InputError
+from pfmodel.market.monthly import monthly_statistics
+from pfmodel.market.reader.table import listed
+from pfmodel.market.trace import Trace
+from pfmodel.studies.covenants.history import LEAST_COMPLETE, History
+from pfmodel.studies.covenants.settings import SETTINGS
+from pfmodel.studies.merchant.history import read_history
+from pfmodel.values.dates import to_serial
+
+MONTHLY = ("capacity_factor", "capture_price", "negative_output_share", "positive_capture_price")
+INTERVAL_HEADINGS = ("interval_start", "price", "capacity_factor")
+# 15 years. The sheet and its stored copy must stay within the limits of a workbook.
+MOST_HALF_HOURS = 263_000
+_HALF_HOUR = "30min"
+
+
+@dataclass(frozen=True)
+class Imported:
+    """`notes` say where `table` is from, and what was assumed or left out."""
+
+    table: pd.DataFrame
+    notes: Sequence[str]
+
+
+def _notes(trace: Trace, files: Sequence[str]) -> list[str]:
+    """Refuses a trace that neither study could use."""
+    if "output_mw" in trace.intervals:
+        raise InputError("The history's output is in MW. Set capacity_mw.", "capacity_mw")
+    if not {"price", "output"} <= set(trace.intervals):
+        raise InputError("The history needs both prices and output, in one file or in several.")
+    return [f"Read from {listed(files)}.", *trace.remarks()]
+
+
+def months(trace: Trace, files: Sequence[str]) -> Imported:
+    notes, table = _notes(trace, files), monthly_statistics(trace)
+    short, left_out = table.complete < LEAST_COMPLETE, ""
+    if short.any():
+        left_out = (
+            f" Left out, as under {LEAST_COMPLETE:.0%} complete: {listed(table.month[short])}."
+        )
+        notes.append(left_out.strip())
+    table = table.loc[~short, ["month", *MONTHLY]]
+    try:
+        History(table, SETTINGS.defaults)
+    except InputError as error:
+        raise InputError(f"{error}{left_out}") from None
+    return Imported(table, notes)
+
+
+def half_hours(trace: Trace, files: Sequence[str]) -> Imported:
+    """Each half hour that has both price and output, as the valuation would average them."""
+    notes = _notes(trace, files)
+    read_history(trace)
+    known = trace.intervals[["minutes", "price", "output"]].dropna()
+    ends = known.index.to_series() + pd.to_timedelta(known.minutes, "min")
+    parts = []
+    for _, run in ends.groupby((ends.shift() != ends.index).cumsum()):
+        start, end = run.index[0].ceil(_HALF_HOUR), run.iloc[-1].floor(_HALF_HOUR)
+        if end > start:
+            parts.append(Trace(known[run.index[0] : run.index[-1]]).regular(30, start, end))
+    table = pd.concat(parts).reset_index().set_axis(INTERVAL_HEADINGS, axis="columns")
+    if len(table) > MOST_HALF_HOURS:
+        raise InputError(
+            f"The history has {len(table):,} half hours, and a workbook takes {MOST_HALF_HOURS:,}. "
+            "Give fewer years, or use pfmodel.merchant_study in Python."
+        )
+    return Imported(table.assign(interval_start=table.interval_start.map(to_serial)), notes)

@@ -1,0 +1,166 @@
+"""The sheet of inputs, laid out from any Schema."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from pfmodel.errors import InputError
+from pfmodel.finance.inputs import LIST, MAX_YEARS
+from pfmodel.templates.kit import styles
+from pfmodel.templates.kit.book import FIRST_ROW, Formula, Sheet, cell
+from pfmodel.templates.kit.guide import height_for
+from pfmodel.values.schema import DATE, Input, Schema, Value
+
+LABEL, NOTE, UNIT, NAME, VALUE = range(5)
+_WIDTHS = (28, 58, 13, 23, 14)
+_HEADINGS = ("Input", "Note", "Unit", "Name")
+# Enough years in print to show that an input has a profile.
+_PRINTED_YEARS = 3
+# Validation has no open bounds at both ends, so a bound that is left out moves in by this.
+_HAIR = 1e-9
+_LIST_PROMPT = "Fill as many cells as the list needs, from the left. The note says what each is."
+
+
+class InputsSheet:
+    """Names each value cell after its input, and all the names and values `inputs`.
+
+    `status` is a formula for the words above the inputs, shown as a fault when `failed` holds.
+    """
+
+    def __init__(
+        self, sheet: Sheet, schema: Schema, values: Mapping[str, Value], status: str, failed: str
+    ) -> None:
+        self.sheet, self.values = sheet, values
+        self._rows: dict[str, int] = {}
+        self._advanced: list[str] = []
+        self._years = MAX_YEARS if any(each.profile for each in schema) else 1
+        sheet.start(sheet.book.title, _WIDTHS + (10,) * (self._years - 1))
+        sheet.raw.outline_settings(True, False)
+        sheet.put(FIRST_ROW, LABEL, Formula(status), "wrap wash", across=len(_WIDTHS))
+        sheet.raw.set_row(FIRST_ROW, 42)
+        sheet.highlight((FIRST_ROW, LABEL, FIRST_ROW, VALUE), failed, styles.FAILED)
+
+        top = row = FIRST_ROW + 1
+        self._headings(top)
+        for group, inputs in schema.groups.items():
+            row = self._group(row + 1, group, inputs)
+        self._top, self._height = top + 1, row - top
+        sheet.define("inputs", sheet.area(top + 1, NAME, row - top, 1 + self._years))
+
+        longest = max([_PRINTED_YEARS, *(len(v) for v in values.values() if isinstance(v, tuple))])
+        last_column = VALUE + min(longest, self._years) - 1
+        across = math.ceil(longest / 12)
+        sheet.print_setup(row, last_column, landscape=longest > _PRINTED_YEARS, pages=(across, 0))
+        sheet.raw.repeat_rows(top)
+        sheet.raw.repeat_columns(LABEL)
+        sheet.raw.freeze_panes(top + 1, LABEL + 1)
+
+    def column(self, column: int) -> str:
+        """One column of all the inputs."""
+        return self.sheet.area(self._top, column, self._height)
+
+    @property
+    def advanced_in_use(self) -> str:
+        """A formula for how many advanced inputs have a value."""
+        return f"COUNTA({','.join(self._advanced)})" if self._advanced else "0"
+
+    def profile(self, name: str) -> str:
+        """The cells of an input from year 1 on."""
+        return self.sheet.area(self._rows[name], VALUE, 1, self._years)
+
+    def in_year(self, name: str, year: int) -> str:
+        return self.sheet.area(self._rows[name], VALUE + year - 1)
+
+    def has_profile(self, name: str) -> str:
+        """A formula for whether an input is given year by year."""
+        return f"COUNT({self.sheet.area(self._rows[name], VALUE + 1, 1, self._years - 1)})>0"
+
+    def _headings(self, row: int) -> None:
+        for column, heading in enumerate(_HEADINGS):
+            self.sheet.put(row, column, heading, "band")
+        self.sheet.put(row, VALUE, "Value, or year 1" if self._years > 1 else "Value", "band right")
+        for year in range(2, self._years + 1):
+            self.sheet.put(row, VALUE + year - 1, f"Year {year}", "band right")
+
+    def _group(self, row: int, group: str, inputs: tuple[Input, ...]) -> int:
+        sheet = self.sheet
+        sheet.band(row, LABEL, VALUE + self._years, group, "section")
+        for each in inputs:
+            if not each.advanced:
+                row += 1
+                self._input(row, each, {})
+        advanced = [each for each in inputs if each.advanced]
+        if not advanced:
+            return row
+        row += 1
+        # A value in a folded row still counts, so the row above says how many there are.
+        below = f"{cell(row + 1, VALUE)}:{cell(row + len(advanced), VALUE)}"
+        self._advanced.append(sheet.area(row + 1, VALUE, len(advanced)))
+        count = f'"Advanced: "&COUNTA({below})&" of {len(advanced)} in use"'
+        sheet.put(row, LABEL, Formula(count), "note")
+        folded = [each.name not in self.values for each in advanced]
+        if any(folded):
+            sheet.put(row, NOTE, "Open or close them with + or − in the left margin.", "note")
+        sheet.raw.set_row(row, None, None, {"collapsed": any(folded)})
+        for each, hidden in zip(advanced, folded, strict=True):
+            row += 1
+            self._input(row, each, {"level": 1, "hidden": hidden})
+        return row
+
+    def _input(self, row: int, each: Input, outline: dict[str, Any]) -> None:
+        sheet, note = self.sheet, note_for(each)
+        self._rows[each.name] = row
+        height = max(height_for(note, _WIDTHS[NOTE] * 1.2), height_for(each.label, _WIDTHS[LABEL]))
+        sheet.raw.set_row(row, height, None, outline)
+        sheet.put(row, LABEL, each.label, "ruled wrap" + " indent" * each.advanced)
+        sheet.put(row, NOTE, note, "ruled note wrap")
+        sheet.put(row, UNIT, each.unit, "ruled note wrap")
+        sheet.put(row, NAME, each.name, "ruled note")
+
+        value = self.values.get(each.name)
+        given = value if isinstance(value, tuple) else (value,)
+        years = self._years if each.profile else 1
+        if len(given) > years:
+            raise InputError(f"{each.name} has {len(given)} values; {years} fit.", each.name)
+        number = styles.input_format(each.unit)
+        sheet.put(row, VALUE, given[0], "input", number, name=each.name)
+        for year in range(1, years):
+            sheet.put(
+                row, VALUE + year, given[year] if year < len(given) else None, "profile", number
+            )
+        sheet.raw.data_validation(row, VALUE, row, VALUE + years - 1, validation(each))
+
+
+def key_of(name: str) -> str:
+    """A formula for an input's name as the functions match it."""
+    return f'LOWER(SUBSTITUTE(SUBSTITUTE(SUBSTITUTE({name}," ",""),"-",""),"_",""))'
+
+
+def note_for(each: Input) -> str:
+    if each.required:
+        return f"{each.help} Required."
+    if "blank" in each.help:
+        return each.help
+    if each.blank.startswith("needed"):
+        return f"{each.help} N{each.blank[1:]}."
+    blank = each.show(each.default) if isinstance(each.default, float) else each.default
+    blank = each.blank or blank
+    return f"{each.help} Blank: {blank}." if blank else each.help
+
+
+def validation(each: Input) -> dict[str, Any]:
+    rule: dict[str, Any] = {
+        "error_title": each.label[:32],
+        "error_message": f"{each.name} must be {each.allowed}."[:255],
+    }
+    if few := each.choices or each.options:
+        return rule | {"validate": "list", "source": list(few)}
+    if each.profile == LIST:  # The years that head the columns do not apply to it.
+        rule |= {"input_title": "A list", "input_message": _LIST_PROMPT}
+    step = 1 if each.whole else _HAIR
+    return rule | {
+        "validate": "date" if each.unit == DATE else "integer" if each.whole else "decimal",
+        "criteria": "between",
+        "minimum": max(each.low + step * each.above_low, -1e99),
+        "maximum": min(each.high - step * each.below_high, 1e99),
+    }

@@ -1,0 +1,228 @@
+"""The sheets that run through time, all read from one spilled PF_CASHFLOW.
+
+A line keeps its row whatever the scenario, so that a link to it keeps its meaning.
+"""
+
+import math
+from collections.abc import Callable, Collection, Mapping, Sequence
+
+from pfmodel.finance.inputs import MAX_YEARS
+from pfmodel.finance.outputs import COUNT, FLAG, LINES, MONEY, TIMES
+from pfmodel.templates.kit import styles
+from pfmodel.templates.kit.book import FIRST_ROW, Formula, Sheet, cell
+from pfmodel.templates.kit.spill import ROOM
+from pfmodel.templates.kit.workings import Workings
+from pfmodel.templates.project.case import Case
+from pfmodel.templates.project.lines import (
+    CLOSING,
+    OPENING,
+    OPTIONAL,
+    PERIODS,
+    PLAIN,
+    RATIOS,
+    SUBTOTALS,
+)
+from pfmodel.values.schema import DATE
+
+# Months for the longest life, with room for construction before it. Do not shorten it: formulon
+# tracks a range of up to 1,024 cells one cell at a time, which here is many times slower.
+MAX_PERIODS = 12 * (MAX_YEARS + 20) + 1
+YEARS = range(MAX_YEARS + 1)
+LABEL, UNIT, TOTAL, YEAR_0 = range(4)
+A_PAGE = 16
+NONE = "–"
+_WIDTHS = (31, 9, 11)
+_UNITS = {MONEY: styles.THOUSANDS, FLAG: COUNT}
+_FORMATS = {"year": "0_)", "years_from_close": "0.00_)"}
+_NO_TOTAL = {*OPENING, *CLOSING, *RATIOS, *PERIODS[""]}
+
+Sections = Mapping[str, Sequence[str]]
+
+
+class CashFlow:
+    """Writes the sheets, and gives others references to their figures."""
+
+    def __init__(self, case: Case, workings: Workings, folded: Collection[str]) -> None:
+        self._case, self._workings, self._folded = case, workings, folded
+        self._annual: dict[str, tuple[Sheet, int]] = {}
+        self._spill = workings.spill("Cash flow", case.call("PF_CASHFLOW"), ROOM * len(LINES))
+        # A failed call leaves one error and the rest blank, which would add up to zero.
+        first, years = workings.at(self._spill), self.periods("year")
+        self.last_year = workings.value("Last year", f"IF(ISERROR({first}),{first},MAX({years}))")
+        every = workings.row("Year", map(str, YEARS))
+        self._years = (
+            f"{workings.at(every)}:INDEX({workings.at(every, 0, len(YEARS))},{self.last_year}+1)"
+        )
+        self._in_use = {
+            name: workings.value(
+                f"Folded, but in use: {name}",
+                f"1*(MAX({(row := self.periods(OPTIONAL[name]))})-MIN({row},0)>0)",
+            )
+            for name in LINES
+            if name in folded
+        }
+
+    def periods(self, name: str) -> str:
+        """The engine's line, with a cell for each period."""
+        return self._workings.at(self._spill + list(LINES).index(name), 1, MAX_PERIODS)
+
+    def in_year(self, name: str, year: int) -> str:
+        sheet, row = self._annual[name]
+        return sheet.area(row, YEAR_0 + year)
+
+    def total(self, name: str) -> str:
+        sheet, row = self._annual[name]
+        return sheet.area(row, TOTAL)
+
+    def write_years(self, sheet: Sheet, sections: Sections, printed_years: int) -> None:
+        self._start(sheet, FIRST_ROW, "Year of operation", len(YEARS))
+        sheet.put(FIRST_ROW, TOTAL, "Total", "band right", styles.number_format(MONEY))
+        for year in YEARS:
+            shown = Formula(f'IF({year}>{self.last_year},"",{year})')
+            sheet.put(FIRST_ROW, YEAR_0 + year, shown, "bold right", '0_);0_);"Close"_)')
+        building = self._workings.value(
+            "Periods before operation", f"COUNTIF({self.periods('year')},0)"
+        )
+
+        def figures(name: str, row: int) -> list[str]:
+            if self._annual.setdefault(name, (sheet, row)) != (sheet, row):
+                return [self.in_year(name, year) for year in YEARS]
+            # One formula for the line recalculates much faster than one for each year.
+            spill = self._workings.spill(f"By year: {name}", self._by_year(name))
+            return [
+                f'IF({cell(FIRST_ROW, YEAR_0 + year, fix_row=True)}="","",'
+                f"{self._workings.at(spill, year)})"
+                for year in YEARS
+            ]
+
+        row = self._lines(sheet, FIRST_ROW, sections, len(YEARS), figures)
+        # A print area cannot follow a cell in every viewer, so the sheet says when they part.
+        notes = (
+            f'IF({building}>1,"Close includes all of construction: see Periods. ","")&'
+            f'IF({self.last_year}={printed_years},"","The life is now "&{self.last_year}&" years; '
+            f'the print area came set for {printed_years}.")'
+        )
+        sheet.put(row + 1, LABEL, Formula(notes), "note")
+        pages = math.ceil((printed_years + 1) / A_PAGE)
+        sheet.print_setup(row + 1, YEAR_0 + printed_years, landscape=True, pages=(pages, 1))
+        sheet.raw.repeat_columns(LABEL, TOTAL)
+
+    def write_periods(self, sheet: Sheet) -> None:
+        """A page of the periods themselves, from wherever the reader chooses."""
+        top, years = FIRST_ROW + 2, self.periods("year")
+        self._start(sheet, top, "Period", A_PAGE)
+        choices = {
+            "periods_from_year": ("From year (0 is close and construction)", MAX_YEARS),
+            "periods_skipped": ("Then skip this many periods", MAX_PERIODS),
+        }
+        for row, (name, (label, most)) in enumerate(choices.items(), FIRST_ROW):
+            sheet.put(row, LABEL, label)
+            sheet.put(row, TOTAL, 0, "input", name=name)
+            rule = {"validate": "integer", "criteria": "between", "minimum": 0, "maximum": most}
+            sheet.raw.data_validation(row, TOTAL, row, TOTAL, rule)
+        sheet.put(top, TOTAL, "Total shown", "band right")
+        first = self._workings.value(
+            "First period shown",
+            f"MATCH(MEDIAN(0,INT(periods_from_year),{self.last_year}),{years},0)-1"
+            "+MAX(0,INT(periods_skipped))",
+        )
+        count = self._workings.value("Periods", f"COUNT({years})")
+        for offset in range(A_PAGE):
+            shown = Formula(f'IF({first}+{offset}<{count},{first}+{offset},"")')
+            sheet.put(top, YEAR_0 + offset, shown, "bold right", '0_);0_);"Close"_)')
+
+        def figures(name: str, row: int) -> list[str]:
+            headings = (cell(top, YEAR_0 + offset, fix_row=True) for offset in range(A_PAGE))
+            return [
+                f'IF({at}="","",{_or_dash(name, f"INDEX({self.periods(name)},{at}+1)")})'
+                for at in headings
+            ]
+
+        row = self._lines(sheet, top, PERIODS, A_PAGE, figures)
+        sheet.print_setup(row, YEAR_0 + A_PAGE - 1, landscape=True)
+
+    def _start(self, sheet: Sheet, top: int, heading: str, columns: int) -> None:
+        sheet.start(sheet.book.title, (*_WIDTHS, *(10,) * columns))
+        self._case.title(sheet)
+        sheet.band(top, LABEL, TOTAL, heading)
+        _while_headed(sheet, top, top, {"bg_color": styles.NAVY, "font_color": styles.WHITE})
+        sheet.raw.freeze_panes(top + 1, YEAR_0)
+
+    def _lines(
+        self,
+        sheet: Sheet,
+        top: int,
+        sections: Sections,
+        columns: int,
+        figures: Callable[[str, int], list[str]],
+    ) -> int:
+        """Write the sections under the headings in row `top`. Gives the last row."""
+        row = top
+        for section, names in sections.items():
+            if section:
+                row += 1
+                sheet.band(row, LABEL, YEAR_0, section, "section")
+                _while_headed(sheet, top, row, {"bg_color": styles.WASH})
+            for name in names:
+                row += 1
+                self._line(sheet, top, row, name, figures(name, row))
+        right = YEAR_0 + columns - 1
+        unit, first, last = (cell(top + 1, at, fix_column=True) for at in (UNIT, YEAR_0, right))
+        empty = f'AND({unit}<>"",MAX({first}:{last})=0,MIN({first}:{last})=0)'
+        sheet.highlight((top + 1, LABEL, row, TOTAL), empty, styles.FAINT)
+        here = dict.fromkeys(name for names in sections.values() for name in names)
+        if labels := "&".join(
+            f'IF({self._in_use[name]},", {LINES[name].label}","")'
+            for name in here
+            if name in self._folded
+        ):
+            listed = self._workings.value(f"Folded on {sheet.name}", labels)
+            notice = (
+                f'IF({listed}="","","Now in use, but came folded (press 2 at the top of the left '
+                f'margin): "&MID({listed},3,999))'
+            )
+            sheet.put(1, YEAR_0, Formula(notice), "alert")
+        return row
+
+    def _line(self, sheet: Sheet, top: int, row: int, name: str, formulas: Sequence[str]) -> None:
+        line, subtotal = LINES[name], name in SUBTOTALS and (sheet.name, name) not in PLAIN
+        unit = _UNITS.get(line.unit, line.unit)
+        number, style = _FORMATS.get(name) or styles.number_format(unit), "total" * subtotal
+        sheet.raw.set_row(
+            row, 14, None, {"level": 1, "hidden": True} if name in self._folded else {}
+        )
+        sheet.put(row, LABEL, line.label, style or "indent")
+        sheet.put(row, UNIT, unit, f"{style} note")
+        # Rounded, so that movements which net to nothing show as nothing.
+        total = Formula(
+            f"ROUND(SUM({cell(row, YEAR_0)}:{cell(row, YEAR_0 + len(formulas) - 1)}),4)"
+        )
+        sheet.put(row, TOTAL, None if name in _NO_TOTAL else total, f"{style} number", number)
+        for column, formula in enumerate(formulas, YEAR_0):
+            sheet.put(row, column, Formula(formula), "number" + " bold" * subtotal, number)
+        if subtotal:
+            _while_headed(sheet, top, row, {"top": 1, "top_color": styles.SLATE})
+
+    def _by_year(self, name: str) -> str:
+        line, years = self.periods(name), self.periods("year")
+        if name in RATIOS:
+            top, bottom = map(self._by_year, RATIOS[name])
+            return f'IF({bottom}>0,{top}/{bottom},"{NONE}")'
+        if name in OPENING:
+            return _or_dash(name, f'INDEX({line},1,COUNTIF({years},"<"&{self._years})+1)')
+        if name in CLOSING:
+            # A failed call counts 0, and INDEX would spill the whole row. Its error stops that.
+            last = f'COUNTIF({years},"<="&{self._years})+0*{self.last_year}'
+            return _or_dash(name, f"INDEX({line},1,{last})")
+        return f"SUMIF({years},{self._years},{line})"
+
+
+def _or_dash(name: str, value: str) -> str:
+    """LibreOffice recalculates a cell that holds empty text, and would then show #NAME?."""
+    return f'IF({value}="","{NONE}",{value})' if LINES[name].unit in (TIMES, DATE) else value
+
+
+def _while_headed(sheet: Sheet, top: int, row: int, look: dict[str, object]) -> None:
+    """Fills and rules are conditional, so that they end where the life does."""
+    when = f"ISNUMBER({cell(top, YEAR_0, fix_row=True)})"
+    sheet.highlight((row, YEAR_0, row, YEAR_0 + MAX_YEARS), when, look)

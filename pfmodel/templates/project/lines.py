@@ -1,0 +1,75 @@
+"""Which of the engine's lines go where, and how each adds up over a year."""
+
+from collections.abc import Mapping
+
+from pfmodel.errors import PfmodelError
+from pfmodel.finance.solve import line, solve
+from pfmodel.values.schema import Value
+
+_BALANCES = tuple(f"loan_{number}_balance" for number in (1, 2, 3))
+_SERVICES = tuple(f"loan_{number}_service" for number in (1, 2, 3))
+
+# fmt: off
+CASH_FLOW = {
+    "": ("period_end",),
+    "Operations": ("energy", "ppa_revenue", "merchant_revenue", "revenue", "fixed_om",
+                   "variable_om", "fuel_costs", "carbon_costs", "ancillary_costs",
+                   "operating_costs", "ebitda", "working_capital_movement", "maintenance",
+                   "maintenance_reserve_movement", "decommissioning", "tax", "cfads"),
+    "Waterfall": ("interest", "principal", "debt_service", "refinancing_fees", "reserve_interest",
+                  "dsra_movement", "cash_swept", "trapped_cash_movement", "shortfall",
+                  "distributions"),
+    "Cover": ("dscr", "covenant_dscr", "loan_life_cover", "locked_up", "in_default"),
+    "Construction and equity": ("capital_spending", "upfront_fees", "commitment_fees",
+                                "construction_interest", "equity_invested", "equity_cash_flow"),
+    "Debt": ("opening_debt", "debt_drawn", "fees_capitalised", "principal", "cash_swept",
+             "debt_balance", *_BALANCES, *_SERVICES),
+    "Reserves": ("dsra_drawn", "dsra_balance", "maintenance_reserve", "trapped_cash"),
+}
+STATEMENTS = {
+    "Income statement": ("revenue", "operating_costs", "ebitda", "decommissioning", "depreciation",
+                         "fees_written_off", "interest", "reserve_interest", "taxable_income",
+                         "tax", "net_income", "tax_losses_carried"),
+    "Balance sheet": ("fixed_assets", "unamortised_fees", "receivables", "cash_balance",
+                      "total_assets", "payables", "debt_balance", "share_capital",
+                      "retained_earnings", "total_funding"),
+    "Cash-flow statement": ("cash_from_operations", "cash_from_investing", "cash_from_financing",
+                            "net_cash_flow", "cash_balance"),
+}
+PERIODS = CASH_FLOW | {"": ("year", "period_end", "cash_flow_date", "years_from_close")}
+
+SUBTOTALS = {"revenue", "operating_costs", "ebitda", "cfads", "debt_service", "distributions",
+             "equity_cash_flow", "debt_balance", "taxable_income", "net_income", "total_assets",
+             "total_funding", "net_cash_flow"}
+# Subtotals elsewhere, whose parts this sheet does not show.
+PLAIN = {("Statements", name) for name in ("revenue", "operating_costs", "debt_balance")}
+# Lines that do not add up over time.
+OPENING = {"opening_debt", "loan_life_cover"}
+CLOSING = {"period_end", "covenant_dscr", "dsra_balance", "maintenance_reserve", "trapped_cash",
+           "tax_losses_carried", *_BALANCES, *STATEMENTS["Balance sheet"]}
+RATIOS = {"dscr": ("cfads", "debt_service")}
+
+# Only an advanced input brings these lines into use. Each has the line that shows if it has.
+OPTIONAL = {
+    **{name: name for name in (
+        "period_end", "cash_flow_date", "fuel_costs", "carbon_costs", "ancillary_costs",
+        "working_capital_movement", "receivables", "payables", "maintenance_reserve_movement",
+        "maintenance_reserve", "refinancing_fees", "fees_capitalised", "cash_swept",
+        "trapped_cash_movement", "trapped_cash", "locked_up", "in_default", "dsra_drawn",
+        "decommissioning", "commitment_fees", "construction_interest", *_BALANCES, *_SERVICES)},
+    "covenant_dscr": "locked_up",
+    "loan_1_balance": "loan_2_balance",
+    "loan_1_service": "loan_2_service",
+}
+# fmt: on
+
+
+def unused_lines(values: Mapping[str, Value]) -> set[str]:
+    """The optional lines that a project leaves empty. None, if it has no solution."""
+    try:
+        result = solve(values)
+    except PfmodelError:
+        return set()
+    return {
+        name for name, sign in OPTIONAL.items() if not any(abs(v) > 0 for v in line(result, sign))
+    }

@@ -1,0 +1,194 @@
+"""Scenarios side by side, and the selector that chooses one for the other sheets."""
+
+from collections.abc import Mapping
+
+from pfmodel.finance.inputs import INPUTS
+from pfmodel.finance.outputs import RESULTS, TIMES
+from pfmodel.templates.kit import inputs as layout
+from pfmodel.templates.kit import styles
+from pfmodel.templates.kit.blocks import Check
+from pfmodel.templates.kit.book import FIRST_ROW, Formula, Sheet, cell
+from pfmodel.templates.kit.inputs import InputsSheet, key_of
+from pfmodel.templates.kit.workings import Workings
+from pfmodel.templates.project.case import NAMES, VALUES, Case, Results
+from pfmodel.templates.project.examples import SUITED, SUITS
+from pfmodel.values.parsing import name_key
+from pfmodel.values.schema import DATE, RATE
+
+LABEL, UNIT, NAME, BASE = range(4)
+SCENARIOS = range(BASE + 1, BASE + 5)
+IN_USE = SCENARIOS.stop
+_WIDTHS = (29, 12, 23, *(14,) * (IN_USE - BASE + 1))
+# fmt: off
+COMPARED = ("ppa_price", "debt", "gearing", "binding_constraint", "min_dscr", "llcr", "equity_irr",
+            "npv", "periods_locked_up", "periods_in_default")
+# fmt: on
+HEADINGS, COMPARE = FIRST_ROW + 2, FIRST_ROW + 3
+FIRST_CHANGE, CHANGES = COMPARE + len(COMPARED) + 3, 30
+# A cell with this format keeps what is typed in it as text, even "=1+1".
+_TEXT = "@"
+
+
+class Scenarios:
+    """Writes the sheet. `unknown` is a formula for the words to show if the selector is wrong."""
+
+    def __init__(
+        self,
+        sheet: Sheet,
+        inputs: InputsSheet,
+        workings: Workings,
+        examples: Mapping[str, Mapping[str, float | str]],
+    ) -> None:
+        self._sheet, self._inputs, self._workings = sheet, inputs, workings
+        self._examples = dict(zip(SCENARIOS, examples.items(), strict=False))
+        sheet.start(sheet.book.title, _WIDTHS)
+        self._selector()
+        self.case = Case(inputs, workings, f"{self._selected}>0")
+        self._changes()
+        row = self._results()
+        sheet.raw.freeze_panes(HEADINGS + 1, 0)
+        sheet.print_setup(row, IN_USE)
+
+    @property
+    def check(self) -> Check:
+        """Fails, too, if a row was inserted without the formula that puts it to use."""
+        columns = self._sheet.area(FIRST_CHANGE, BASE, CHANGES, IN_USE - BASE)
+        filled = f'SUMPRODUCT(1*(INDEX({columns},0,{self._selected})<>""))'
+        return Check(
+            "scenario",
+            "The scenario exists, and all its changes are in use",
+            "",
+            f'SUMPRODUCT(1*({VALUES}<>""))+0*out_debt',
+            f"IF({self._selected}>1,{filled},0)+0*out_debt",
+            "{found}={wanted}",
+        )
+
+    def _selector(self) -> None:
+        sheet, workings, count = self._sheet, self._workings, IN_USE - BASE
+        headings = sheet.area(HEADINGS, BASE, 1, count)
+        sheet.put(FIRST_ROW, LABEL, "Scenario that the other sheets show", "bold")
+        sheet.put(FIRST_ROW, NAME, "Base", "input bold", _TEXT, name="scenario")
+        choices = {"validate": "list", "source": f"={headings.rpartition('!')[2]}"}
+        sheet.raw.data_validation(FIRST_ROW, NAME, FIRST_ROW, NAME, choices)
+        # Not MATCH, which would take * and ? in a name for wildcards.
+        wanted = 'IF(TRIM(scenario)="","Base",TRIM(scenario))'
+        tests = (f"1*(TRIM({sheet.area(HEADINGS, BASE + n)})={wanted})" for n in range(count))
+        matches = workings.at(workings.row("Is the scenario selected", tests), 0, count)
+        self._selected = workings.value(
+            "Its column, or 0", f"IF(SUM({matches})=1,MATCH(1,{matches},0),0)"
+        )
+        name = f'IF({self._selected}>0,INDEX({headings},{self._selected})&"",scenario&"")'
+        sheet.define("out_scenario", workings.value("Its name", name))
+        self.unknown = workings.value(
+            "If there is none",
+            '"scenario is """&scenario&""", which must head exactly one column on Scenarios."',
+        )
+        fault = Formula(f'IF({self._selected}>0,"",{self.unknown})')
+        sheet.put(FIRST_ROW, BASE, fault, "alert indent")
+
+        sheet.band(HEADINGS, LABEL, BASE, "Results")
+        sheet.put(HEADINGS, BASE, "Base", "band right")
+        for number, column in enumerate(SCENARIOS, 1):
+            name = self._examples[column][0] if column in self._examples else f"Scenario {number}"
+            sheet.put(HEADINGS, column, name, "input bold", _TEXT)
+        chosen = f'{cell(HEADINGS, BASE, fix_row=True)}&""=out_scenario'
+        area = (COMPARE + 1, BASE, COMPARE + len(COMPARED), IN_USE - 1)
+        sheet.highlight(area, chosen, {"bg_color": styles.WASH, "bold": True})
+
+    def _changes(self) -> None:
+        sheet, workings, top = self._sheet, self._workings, FIRST_CHANGE
+        sheet.band(top - 1, LABEL, NAME, "Changes to the inputs: a blank changes nothing")
+        sheet.put(top - 1, NAME, "Name", "band right")
+        for column in range(BASE, IN_USE):
+            sheet.put(top - 1, column, Formula(f'{cell(HEADINGS, column)}&""'), "band right")
+        sheet.put(top - 1, IN_USE, "In use", "band right")
+        sheet.define(NAMES, sheet.area(top, NAME, CHANGES))
+        sheet.define(VALUES, sheet.area(top, IN_USE, CHANGES))
+
+        names = workings.texts("Names of inputs", [each.name for each in INPUTS])
+        keys = workings.texts("As they are matched", [name_key(each.name) for each in INPUTS])
+        bottom = top + CHANGES - 1
+        sheet.raw.data_validation(
+            top, NAME, bottom, NAME, {"validate": "list", "source": f"={names}"}
+        )
+        given = list(dict.fromkeys(n for _, values in self._examples.values() for n in values))
+        for row in range(top, bottom + 1):
+            name = given[row - top] if row - top < len(given) else ""
+            proper = f"INDEX({names},MATCH({key_of(sheet.area(row, NAME))},{keys},0))"
+            self._change(row, name, f"MATCH({proper},{self._inputs.column(layout.NAME)},0)")
+        # The name in a row can change, and the format of its values then follows its unit.
+        unit, area = cell(top, UNIT, fix_column=True), (top, BASE, bottom, IN_USE)
+        for each in (RATE, DATE, TIMES):
+            sheet.highlight(area, f'{unit}="{each}"', {"num_format": styles.input_format(each)})
+        other = f'AND({unit}<>"{RATE}",{unit}<>"{DATE}",{unit}<>"{TIMES}")'
+        sheet.highlight(area, other, {"num_format": styles.input_format("")})
+
+    def _change(self, row: int, name: str, position: str) -> None:
+        sheet, inputs = self._sheet, self._inputs
+        number = styles.input_format(INPUTS[name].unit if name else "")
+        at = self._workings.value(f"Row of Inputs for row {row + 1}", f"IFERROR({position},0)")
+        label, unit, value = (
+            f"INDEX({inputs.column(column)},{at})"
+            for column in (layout.LABEL, layout.UNIT, layout.VALUE)
+        )
+        unnamed = f'IF({cell(row, NAME)}="","","Not an input")'
+        sheet.put(row, LABEL, Formula(f"IF({at}>0,{label},{unnamed})"), "ruled")
+        sheet.put(row, UNIT, Formula(f'IF({at}>0,{unit}&"","")'), "ruled note")
+        sheet.put(row, NAME, name, "input", _TEXT)
+        base = f'IF({at}=0,"",IF({value}="","",{value}))'
+        sheet.put(row, BASE, Formula(base), "ruled number", number)
+        for column in SCENARIOS:
+            typed = self._examples[column][1].get(name) if column in self._examples else None
+            sheet.put(row, column, typed, "input", number)
+        chosen = f"INDEX({cell(row, BASE)}:{cell(row, IN_USE - 1)},{self._selected})"
+        in_use = f'IF({self._selected}<2,"",IF({chosen}="","",{chosen}))'
+        sheet.put(row, IN_USE, Formula(in_use), "ruled number", number)
+
+    def _results(self) -> int:
+        """Writes the results, and under the changes the words for each. Gives the last row."""
+        sheet, workings = self._sheet, self._workings
+        sheet.band(COMPARE, LABEL, BASE + 1, "Compare it", "ruled")
+        for row, name in enumerate(COMPARED, COMPARE + 1):
+            sheet.band(row, LABEL, BASE, RESULTS[name].label, "ruled")
+        row = FIRST_CHANGE + CHANGES + 1
+        sheet.band(row, LABEL, IN_USE + 1, "In words")
+        debt, irr = (
+            sheet.area(COMPARE + 1 + COMPARED.index(name), BASE) for name in ("debt", "equity_irr")
+        )
+        suits = SUITS.format(advanced=self._inputs.advanced_in_use, base_debt=debt, base_irr=irr)
+        suited = workings.value("The examples suit the project", f"IFERROR({suits},FALSE)")
+        for column in range(BASE, IN_USE):
+            row += 1
+            if column == BASE:
+                self._column(column, row, "inputs", '""')
+                continue
+            values = sheet.area(FIRST_CHANGE, column, CHANGES)
+            self._column(column, row, f"inputs,{NAMES},{values}", self._unless(column, suited))
+        return row
+
+    def _unless(self, column: int, suited: str) -> str:
+        """Writes a scenario's switch. Gives a formula for why it is not compared, or ""."""
+        sheet, example = self._sheet, column in self._examples
+        sheet.put(COMPARE, column, "auto" if example else "yes", "input")
+        rule = {"validate": "list", "source": ["yes", "no", "auto"]}
+        sheet.raw.data_validation(COMPARE, column, COMPARE, column, rule)
+        switch, values = sheet.area(COMPARE, column), sheet.area(FIRST_CHANGE, column, CHANGES)
+        return (
+            f'IF(COUNTA({values})=0,"It changes nothing yet.",'
+            f'IF({self._selected}={column - BASE + 1},"",'
+            f'IF({switch}="no","Not compared.",IF(AND({switch}="auto",NOT({suited})),'
+            f'"Choose yes to compare it. On auto, it is compared while {SUITED}.",""))))'
+        )
+
+    def _column(self, column: int, words_row: int, arguments: str, unless: str) -> None:
+        sheet, workings = self._sheet, self._workings
+        label = f"Scenarios, {cell(HEADINGS, column)}"
+        why = workings.value(f"{label}: why not", unless)
+        results = Results(workings, label, f'IF({why}="",PF_SUMMARY({arguments}),"")')
+        for row, name in enumerate(COMPARED, COMPARE + 1):
+            number = styles.number_format(RESULTS[name].unit)
+            sheet.put(row, column, Formula(results[name]), "ruled number", number)
+        sheet.put(words_row, LABEL, Formula(f'{cell(HEADINGS, column)}&""'), "ruled bold")
+        words = Formula(f'IF({why}="",PF_EXPLAIN({arguments}),{why})')
+        sheet.put(words_row, UNIT, words, "ruled note wrap", across=IN_USE)
+        sheet.raw.set_row(words_row, 40)

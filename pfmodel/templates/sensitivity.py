@@ -1,0 +1,225 @@
+"""The `sensitivity` template: a tornado, a break-even value, and Monte Carlo."""
+
+import math
+
+from pfmodel.finance.inputs import INPUTS
+from pfmodel.finance.outputs import MONEY, RATE, RESULTS, TEXT, TIMES
+from pfmodel.studies.monte_carlo import CASES, DISTRIBUTIONS, PERCENTILES
+from pfmodel.studies.sampling import SEED
+from pfmodel.templates.kit import charts, styles
+from pfmodel.templates.kit.blocks import Figure
+from pfmodel.templates.kit.book import Formula
+from pfmodel.templates.kit.form import Typed
+from pfmodel.templates.kit.inputs import key_of
+from pfmodel.templates.kit.order import Order
+from pfmodel.templates.kit.page import Column, Page
+from pfmodel.templates.kit.study import Study
+from pfmodel.templates.kit.typical import TYPICAL
+from pfmodel.values.parsing import name_key
+from pfmodel.values.schema import Input
+
+PROJECT = TYPICAL | {"ppa_price": 72, "ppa_cover": 0.6, "merchant_price": 75}
+RANGES: list[list[Typed]] = [
+    ["capex_per_kw", 0.9, 1.1, "times"],
+    ["capacity_factor", 0.92, 1.08, "times"],
+    ["merchant_price", 0.8, 1.2, "times"],
+    ["fixed_om_per_mw", 0.8, 1.2, "times"],
+    ["interest_rate", 0.05, 0.07],
+    ["inflation", 0.02, 0.03],
+    ["target_dscr", 1.25, 1.45],
+]
+RISKS: list[list[Typed]] = [
+    ["actual_output", "normal", 1, 0.06],
+    ["actual_merchant_price", "lognormal", 75, 15],
+    ["cost_overrun", "pert", -0.03, 0.02, 0.15],
+    ["actual_om", "triangular", 0.9, 1, 1.25],
+]
+CORRELATIONS: list[list[Typed]] = [["actual_output", "actual_merchant_price", -0.3]]
+REPORTED = ("equity_irr", "min_dscr", "npv")
+SPARE = 3
+# Cases, missing, mean, standard deviation, least and most come before the percentiles.
+_STATISTICS = 6
+
+# fmt: off
+GUIDE = {
+    "How to use it": [
+        ("1. Inputs", "Your project."),
+        ("2. Settings", "The inputs to vary and the results to watch. The ranges, distributions "
+         "and correlation that it came with are illustrative."),
+        ("3. Tornado", "The break-even value of one input. Then one result with each input in turn "
+         "at its low and its high, the widest swing first."),
+        ("4. Monte Carlo", "Statistics of up to three results, and the first one's distribution."),
+    ],
+    "Method": [
+        ("Before or after close", "The project is solved afresh in every case, so a blank price "
+         "moves and the debt is resized. To hold both, vary the actual_ inputs, cost_overrun or "
+         "delay_months."),
+        ("Break-even", "Of several values, it gives the nearest to the input's own. If there is "
+         "none, it states the range searched and the nearest result."),
+        ("Draws", "Latin hypercube, paired to the rank correlations. A draw outside an input's "
+         "limits fails its case. Such cases are counted as missing and left out, with a warning."),
+    ],
+}
+# fmt: on
+
+
+def write(order: Order) -> bytes:
+    study = Study(order, ["Tornado", "Monte Carlo"], PROJECT)
+    _settings(study)
+    units = _Units(study)
+    _break_even(study, study.pages[0], units)
+    _tornado(study, study.pages[0], units)
+    _monte_carlo(study, study.pages[1], units)
+    return study.close(GUIDE)
+
+
+class _Units:
+    """The user chooses the results, so their number formats are conditional."""
+
+    def __init__(self, study: Study) -> None:
+        units = {each.name: each.unit for each in (*INPUTS, *RESULTS.values())}
+        self._workings = study.workings
+        self._keys = study.workings.texts("Names", [*map(name_key, units)])
+        self._units = study.workings.texts("Units", [unit or "none" for unit in units.values()])
+
+    def show(self, page: Page, name: str, chosen: str, *areas: tuple[int, int, int, int]) -> str:
+        """Format `areas` as the input or result that `chosen` names. Gives its unit's name."""
+        unit = f'IFERROR(INDEX({self._units},MATCH({key_of(chosen)},{self._keys},0)),"none")'
+        page.sheet.define(f"unit_{name}", self._workings.value(f"Unit: {name}", unit))
+        for area in areas:
+            for each in (RATE, TIMES, MONEY):
+                look = {"num_format": styles.number_format(each)}
+                page.sheet.highlight(area, f'unit_{name}="{each}"', look)
+        return f"unit_{name}"
+
+
+def _scale(unit: str) -> tuple[str, str]:
+    """A chart's axis cannot change its format, so its data is scaled: by what, and into what."""
+    text = 'IF({0}="%",{1},IF({0}="money",{2},{3}))'
+    return text.format(unit, 100, "1E-6", 1), text.format(
+        unit, '"%"', '"millions"', '"its own unit"'
+    )
+
+
+def _settings(study: Study) -> None:
+    form, texts = study.form, study.workings.texts
+    inputs = texts("Inputs to vary", [each.name for each in INPUTS if not each.choices])
+    results = texts("Results", [name for name, each in RESULTS.items() if each.unit != TEXT])
+
+    def free(name: str, label: str, help: str) -> Input:
+        return Input(name, label, "", help, low=-math.inf)
+
+    form.heading("Break-even")
+    varied = free("break_even_input", "Input to vary", "Clear it for no break-even.")
+    form.setting(varied, "actual_merchant_price", inputs)
+    form.setting(free("break_even_result", "Result", ""), "min_dscr", results)
+    form.setting(free("break_even_target", "Its target", ""), 1)
+    for name, label in (("low", "Search from"), ("high", "Search to")):
+        reach = "Blank: the input's limit, or up to ten times its value."
+        form.setting(free(f"break_even_{name}", label, reach), None)
+
+    form.heading("Tornado", "With times, the low and the high are multiples of the input's value.")
+    form.setting(free("tornado_result", "Result", ""), "equity_irr", results)
+    headings = ["Input", "Low", "High", "Times"]
+    form.table("ranges", headings, RANGES, SPARE, lists={0: inputs, 3: ["times"]})
+
+    form.heading(
+        "Monte Carlo",
+        "normal and lognormal take the mean and the standard deviation; uniform, the low and the "
+        "high; triangular and pert, the low, the likeliest and the high. With times, the draws are "
+        "multiples of the input's value.",
+    )
+    form.setting(CASES, 1000)
+    form.setting(SEED, 1)
+    form.sheet.define("reported", form.sheet.area(form.row, 1, len(REPORTED)))
+    for number, name in enumerate(REPORTED, 1):
+        form.setting(free(f"result_{number}", f"Result {number}", ""), name, results)
+    headings = ["Input", "Distribution", "First", "Second", "Third", "Times"]
+    lists = {0: inputs, 1: list(DISTRIBUTIONS), 5: ["times"]}
+    form.table("risks", headings, RISKS, 2 * SPARE, lists=lists)
+    form.heading("Correlations", "Of ranks, from -1 to 1. Other pairs are independent.")
+    headings = ["Input", "With", "Correlation"]
+    form.table("correlations", headings, CORRELATIONS, SPARE, lists={0: inputs, 1: inputs})
+
+
+def _break_even(study: Study, page: Page, units: _Units) -> None:
+    arguments = ",".join(f"break_even_{n}" for n in ("input", "result", "target", "low", "high"))
+    asked = 'break_even_input<>""'
+    spill = study.spill("PF_BREAK_EVEN", f"inputs,{arguments}", 1, asked)
+    page.heading("Break-even")
+    value, target = page.headlines(
+        Figure("break_even", Formula('"Break-even "&break_even_input'), "any", spill.first),
+        Figure("", Formula('"Target for "&break_even_result'), "any", "break_even_target"),
+    )
+    units.show(page, "break_even", "break_even_input", value)
+    units.show(page, "target", "break_even_result", target)
+    found = '"At that "&break_even_input&", "&break_even_result&" meets its target."'
+    page.status(spill.why, f'IF({asked},{found},"No break-even is asked for.")')
+
+
+def _tornado(study: Study, page: Page, units: _Units) -> None:
+    spill = study.spill("PF_TORNADO", "inputs,ranges,tornado_result", len(RANGES) + SPARE)
+    page.heading(Formula('"Tornado of "&tornado_result'))
+    base, _, swing = page.headlines(
+        Figure("tornado_base", "Base case", "any", spill.at(1, "result_base")),
+        Figure("widest_input", "Widest swing", "", spill.at(1, "input")),
+        Figure("widest_swing", "Its size", "any", spill.at(1, "swing")),
+    )
+    _, unit = _scale("unit_tornado")
+    page.status(spill.why, f'"The chart shows the change in "&tornado_result&", in "&{unit}&"."')
+    outcomes = {"result_low": "Result at low", "result_high": "Result at high", "swing": "Swing"}
+    columns = [Column("input", "Input"), Column("low", "Low"), Column("high", "High")]
+    columns += [Column(name, label, "any") for name, label in outcomes.items()]
+    table = page.table("Each input in turn", spill, columns)
+    shown = base, swing, *map(table.bounds, outcomes)
+    scale, _ = _scale(units.show(page, "tornado", "tornado_result", *shown))
+    sides = {
+        label: study.workings.series(
+            label,
+            [f"IF(ISNUMBER({at}),({at}-out_tornado_base)*{scale},0)" for at in table.cells(name)],
+        )
+        for name, label in (
+            ("result_low", "Input at its low"),
+            ("result_high", "Input at its high"),
+        )
+    }
+    chart = charts.tornado_chart(page.sheet, table["input"], sides)
+    page.charts({"Change from the base case": chart}, 18)
+
+
+def _monte_carlo(study: Study, page: Page, units: _Units) -> None:
+    rows = _STATISTICS + len(PERCENTILES)
+    spill = study.spill("PF_MONTE_CARLO", "inputs,risks,reported,cases,seed,correlations", rows)
+    names = [study.workings.value(f"Result {n}", spill.at(0, n)) for n in (1, 2, 3)]
+    page.heading(Formula(f'"The spread of "&IFERROR({names[0]},"the first result")'))
+    ranked = {f"percentile_{share}": PERCENTILES.index(share / 100) for share in (10, 50, 90)}
+    headlines = page.headlines(
+        Figure("mean", "Mean", "any", spill.beside("mean")),
+        *(
+            Figure(name, f"{name[-2:]}th percentile", "any", spill.at(_STATISTICS + 1 + index, 1))
+            for name, index in ranked.items()
+        ),
+    )
+    scale, unit = _scale("unit_result_1")
+    page.status(spill.why, f'"The chart shows "&{names[0]}&", in "&{unit}&"."')
+
+    def columns(first: Column, unit: str) -> list[Column]:
+        return [first, *(Column(n, Formula(name), unit) for n, name in enumerate(names, 1))]
+
+    page.table("Cases", spill, columns(Column(0, "Count"), "count"), (1, 2))
+    statistics = range(3, _STATISTICS + 1)
+    summary = page.table("Statistics", spill, columns(Column(0, "Statistic"), "any"), statistics)
+    below = columns(Column(0, "Share of cases below", "level"), "any")
+    spread = page.table("Percentiles", spill, below, range(_STATISTICS + 1, rows + 1))
+    for n, name in enumerate(names, 1):
+        areas = summary.bounds(n), spread.bounds(n), *(headlines if n == 1 else ())
+        units.show(page, f"result_{n}", name, *areas)
+    chart = charts.line_chart(
+        page.sheet,
+        "First result",
+        study.workings.points("First result", spread.cells(1), scale),
+        {"Share of cases below": spread[0]},
+        {"num_format": "General"},
+        {"min": 0, "max": 1, "num_format": "0%", "label_position": "low"},
+    )
+    page.charts({"Cumulative distribution": chart})

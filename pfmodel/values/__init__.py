@@ -1,0 +1,1 @@
+"""How typed values are declared, read and checked, for every model."""

@@ -1,0 +1,208 @@
+"""How inputs are declared, and how a typed value is read against its declaration."""
+
+import datetime as dt
+import math
+import numbers
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+from pfmodel.errors import InputError
+from pfmodel.values.dates import from_serial, parse_date, to_serial
+from pfmodel.values.parsing import name_key, parse_number, suggestion
+
+RATE, DATE = "%", "date"
+
+Profile: TypeAlias = tuple[float, ...]
+Value: TypeAlias = float | str | Profile | None
+
+_NO_NOTES = " Keep units and notes out of the range of inputs."
+_SYNONYMS = {"true": "yes", "false": "no"}
+
+
+@dataclass(frozen=True)
+class Input:
+    """One input. With no `default` it is None when left out, and `blank` says what that means."""
+
+    name: str
+    label: str
+    unit: str
+    help: str
+    low: float = 0
+    high: float = math.inf
+    above_low: bool = False
+    below_high: bool = False
+    default: float | str | None = None
+    blank: str = ""
+    required: bool = False
+    choices: tuple[str, ...] = ()
+    whole: bool = False
+    # The only numbers that it may be, if it is one of a few.
+    options: tuple[int, ...] = ()
+    # The input that says how many years a profile must cover. None: takes no profile.
+    profile: str | None = None
+    # Whether it changes the shape of the model, so that cases which differ cannot share arrays.
+    structural: bool = False
+    advanced: bool = False
+
+    def allows(self, number: Any) -> Any:
+        """Whether a number, or each of an array of them, is in range. NaN never is."""
+        over = number > self.low if self.above_low else number >= self.low
+        under = number < self.high if self.below_high else number <= self.high
+        allowed = over & under & (abs(number) < math.inf)
+        if self.options:
+            return sum(number == option for option in self.options) > 0
+        return allowed & (number % 1 == 0) if self.whole else allowed
+
+    def show(self, number: float) -> str:
+        if self.unit == DATE and self.allows(number):
+            return from_serial(number).isoformat()
+        return f"{number * 100:,.10g}%" if self.unit == RATE else f"{number:,.12g}"
+
+    @property
+    def allowed(self) -> str:
+        """The values that it takes, in words."""
+        if few := self.choices or tuple(map(str, self.options)):
+            return f"{', '.join(few[:-1])} or {few[-1]}"
+        if self.unit == DATE and self.high < math.inf:
+            return f"a date from {self.show(self.low)} to {self.show(self.high)}"
+        limits = []
+        if self.low > -math.inf:
+            limits.append(f"{'above' if self.above_low else 'at least'} {self.show(self.low)}")
+        if self.high < math.inf:
+            limits.append(f"{'below' if self.below_high else 'at most'} {self.show(self.high)}")
+        return ("a whole number, " if self.whole else "") + (" and ".join(limits) or "any number")
+
+    def read(self, typed: object) -> Value:
+        """The checked value of what was typed; None if it is blank."""
+        if type(typed) is int and abs(typed) < 2**53 and not self.choices:
+            typed = float(typed)
+        if type(typed) is float and not self.choices and self.allows(typed):
+            return typed
+        if isinstance(typed, str) or not isinstance(typed, Iterable):
+            return None if is_blank(typed) else self._read_one(typed)
+        if isinstance(typed, Mapping | set | frozenset | bytes):
+            raise InputError(f"{self.name} must be a value or a list of values.", self.name)
+        if getattr(typed, "ndim", 1) == 0:
+            return self.read(typed.item())  # type: ignore[attr-defined]
+        values = list(typed)
+        while values and is_blank(values[-1]):
+            values.pop()
+        if len(values) < 2:
+            return self.read(values[0]) if values else None
+        if self.profile is None:
+            raise InputError(
+                f"{self.name} takes one value, but has {len(values)}.{_NO_NOTES}",
+                self.name,
+                position=1,
+            )
+        return tuple(self._number(value, position) for position, value in enumerate(values))
+
+    def _read_one(self, typed: object) -> Value:
+        if not self.choices:
+            return self._number(typed)
+        key = name_key(str(typed))
+        for choice in self.choices:
+            if name_key(choice) == _SYNONYMS.get(key, key):
+                return choice
+        raise InputError(f'{self.name} is "{typed}". It must be {self.allowed}.', self.name)
+
+    def _number(self, typed: object, position: int | None = None) -> float:
+        subject = self.name if position is None else f"Value {position + 1} of {self.name}"
+        try:
+            number = to_number(typed, is_date=self.unit == DATE)
+        except ValueError as error:
+            advice = _NO_NOTES * (bool(position) and isinstance(typed, str) and not is_blank(typed))
+            raise InputError(
+                f"{subject} {error}.{advice}", self.name, position=position or 0
+            ) from None
+        if self.allows(number):
+            return number
+        bare = not isinstance(typed, str) or typed.rstrip()[-1].isdigit()
+        if self.unit == RATE and bare and self.allows(number / 100):
+            cause = (
+                f"is {number:g}, which means {self.show(number)}. "
+                f"Type {number:g}% or {number / 100:g}"
+            )
+        else:
+            cause = f"is {self.show(number)}. It must be {self.allowed}"
+        raise InputError(f"{subject} {cause}.", self.name, position=position or 0)
+
+
+def is_blank(typed: object) -> bool:
+    return typed is None or (isinstance(typed, str) and not typed.strip())
+
+
+def to_number(typed: object, is_date: bool = False) -> float:
+    """A finite number, or a ValueError whose text completes a sentence about the value."""
+    if is_blank(typed):
+        raise ValueError("is blank, but later ones are not. Fill the gap")
+    if is_date and isinstance(typed, dt.date):
+        return to_serial(typed)
+    if isinstance(typed, str):
+        try:
+            return parse_date(typed) if is_date else parse_number(typed)
+        except ValueError as error:
+            raise ValueError(f'is "{typed[:60]}", which {error}') from None
+    if isinstance(typed, numbers.Number) and not isinstance(typed, bool | complex):
+        try:
+            number = float(typed)  # type: ignore[arg-type]
+        except OverflowError:
+            raise ValueError("is too large") from None
+        if math.isfinite(number):
+            return number
+    raise ValueError(f"is {typed}, which is not a number")
+
+
+class Schema:
+    """A table of inputs, in named groups."""
+
+    def __init__(self, groups: Mapping[str, Iterable[Input]]) -> None:
+        self.groups = {group: tuple(inputs) for group, inputs in groups.items()}
+        self._by_name = {each.name: each for inputs in self.groups.values() for each in inputs}
+        self._by_key = {name_key(name): each for name, each in self._by_name.items()}
+        self.defaults: dict[str, Value] = {each.name: each.default for each in self}
+        self._required = [each.name for each in self if each.required]
+
+    def __iter__(self) -> Iterator[Input]:
+        return iter(self._by_name.values())
+
+    def __contains__(self, name: str) -> bool:
+        return name_key(name) in self._by_key
+
+    def __getitem__(self, name: object) -> Input:
+        """The input that `name` means, whatever its case, spaces or hyphens."""
+        text = str(name)
+        found = self._by_name.get(text) or self._by_key.get(name_key(text))
+        if found is None:
+            raise InputError(
+                f'"{text[:60]}" is not an input.{suggestion(text, self._by_name)}', text
+            )
+        return found
+
+    def read(self, typed: Iterable[tuple[object, object]]) -> dict[str, Value]:
+        """The checked values of (name, value) pairs, by their proper names, without blanks."""
+        values: dict[str, Value] = {}
+        for name, raw in typed:
+            declared = self[name]
+            value = declared.read(raw)
+            if value is not None and values.setdefault(declared.name, value) != value:
+                raise repeated(declared.name)
+        return values
+
+    def complete(self, typed: Mapping[str, object]) -> dict[str, Any]:
+        """Every input: checked if it is given, and else its default, unless it is required."""
+        values = self.read(typed.items())
+        self.require(values)
+        return self.defaults | values
+
+    def require(self, values: Mapping[str, object]) -> None:
+        if missing := [name for name in self._required if name not in values]:
+            verb = "is" if len(missing) == 1 else "are"
+            raise InputError(
+                f"{', '.join(missing)} {verb} required, but blank or missing.", *missing
+            )
+
+
+def repeated(name: str) -> InputError:
+    return InputError(f"{name} is given twice, with different values. Keep one.", name)
