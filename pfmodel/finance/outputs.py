@@ -5,6 +5,7 @@ Spreadsheets may refer to `PF_SUMMARY` and `PF_CASHFLOW` by position, so new ent
 
 from dataclasses import dataclass
 
+from pfmodel.values.parsing import name_key
 from pfmodel.values.schema import DATE
 
 MONEY, PRICE, RATE, TIMES, TEXT = "money", "per MWh", "%", "x", "text"
@@ -41,7 +42,7 @@ RESULTS = _table(
     ("wacc_pre_tax", "WACC, before tax", RATE, "WACC after tax ÷ (1 − tax)."),
     ("payback_years", "Equity payback", "years",
      "From close until equity has its money back for good."),
-    ("capex", "Capital cost", MONEY, "A use of funds."),
+    ("capex", "Capital cost", MONEY, "A use of funds: capex before operation, less grants."),
     ("financing_fees", "Financing fees", MONEY, "A use of funds."),
     ("initial_dsra", "First DSRA balance", MONEY, "A use of funds."),
     ("total_uses", "Total uses", MONEY, "Equals debt plus equity."),
@@ -49,9 +50,9 @@ RESULTS = _table(
     ("levelised_price", "Levelised price", PRICE,
      "The one price on all energy, escalating as the PPA does, that is worth the same as revenue."),
     ("price_operations", "Price: operations", PRICE,
-     "Its part that pays operating costs and maintenance."),
+     "Its part that pays operating costs, maintenance and closure, less any terminal value."),
     ("price_debt", "Price: debt", PRICE, "Its part that pays debt service and refinancing fees."),
-    ("price_tax", "Price: tax", PRICE, "Its part that pays tax."),
+    ("price_tax", "Price: tax", PRICE, "Its part that pays tax, less credits."),
     ("price_equity", "Price: equity", PRICE, "The rest of it."),
     ("cap_price", "Cap price", "per MW an hour",
      "Revenue less running costs, levelised over every MW for every hour."),
@@ -67,10 +68,12 @@ RESULTS = _table(
     ("periods_locked_up", "Periods locked up", COUNT, ""),
     ("periods_in_default", "Periods in default", COUNT,
      "Always 0 unless there is a default_dscr, or shortfall_funding is reserves."),
+    ("initial_om_reserve", "First O&M reserve balance", MONEY, "A use of funds."),
 )
 
 LINES = _table(
-    ("year", "Year", "", "The year of operation; 0 before it."),
+    ("year", "Year", "",
+     "The year of operation, or with year_end_month the financial year; 0 before it."),
     ("energy", "Energy sold", "MWh", "After all losses."),
     ("ppa_revenue", "PPA revenue", MONEY, ""),
     ("merchant_revenue", "Merchant revenue", MONEY, ""),
@@ -80,14 +83,14 @@ LINES = _table(
     ("fuel_costs", "Fuel and charging", MONEY, ""),
     ("carbon_costs", "Carbon", MONEY, ""),
     ("ancillary_costs", "Ancillary services", MONEY, ""),
-    ("operating_costs", "Operating costs", MONEY, "The total of the costs above."),
+    ("operating_costs", "Operating costs", MONEY, "The total of the costs above, and other_costs."),
     ("ebitda", "EBITDA", MONEY, ""),
     ("working_capital_movement", "Tied up in working capital", MONEY, "Negative for a release."),
-    ("maintenance", "Maintenance capex", MONEY, ""),
+    ("maintenance", "Maintenance capex", MONEY, "All capex in operation."),
     ("maintenance_reserve_movement", "Paid into the maintenance reserve", MONEY,
      "Negative for a release."),
     ("decommissioning", "Decommissioning", MONEY, ""),
-    ("tax", "Tax paid", MONEY, "Negative for a refund."),
+    ("tax", "Tax paid", MONEY, "Both taxes, before credits. Negative for a refund."),
     ("cfads", "CFADS", MONEY, "Cash flow available for debt service, on the cfads_basis."),
     ("interest", "Interest", MONEY, "In operation."),
     ("principal", "Principal", MONEY, "Before any sweep. Negative if interest is added."),
@@ -99,11 +102,11 @@ LINES = _table(
     ("locked_up", "Locked up", FLAG, "1 or 0."),
     ("in_default", "In default", FLAG, "1 where reserves ran out, or default_dscr is missed."),
     ("refinancing_fees", "Refinancing fees paid", MONEY, ""),
-    ("reserve_interest", "Interest on reserves", MONEY, "On both reserves and trapped cash."),
+    ("reserve_interest", "Interest on reserves", MONEY, "On every reserve, and trapped cash."),
     ("dsra_movement", "Paid into the DSRA", MONEY, "Negative for a release or a draw."),
     ("cash_swept", "Cash swept", MONEY, "Debt repaid early."),
     ("trapped_cash_movement", "Cash trapped", MONEY, "Negative for a release."),
-    ("capital_spending", "Capital cost", MONEY, ""),
+    ("capital_spending", "Capital cost", MONEY, "Before operation, less grants."),
     ("upfront_fees", "Upfront fee", MONEY, ""),
     ("commitment_fees", "Commitment fees", MONEY, ""),
     ("construction_interest", "Interest during construction", MONEY, ""),
@@ -124,7 +127,8 @@ LINES = _table(
     ("trapped_cash", "Trapped cash", MONEY, ""),
     ("depreciation", "Tax depreciation", MONEY, "Of capex, its interest and maintenance capex."),
     ("fees_written_off", "Financing fees written off", MONEY, ""),
-    ("taxable_income", "Taxable income", MONEY, "Profit before tax, and before losses are used."),
+    ("taxable_income", "Taxable income", MONEY,
+     "Profit before tax, before losses are used and interest is capped."),
     ("tax_losses_carried", "Tax losses carried forward", MONEY, ""),
     ("net_income", "Net income", MONEY, ""),
     ("fixed_assets", "Fixed assets", MONEY, ""),
@@ -141,7 +145,27 @@ LINES = _table(
     ("cash_from_financing", "Cash from financing", MONEY, ""),
     ("net_cash_flow", "Change in cash and reserves", MONEY, ""),
     ("period_end", "Period ends", DATE, "Empty on an undated timeline."),
-    ("cash_flow_date", "Cash flow falls on", DATE, "Mid-period in construction, else at its end."),
+    ("cash_flow_date", "Cash flow falls on", DATE,
+     "At the period's end, but see construction_timing."),
     ("years_from_close", "Years from close", "years", "To the cash flow, as the IRR counts them."),
+    ("other_revenue", "Other revenue", MONEY, "The total of your own revenue lines."),
+    ("other_costs", "Other costs", MONEY, "The total of your own cost lines."),
+    ("cfads_adjustment", "Own lines: adjustment to CFADS", MONEY,
+     "Credits that CFADS counts, less the net income of lines that it leaves out."),
+    ("credits", "Credits received", MONEY, "In operation: in cash, or as set against tax."),
+    ("terminal_value", "Terminal value", MONEY, ""),
+    ("om_reserve_movement", "Paid into the O&M reserve", MONEY, "Negative for a release."),
+    ("om_reserve", "O&M reserve", MONEY, ""),
+    ("state_tax", "Of which state tax", MONEY, "Its part of the tax paid."),
+    ("credits_carried", "Credits carried forward", MONEY, "Earned, and not yet set against tax."),
+    ("interest_carried", "Interest carried forward", MONEY, "Denied by interest_cap so far."),
 )
 # fmt: on
+
+OWN = " (line)"
+_TAKEN = {name_key(name) for name in (*RESULTS, *LINES)}
+
+
+def shown_name(name: str) -> str:
+    """What one of a project's own lines is shown as: its name, marked if a result has it too."""
+    return name + OWN if name_key(name.replace(OWN, "")) in _TAKEN else name

@@ -8,7 +8,8 @@ import numpy as np
 
 from pfmodel.errors import InputError
 from pfmodel.finance.inputs import INPUTS
-from pfmodel.finance.outputs import LINES, RESULTS, TEXT
+from pfmodel.finance.inputs.lines import Line
+from pfmodel.finance.outputs import LINES, RESULTS, TEXT, shown_name
 from pfmodel.finance.results.checks import checked_model, checked_project
 from pfmodel.finance.results.model import Model
 from pfmodel.finance.results.warnings import add_warnings
@@ -50,10 +51,15 @@ class Result:
 
     @cached_property
     def cash_flow(self) -> "pd.DataFrame":
-        """A row for each period, where 0 is financial close, and a column for each line."""
+        """A row for each period, where 0 is financial close, and a column for each line.
+
+        The project's own lines come last.
+        """
         import pandas as pd
 
-        table = pd.DataFrame({name: line(self, name) for name in LINES}).rename_axis("period")
+        table = pd.DataFrame(
+            {name: line(self, name) for name in (*LINES, *own_lines(self))}
+        ).rename_axis("period")
         for name in [name for name, output in LINES.items() if output.unit == DATE]:
             table[name] = pd.to_datetime([None if d != d else from_serial(d) for d in table[name]])
         return table
@@ -61,9 +67,16 @@ class Result:
 
 def line(result: Result, name: str) -> list[Any]:
     """One line of the cash flow, with no need of pandas."""
+    ledger = result._model.ledger
     with np.errstate(all="ignore"):
-        # Adding zero turns −0.0, which a sheet would show with its sign, into 0.0.
-        return (getattr(result._model.ledger, name) + 0.0).tolist()
+        flows = getattr(ledger, name) if name in LINES else ledger.priced[own_lines(result)[name]]
+    # Adding zero turns −0.0, which a sheet would show with its sign, into 0.0.
+    return (flows + 0.0).tolist()
+
+
+def own_lines(result: Result) -> dict[str, Line]:
+    """The project's own lines, by the names under which they are shown."""
+    return {shown_name(each.name): each for each in result._model.project.own_lines}
 
 
 def read_inputs(inputs: Mapping[str, object]) -> dict[str, Value]:

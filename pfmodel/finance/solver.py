@@ -14,10 +14,11 @@ from pfmodel.finance.funding.debt import Debt
 from pfmodel.finance.funding.sizing import Lender
 from pfmodel.finance.funding.waterfall import on_schedule, run_waterfall
 from pfmodel.finance.inputs.project import Project
-from pfmodel.finance.plant.operations import Operations
+from pfmodel.finance.plant.operations import Deductions, Operations
+from pfmodel.finance.plant.tax import TaxBill
 from pfmodel.finance.results.statements import Accounts
 from pfmodel.finance.roots import increasing_root
-from pfmodel.values.arrays import Amount, Flows, anywhere, following, is_flow, weighted
+from pfmodel.values.arrays import Amount, Flows, added, anywhere, following, is_flow, less, weighted
 from pfmodel.values.findings import Findings
 
 # Of the size of the project, on NPV and on each period's tax deductions.
@@ -32,7 +33,7 @@ class Solution:
 
     price: Amount
     debt: Debt
-    tax: Flows
+    bill: TaxBill
     cfads: Flows
     error: Amount = 0.0
     # The plan's accounts, where the solver has had to work them out.
@@ -54,14 +55,14 @@ class Solver:
         self.plan, self.project, self.findings = plan, plan.project, findings
         self.lender = Lender(plan) if plan.project.has_debt else None
         self.facilities = self.lender.facilities if self.lender else None
-        self._scale = plan.capex + abs(plan.cash_base).max(axis=0)
+        self._scale = plan.assets.cost + abs(plan.base.cash).max(axis=0)
 
     def solve(self) -> Solution:
         project = self.project
         if project.solves_price:
             solution = self._solve_price()
-        elif project.ppa_price is None or isinstance(project.ppa_price, tuple):
-            solution = self.at_price(1.0, Debt())
+        elif project.ppa_price is None or project.varies("ppa_price"):
+            solution = self.at_price(float(project.ppa_price is not None), Debt())
         else:
             solution = self.at_price(project.ppa_price, Debt())
         self.findings.require(
@@ -79,9 +80,9 @@ class Solver:
         if case is self.plan and solution.accounts is not None:
             return solution.accounts
         if case is self.plan and not self.project.has_waterfall_rules:
-            settled = on_schedule(solution.tax, solution.cfads, solution.debt)
+            settled = on_schedule(solution.bill, solution.cfads, solution.debt)
         else:
-            settled = run_waterfall(case, solution.price, solution.debt)
+            settled = run_waterfall(case, case.earnings(solution.price), solution.debt)
         return Accounts(case, solution.price, self.facilities, solution.debt, settled)
 
     def at_price(self, price: Amount, guess: Debt) -> Solution:
@@ -89,34 +90,40 @@ class Solver:
         size, deductions = self._size(price), guess.deductions
         for count in range(MAX_PASSES):
             solution = self._pass(price, deductions, guess)
-            guess, change = solution.debt, solution.debt.deductions - deductions
+            guess, change = solution.debt, solution.debt.deductions.total - deductions.total
             solution.error = abs(change).max(axis=0) / size if self.lender else 0.0
             if not anywhere(solution.error > TOLERANCE):
                 break
             # Half steps calm the rare loop that overshoots.
-            deductions = deductions + (change if count < JOINT_PASSES else change / 2)
+            total = deductions.total + (change if count < JOINT_PASSES else change / 2)
+            deductions = Deductions(total, guess.interest)
         return solution
 
     def _size(self, price: Amount) -> Amount:
-        return self._scale + abs(price * self.plan.ebitda_unit).max(axis=0)
+        return self._scale + abs(price * self.plan.unit.ebitda).max(axis=0)
 
-    def _pass(self, price: Amount, deductions: Amount, last: Debt) -> Solution:
-        tax, cfads = self.plan.tax_and_cfads(price, deductions)
+    def _pass(self, price: Amount, deductions: Deductions, last: Debt) -> Solution:
+        bill, cfads = self.plan.tax_and_cfads(price, deductions)
         debt = self.lender.size(price, cfads, deductions, last) if self.lender else last
-        return Solution(price, debt, tax, cfads)
+        return Solution(price, debt, bill, cfads)
 
     def _scheduled_npv(self, discount: Flows) -> Callable[[Solution], Amount]:
         """Equity's NPV if all goes to schedule, with the least work for each pass."""
         project, plan = self.project, self.plan
-        fixed = weighted(plan.maintenance_reserve_interest - plan.capital_spending, discount)
+        fixed = weighted(plan.base.cash_outside - plan.assets.spending, discount)
+        outside = plan.unit.cash_outside
+        per_unit = weighted(outside, discount) if is_flow(outside) else 0.0
         # Cash that is held now and paid out later costs the fall in the discount factor.
         holding_cost = discount - following(discount)
 
         def npv(solution: Solution) -> Amount:
             debt, cash = solution.debt, solution.cfads
             if project.cfads_basis == "pre_tax":
-                cash = cash - solution.tax
-            value = fixed + weighted(cash - debt.service, discount) - debt.upfront_fee * discount[0]
+                cash = cash - solution.bill.tax
+            if is_flow(solution.bill.credits_outside):
+                cash = cash + solution.bill.credits_outside
+            value = fixed + solution.price * per_unit + weighted(cash - debt.service, discount)
+            value = value - debt.upfront_fee * discount[0]
             if is_flow(debt.dsra):
                 value = value + weighted(debt.dsra_interest, discount)
                 value = value - weighted(debt.dsra, holding_cost)
@@ -133,7 +140,7 @@ class Solver:
         project, plan = self.project, self.plan
         discount = equity_discount(project, project.target_irr)
         npv = self._scheduled_npv(discount)
-        per_unit = weighted(plan.cash_unit, discount)
+        per_unit = weighted(added((plan.unit.cash, plan.unit.cash_outside)), discount)
         self.findings.require(
             per_unit > 0,
             lambda _: InputError(
@@ -143,14 +150,16 @@ class Solver:
             ),
         )
         per_unit = np.where(per_unit > 0, per_unit, np.nan)[()]
-        price = weighted(plan.capital_spending - plan.cash_base, discount) / per_unit
-        size, shield = self._size(price), discount * project.tax_rate
-        least_slope = per_unit * (1 - project.tax_rate) / 2
+        to_earn = less(plan.assets.spending - plan.base.cash, plan.base.cash_outside)
+        price, rate = weighted(to_earn, discount) / per_unit, plan.tax_rules.rate
+        size, shield = self._size(price), discount * rate
+        taxed = project.varies("tax_rate") or project.varies("state_tax_rate")
+        least_slope = per_unit * (1 - (rate.max(axis=0) if taxed else rate)) / 2
 
-        slope, debt, deductions, last = per_unit, Debt(), 0 * discount, None
+        slope, debt, deductions, last = per_unit, Debt(), Deductions(0 * discount), None
         for _ in range(JOINT_PASSES):
             solution = self._pass(price, deductions, debt)
-            debt, change = solution.debt, solution.debt.deductions - deductions
+            debt, change = solution.debt, solution.debt.deductions.total - deductions.total
             value = npv(solution)
             solution.error = np.maximum(abs(change).max(axis=0), abs(value)) / size
             if not anywhere(solution.error > TOLERANCE):

@@ -5,19 +5,25 @@ from collections.abc import Sequence
 
 from pfmodel.errors import PfmodelError
 from pfmodel.finance.inputs import INPUTS
-from pfmodel.finance.outputs import LINES, RESULTS
-from pfmodel.finance.solve import Result, line
+from pfmodel.finance.inputs.lines import LINES_TABLE
+from pfmodel.finance.outputs import LINES, OWN, RESULTS, shown_name
+from pfmodel.finance.solve import Result, line, own_lines
 from pfmodel.functions.cells import Block, Cell, Outcome, refusal
-from pfmodel.functions.request import read_request
+from pfmodel.functions.request import Request, read_request
 from pfmodel.functions.solving import Table, solved
 from pfmodel.values.parsing import name_key, suggestion
+from pfmodel.values.rows import Table as RowTable
+from pfmodel.values.tables import row_key
 
 _OUTPUTS = {name_key(name): name for name in (*RESULTS, *LINES)}
 _HEADLINES = ("ppa_price", "debt", "gearing", "min_dscr", "equity_irr", "binding_constraint")
 
 
 def _one_result(function: str, name: str, inputs: Block, overrides: Sequence[Block]) -> Outcome:
-    request = read_request(INPUTS, inputs, overrides)
+    return _results(function, name, read_request(INPUTS, inputs, overrides))
+
+
+def _results(function: str, name: str, request: Request) -> Outcome:
     table = Table(request, (name,), function)
     cells = [table.cell(name, case) for case in range(table.count)]
     return Outcome(request.grid(cells), table.problems((name,)))
@@ -39,23 +45,28 @@ def irr(inputs: Block, *overrides: Block) -> Outcome:
     return _one_result("PF_IRR", "equity_irr", inputs, overrides)
 
 
-def output_name(typed: Block) -> str:
+def _output_name(typed: Block, request: Request) -> str:
     """The result, or line of the cash flow, that a cell names."""
     if typed.shape != (1, 1):
         raise refusal("Name one result, not a range of them.", typed.origin)
-    text = str(typed.rows[0][0] or "")
-    name = _OUTPUTS.get(name_key(text))
-    if name is None:
-        hint = suggestion(text, _OUTPUTS.values())
-        raise refusal(f'"{text[:60]}" is not a result.{hint}', typed.origin)
-    return name
+    cell = typed.rows[0][0]
+    text = f"{cell:g}" if isinstance(cell, float) else str(cell or "")
+    if name := _OUTPUTS.get(name_key(text)):
+        return name
+    table = request.values.get(LINES_TABLE.name)
+    own = [row.name for row in table.rows] if isinstance(table, RowTable) else []
+    for name in own:
+        if row_key(text) in (row_key(name), row_key(name + OWN)):
+            return shown_name(name)
+    hint = suggestion(text, [*_OUTPUTS.values(), *own])
+    raise refusal(f'"{text[:60]}" is not a result.{hint}', typed.origin)
 
 
 def result(inputs: Block, result_name: Block, *overrides: Block) -> Outcome:
-    name = output_name(result_name)
-    if name in RESULTS:
-        return _one_result("PF_RESULT", name, inputs, overrides)
     request = read_request(INPUTS, inputs, overrides)
+    name = _output_name(result_name, request)
+    if name in RESULTS:
+        return _results("PF_RESULT", name, request)
     return Outcome([_row(solved(request, f"The line {name}"), name)])
 
 
@@ -76,7 +87,18 @@ def summary(inputs: Block, *overrides: Block) -> Outcome:
 
 def cash_flow(inputs: Block, *overrides: Block) -> Outcome:
     result = solved(read_request(INPUTS, inputs, overrides), "PF_CASHFLOW")
-    return Outcome([[output.label, *_row(result, name)] for name, output in LINES.items()])
+    labels = {name: output.label for name, output in LINES.items()}
+    labels |= {name: name for name in own_lines(result)}
+    return Outcome([[label, *_row(result, name)] for name, label in labels.items()])
+
+
+def lines(inputs: Block, *overrides: Block) -> Outcome:
+    result = solved(read_request(INPUTS, inputs, overrides), "PF_LINES")
+    rows: list[list[Cell]] = [
+        [each.name, each.kind.value, *_row(result, name)]
+        for name, each in own_lines(result).items()
+    ]
+    return Outcome(rows or [[""]])
 
 
 def explain(inputs: Block, *overrides: Block) -> Outcome:

@@ -9,10 +9,12 @@ import pandas as pd
 from pfmodel.errors import InputError
 from pfmodel.finance.batch import solve_cases
 from pfmodel.finance.inputs import INPUTS
+from pfmodel.finance.inputs.project import check_row
 from pfmodel.finance.outputs import RESULTS, TEXT
 from pfmodel.progress import steps
 from pfmodel.values.parsing import name_key, suggestion
-from pfmodel.values.schema import Value
+from pfmodel.values.schema import Value, numbers_in, varies
+from pfmodel.values.series import Series
 
 Inputs: TypeAlias = Mapping[str, object]
 Values: TypeAlias = Mapping[str, Value]
@@ -45,9 +47,14 @@ def varied(
 def side_by_side(base: Values, changes: Sequence[Values], results: Iterable[str]) -> pd.DataFrame:
     """As `varied`, for cases that each change their own inputs."""
     names = dict.fromkeys(name for case in changes for name in case)
-    columns = {name: [case.get(name, base.get(name)) for case in changes] for name in names}
+    columns = {name: [case.get(name, _own(base, name)) for case in changes] for name in names}
     table = varied(base, columns, results)
     return table if names else table.loc[[0] * len(changes)].reset_index(drop=True)
+
+
+def _own(base: Values, name: str) -> Value:
+    """An input as a case that does not change it has it. A blank would clear a line's field."""
+    return INPUTS.value(base, name) if "." in name else base.get(name)
 
 
 def named_cases(cases: Mapping[str, Inputs], what: str) -> dict[str, dict[str, Value]]:
@@ -66,12 +73,13 @@ def named_cases(cases: Mapping[str, Inputs], what: str) -> dict[str, dict[str, V
 def variable(base: Values, typed: object, scaled: bool) -> str:
     """The name of an input that can be varied: outright, or if `scaled` as a multiple of itself."""
     declared = INPUTS[typed]
-    name, value = declared.name, base.get(declared.name, declared.default)
-    if declared.choices:
+    name, value = declared.name, INPUTS.value(base, declared.name)
+    if declared.choices or declared.spelling or declared in INPUTS.tables:
         raise InputError(f"{name} is a choice, not a number, so it cannot be varied.")
-    if scaled and not (any(value) if isinstance(value, tuple) else value):
+    check_row(base, name)
+    if scaled and not any(numbers_in(value)):
         raise InputError(f"{name} is blank or zero, so a multiple of it changes nothing.", name)
-    if isinstance(value, tuple) and not scaled:
+    if varies(value) and not scaled:
         raise InputError(
             f"{name} is a profile, which one number would flatten. Vary a multiple of it.", name
         )
@@ -80,7 +88,9 @@ def variable(base: Values, typed: object, scaled: bool) -> str:
 
 def multiples(base: Values, name: str, factors: Any) -> Any:
     """The values of an input at each of `factors` times its own."""
-    value = base.get(name, INPUTS[name].default)
+    value = INPUTS.value(base, name)
+    if isinstance(value, Series):
+        return np.array([value.scaled(float(factor)) for factor in factors], dtype=object)
     return np.multiply.outer(np.asarray(factors, dtype=float), np.asarray(value))
 
 

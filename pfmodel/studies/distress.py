@@ -12,7 +12,7 @@ from pfmodel.finance.solve import Result, read_inputs, solve
 from pfmodel.studies.cases import Inputs, Values
 from pfmodel.studies.sensitivity import break_even
 from pfmodel.values.kinds import share, years
-from pfmodel.values.schema import Schema, Value
+from pfmodel.values.schema import Schema, Value, numbers_in
 
 _FROM_PROJECT = ("cost_overrun", "delay_months", "actual_loss_factor", "actual_om")
 
@@ -91,7 +91,7 @@ def shocks(inputs: Inputs, sizes: Inputs) -> pd.DataFrame:
             raise InputError("target_irr is needed to value the equity.", "target_irr")
         base |= {"target_irr": plan.equity_irr, "ppa_price": base.get("ppa_price", 0.0)}
         plan = solve(base)
-    each = _each_shock(SHOCKS.read(sizes.items()), int(plan.cash_flow.year.max()))
+    each = _each_shock(SHOCKS.read(sizes.items()), int(numbers_in(base["life_years"])[0]))
     together = {name: value for shock in each.values() for name, value in shock.items()}
 
     rows, so_far, cash = {}, dict(base), 0.0

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import pandas as pd
 
 from pfmodel.errors import InputError
-from pfmodel.finance.inputs.project import ACTUAL_INPUTS, SIZING_INPUTS
+from pfmodel.finance.inputs.project import ACTUAL_INPUTS, FIXING_INPUTS, SIZING_INPUTS
 from pfmodel.finance.solve import read_inputs
 from pfmodel.studies.cases import ENTRY_COST, PRICE_PARTS, Inputs, named_cases, side_by_side
 from pfmodel.studies.papers import SURVEY
@@ -25,8 +25,8 @@ def _entry_costs(
                 "swap_rate",
             )
         # A fixed gearing and the limits are rival ways to size the debt, and the case's way wins.
-        rivals = {"gearing"} if SIZING_INPUTS & {*case} else set()
-        rivals |= SIZING_INPUTS | {"merchant_dscr"} if "gearing" in case else set()
+        rivals = {*FIXING_INPUTS} if SIZING_INPUTS & {*case} else set()
+        rivals |= SIZING_INPUTS | {"merchant_dscr"} if {*FIXING_INPUTS} & {*case} else set()
         case.update(dict.fromkeys(rivals) | case | dict(ENTRY_COST) | dict.fromkeys(ACTUAL_INPUTS))
     table = side_by_side(base, changes, ("ppa_price", *PRICE_PARTS, *more))
     table.index = pd.Index(list(cases), name="case")

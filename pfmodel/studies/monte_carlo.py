@@ -75,7 +75,7 @@ def _correlation_matrix(names: list[str], pairs: Iterable[Sequence[object]]) -> 
             not set(both) <= set(names)
             or both[0] == both[1]
             or frozenset(both) in seen
-            or value is None
+            or not isinstance(value, float)
         ):
             raise InputError(
                 f"The correlation of {' and '.join(both)} must be given once, as a number, for two "

@@ -14,15 +14,16 @@ import pandas as pd
 
 from pfmodel.errors import InputError, SolveError
 from pfmodel.finance.inputs import INPUTS, PPA_TENOR
-from pfmodel.finance.inputs.project import SIZING_INPUTS
+from pfmodel.finance.inputs.project import FIXING_INPUTS, SIZING_INPUTS
 from pfmodel.finance.plant.operations import Operations
+from pfmodel.finance.plant.shorthand import MERCHANT
 from pfmodel.finance.results.checks import checked_project
 from pfmodel.finance.solve import read_inputs, solve
 from pfmodel.studies.cases import ENTRY_COST, Inputs, varied
 from pfmodel.values.arrays import Flows, ratio, weighted
 from pfmodel.values.findings import Findings
 from pfmodel.values.kinds import choice
-from pfmodel.values.schema import RATE, Input, Value
+from pfmodel.values.schema import RATE, Input, Value, numbers_in
 
 WEIGHTING = choice("weighting", "Terms are blended by", "", "volume", "revenue")
 PRICING = choice("pricing", "The PPA price is", "", "held", "solved")
@@ -46,7 +47,7 @@ class Mix:
         self.solves_each = PRICING.read(pricing) == "solved"
         self.merchant = read_inputs(merchant_terms)
         for name, value in self.merchant.items():
-            own = base.setdefault(name, INPUTS[name].default)
+            own = base[name] = INPUTS.value(base, name)
             if INPUTS[name].structural or INPUTS[name].unit == "years" or name in ENTRY_COST:
                 raise InputError(f"{name} cannot be blended, so it is no merchant term.")
             if not (isinstance(value, float) and isinstance(own, float)):
@@ -56,11 +57,11 @@ class Mix:
                 )
         if base.get("target_irr") is None:
             raise InputError("target_irr is needed, as the hurdle to blend.", "target_irr")
-        if "gearing" in base and (limits := sorted(SIZING_INPUTS - {"gearing"} & {*self.merchant})):
-            raise InputError(
-                f"gearing is fixed, so blending {limits[0]} cannot move the debt. Clear it.",
-                "gearing",
-            )
+        for fixed in [name for name in FIXING_INPUTS if name in base]:
+            for limit in sorted(SIZING_INPUTS - {fixed} & {*self.merchant}):
+                raise InputError(
+                    f"{fixed} is fixed, so blending {limit} cannot move the debt. Clear it.", fixed
+                )
         if "merchant_dscr" in base and "target_dscr" in self.merchant:
             raise InputError(
                 "merchant_dscr and a blended target_dscr count merchant risk twice. Keep one.",
@@ -79,8 +80,9 @@ class Mix:
         """Revenue over the PPA's tenor if all energy is contracted, and if none is."""
         project = checked_project(self.base | {"ppa_cover": 0.5}, Findings())
         half, during = Operations(project), project.timeline.within(project.span(PPA_TENOR))
-        price = 1.0 if isinstance(project.ppa_price, tuple) else project.ppa_price
-        return price * weighted(half.ppa_unit, during), weighted(half.merchant_revenue, during)
+        price = 1.0 if project.varies("ppa_price") else project.ppa_price
+        spot = next(flows for line, flows in half.lines(price).items() if line.heading == MERCHANT)
+        return price * weighted(half.ppa_unit, during), weighted(spot, during)
 
     def contracted_share(self, cover: Flows, price_change: Any = 1.0) -> Flows:
         if not self.by_revenue:
@@ -104,7 +106,7 @@ class Mix:
         columns = {"ppa_cover": cover, **terms, **prices}
         table = varied(self.base, columns, (*_RESULTS, "equity_irr"))
         spot = self.base["merchant_price"]
-        table.insert(1, "merchant_price", spot[0] if isinstance(spot, tuple) else spot)
+        table.insert(1, "merchant_price", numbers_in(spot)[0])
         error = table.pop("error")
         # The terms vary with the project, so they come last, where they move no other column.
         blended = {name: values for name, values in terms.items() if name not in table}

@@ -21,7 +21,7 @@ from pfmodel.studies.cases import (
     variable,
     varied,
 )
-from pfmodel.values.schema import RATE, Input
+from pfmodel.values.schema import RATE, Input, numbers_in
 
 _POINTS = 41
 _ROUNDS = 12
@@ -101,10 +101,11 @@ class _Search:
     def __init__(self, base: Values, declared: Input, result: str, goal: float) -> None:
         self.base, self.declared, self.result, self.goal = base, declared, result, goal
         name = declared.name
-        own: Any = base.get(name, base.get(name.removeprefix("actual_"), declared.default))
+        planned = base.get(name.removeprefix("actual_")) if name.startswith("actual_") else None
+        own: Any = planned if planned and name not in base else INPUTS.value(base, name)
         if own is None and name == "ppa_price" and "target_irr" in base:
             own = varied(base, {}, [name]).ppa_price[0]
-        self.own = float(np.nan_to_num(np.mean(own or 0)))
+        self.own = float(np.nan_to_num(np.mean(numbers_in(own) or 0)))
 
     def usual_range(self) -> tuple[float, float]:
         reach = 10 * abs(self.own) or (1e10 if self.declared.unit in ("money", "a year") else 1e4)

@@ -4,6 +4,7 @@ A flow has one row per period, and row 0 is financial close. A batch adds a last
 a single case has none, so its amounts are plain scalars and the same code serves both.
 """
 
+from collections.abc import Iterable
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -19,6 +20,20 @@ PERIODS = 0
 def is_flow(value: Amount) -> bool:
     """Whether it has periods, where something that a project lacks is a plain number."""
     return isinstance(value, np.ndarray)
+
+
+def added(parts: Iterable[Amount], otherwise: Amount = 0.0) -> Amount:
+    """The sum, or `otherwise` if all are plain zeros. Those are passed over, which saves a copy."""
+    whole = None
+    for part in parts:
+        if type(part) is not float or part:
+            whole = part if whole is None else whole + part
+    return otherwise if whole is None else whole
+
+
+def less(whole: Amount, part: Amount) -> Amount:
+    """`whole` − `part`, with no copy if that is a plain zero."""
+    return whole if type(part) is float and not part else whole - part
 
 
 def total(flows: Flows) -> Amount:

@@ -6,6 +6,7 @@ import re
 
 # As in XIRR.
 DAYS_A_YEAR = 365
+MONTHS_A_YEAR = 12
 
 # Excel's day 0 for any date after February 1900.
 _DAY_ZERO = dt.datetime(1899, 12, 30)
@@ -37,3 +38,24 @@ def add_months(serial: float, months: int) -> float:
     last = calendar.monthrange(year, month + 1)[1]
     at_month_end = from_serial(serial + 1).day == 1
     return to_serial(dt.date(year, month + 1, last if at_month_end else min(date.day, last)))
+
+
+def month_count(serial: float) -> float:
+    """Months from the start of year 0 to a date, with every month as long as another.
+
+    The 1st counts as a month's start and its last day as its end, so 31 December and 1 January are
+    the same moment. Any other day is its number of thirtieths.
+
+    >>> [month_count(parse_date(day)) % 12 for day in ("2030-07-01", "2030-06-30", "2030-02-15")]
+    [6.0, 6.0, 1.5]
+    """
+    date = from_serial(serial)
+    if from_serial(serial + 1).day == 1:
+        return float(date.year * MONTHS_A_YEAR + date.month)
+    return date.year * MONTHS_A_YEAR + date.month - 1 + (date.day > 1) * date.day / 30
+
+
+def month_end(count: int) -> float:
+    """The day number of the last day of the month that ends at this `month_count`."""
+    year, month = divmod(count, MONTHS_A_YEAR)
+    return to_serial(dt.date(year, month + 1, 1)) - 1

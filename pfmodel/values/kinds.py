@@ -3,12 +3,12 @@
 from dataclasses import replace
 from typing import Any
 
-from pfmodel.values.schema import RATE, Input
+from pfmodel.values.schema import DATE, RATE, Input
 
 MAX_YEARS = 100
 
-# What a profile has to cover. A LIST is as long as the user likes.
-LIFE, TENOR, PPA_TENOR, LIST = "life_years", "debt_tenor_years", "ppa_tenor_years", "list"
+# What a profile has to cover.
+LIFE, TENOR, PPA_TENOR = "life_years", "debt_tenor_years", "ppa_tenor_years"
 
 
 def rate(name: str, label: str, help: str, high: float = 1, **rest: Any) -> Input:
@@ -26,6 +26,13 @@ def cover(name: str, label: str, help: str, blank: str = "no limit", **rest: Any
 def years(name: str, label: str, help: str, **rest: Any) -> Input:
     return Input(
         name, label, "years", help, high=MAX_YEARS, above_low="default" not in rest, **rest
+    )
+
+
+def date(name: str, label: str, help: str, blank: str) -> Input:
+    """From 1950 to 2199."""
+    return Input(
+        name, label, DATE, help, low=18_264, high=109_575, whole=True, blank=blank, structural=True
     )
 
 

@@ -3,18 +3,22 @@
 import datetime as dt
 import math
 import numbers
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 from pfmodel.errors import InputError
 from pfmodel.values.dates import from_serial, parse_date, to_serial
 from pfmodel.values.parsing import name_key, parse_number, suggestion
+from pfmodel.values.rows import Table
+from pfmodel.values.series import MAX_VALUES, Series, key_of, keyed
 
 RATE, DATE = "%", "date"
+# As a `profile`: a list as long as the user likes, which is not by year.
+LIST = "list"
 
 Profile: TypeAlias = tuple[float, ...]
-Value: TypeAlias = float | str | Profile | None
+Value: TypeAlias = float | str | Profile | Series | Table | None
 
 _NO_NOTES = " Keep units and notes out of the range of inputs."
 _SYNONYMS = {"true": "yes", "false": "no"}
@@ -44,6 +48,16 @@ class Input:
     # Whether it changes the shape of the model, so that cases which differ cannot share arrays.
     structural: bool = False
     advanced: bool = False
+    # For an input that is free text: gives its one spelling, or a ValueError that says why not.
+    spelling: Callable[[str], str] | None = None
+
+    def part(self, name: str) -> "Input | None":
+        """The input that a name with a dot in it stands for, if it is a part of this one."""
+        return None
+
+    def value(self, values: Mapping[str, Any], name: str) -> Value:
+        """What the `part` of this name is among `values`."""
+        return None
 
     def allows(self, number: Any) -> Any:
         """Whether a number, or each of an array of them, is in range. NaN never is."""
@@ -75,13 +89,19 @@ class Input:
 
     def read(self, typed: object) -> Value:
         """The checked value of what was typed; None if it is blank."""
+        if self.spelling is not None and not is_blank(typed):
+            return self._read_text(typed, self.spelling)
         if type(typed) is int and abs(typed) < 2**53 and not self.choices:
             typed = float(typed)
         if type(typed) is float and not self.choices and self.allows(typed):
             return typed
+        if self.profile not in (None, LIST) and (pairs := keyed(typed)) is not None:
+            return self._read_series(typed, list(pairs))
+        if isinstance(typed, Series | Mapping):
+            raise InputError(f"{self.name} cannot be given by date or calendar year.", self.name)
         if isinstance(typed, str) or not isinstance(typed, Iterable):
             return None if is_blank(typed) else self._read_one(typed)
-        if isinstance(typed, Mapping | set | frozenset | bytes):
+        if isinstance(typed, set | frozenset | bytes):
             raise InputError(f"{self.name} must be a value or a list of values.", self.name)
         if getattr(typed, "ndim", 1) == 0:
             return self.read(typed.item())  # type: ignore[attr-defined]
@@ -97,6 +117,38 @@ class Input:
                 position=1,
             )
         return tuple(self._number(value, position) for position, value in enumerate(values))
+
+    def _read_text(self, typed: object, spelling: Callable[[str], str]) -> Value:
+        if isinstance(typed, list | tuple):  # The cells of a row.
+            filled = [each for each in typed if not is_blank(each)]
+            if len(filled) < 2:
+                return self.read(filled[0]) if filled else None
+        try:
+            return spelling(str(typed))
+        except ValueError as error:
+            raise InputError(f'{self.name} is "{str(typed)[:60]}". {error}', self.name) from None
+
+    def _read_series(self, typed: object, pairs: list[tuple[object, object]]) -> Series | None:
+        if len(pairs) > MAX_VALUES:
+            raise InputError(f"{self.name} has more than {MAX_VALUES:,} values.", self.name)
+        values: dict[float, float | None] = {}
+        kinds = set()
+        for position, (key, value) in enumerate(pairs):
+            try:
+                end, is_year = key_of(key)
+                kinds.add(is_year)
+                if end in values or len(kinds) > 1:
+                    raise ValueError("is there twice" if end in values else "mixes years and dates")
+            except ValueError as error:
+                cause = f'In the series of {self.name}, "{str(key)[:60]}" {error}.'
+                raise InputError(cause, self.name, position=position) from None
+            blank = is_blank(value) or (isinstance(value, float) and math.isnan(value))
+            values[end] = None if blank else self._number(value, position)
+        if all(value is None for value in values.values()):
+            return None
+        ends = tuple(sorted(values))
+        or_profile = typed.or_profile if isinstance(typed, Series) else hasattr(typed, "index")
+        return Series(ends, tuple(values[end] for end in ends), True in kinds, or_profile)
 
     def _read_one(self, typed: object) -> Value:
         if not self.choices:
@@ -129,6 +181,18 @@ class Input:
         raise InputError(f"{subject} {cause}.", self.name, position=position or 0)
 
 
+def numbers_in(value: Value) -> tuple[float, ...]:
+    """The numbers of one value, a profile or a series."""
+    if isinstance(value, Series):
+        return tuple(each for each in value.values if each is not None)
+    return value if isinstance(value, tuple) else (value,) if isinstance(value, float) else ()
+
+
+def varies(value: object) -> bool:
+    """Whether a value is a profile or a series."""
+    return isinstance(value, tuple | Series)
+
+
 def is_blank(typed: object) -> bool:
     return typed is None or (isinstance(typed, str) and not typed.strip())
 
@@ -155,12 +219,13 @@ def to_number(typed: object, is_date: bool = False) -> float:
 
 
 class Schema:
-    """A table of inputs, in named groups."""
+    """A table of inputs, in named groups. `tables` are inputs too, but are laid out apart."""
 
-    def __init__(self, groups: Mapping[str, Iterable[Input]]) -> None:
+    def __init__(self, groups: Mapping[str, Iterable[Input]], tables: Iterable[Input] = ()) -> None:
+        self.tables = tuple(tables)
         self.groups = {group: tuple(inputs) for group, inputs in groups.items()}
         self._by_name = {each.name: each for inputs in self.groups.values() for each in inputs}
-        self._by_key = {name_key(name): each for name, each in self._by_name.items()}
+        self._by_key = {name_key(each.name): each for each in (*self, *self.tables)}
         self.defaults: dict[str, Value] = {each.name: each.default for each in self}
         self._required = [each.name for each in self if each.required]
 
@@ -168,12 +233,24 @@ class Schema:
         return iter(self._by_name.values())
 
     def __contains__(self, name: str) -> bool:
-        return name_key(name) in self._by_key
+        return self._find(name) is not None
+
+    def _find(self, name: str) -> Input | None:
+        found = self._by_name.get(name) or self._by_key.get(name_key(name))
+        if found is None and "." in name:
+            return next(filter(None, (table.part(name) for table in self.tables)), None)
+        return found
+
+    def value(self, values: Mapping[str, Any], name: str) -> Value:
+        """What an input is among `values`, or else its default. It may be a field of a table."""
+        parts = (table.value(values, name) for table in self.tables if "." in name)
+        found = next((part for part in parts if part is not None), values.get(name))
+        return self[name].default if found is None or found == "" else found
 
     def __getitem__(self, name: object) -> Input:
         """The input that `name` means, whatever its case, spaces or hyphens."""
         text = str(name)
-        found = self._by_name.get(text) or self._by_key.get(name_key(text))
+        found = self._find(text)
         if found is None:
             raise InputError(
                 f'"{text[:60]}" is not an input.{suggestion(text, self._by_name)}', text
@@ -196,7 +273,7 @@ class Schema:
         self.require(values)
         return self.defaults | values
 
-    def require(self, values: Mapping[str, object]) -> None:
+    def require(self, values: Container[str]) -> None:
         if missing := [name for name in self._required if name not in values]:
             verb = "is" if len(missing) == 1 else "are"
             raise InputError(

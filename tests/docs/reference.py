@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 from pfmodel.finance.inputs import INPUTS
+from pfmodel.finance.inputs.lines import LINES_TABLE
 from pfmodel.finance.outputs import LINES, RESULTS
 from pfmodel.functions.table import FUNCTIONS
 from pfmodel.studies.covenants.settings import SETTINGS as STRESS_SETTINGS
@@ -42,7 +43,7 @@ def inputs(schema, level="##", but=()):
                     f"`{each.name}`{' †' if each.profile else ''}",
                     each.unit,
                     f"{each.label}. {each.help}",
-                    "a name" if each.unit == NAME else each.allowed,
+                    "a name" if each.unit == NAME or each.spelling else each.allowed,
                     if_blank(each),
                 ]
                 for each in members
@@ -81,6 +82,7 @@ TABLES = {
     "stress": lambda: inputs(STRESS_SETTINGS, "###"),
     "shocks": lambda: inputs(SHOCKS, "###"),
     "inputs": lambda: inputs(INPUTS),
+    "fields": lambda: inputs(Schema({"Fields": LINES_TABLE.fields})),
     "results": lambda: outputs(RESULTS),
     "lines": lambda: outputs(LINES),
     "functions": functions,

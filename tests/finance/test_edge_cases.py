@@ -113,7 +113,7 @@ def test_the_size_of_the_currency_does_not_matter(scale):
         (BASE | {"life_years": 25.5}, "whole number"),
         (BASE | {"loss_factor": [1, 0.9]}, "values for 2 years, but needs 25"),
         (BASE | {"loss_factor": [1, None, *[0.9] * 23]}, "Value 2 of loss_factor is blank"),
-        (BASE | {"tax_rate": [0.3, 0.2]}, "takes one value"),
+        (BASE | {"upfront_fee": [0.01, 0.02]}, "takes one value"),
         (BASE | {"target_irr": 8}, "target_irr is 8, which means 800%. Type 8% or 0.08"),
         (BASE | {"inflation": math.nan}, "inflation is nan"),
         (BASE | {"capacity_mw": True}, "not a number"),

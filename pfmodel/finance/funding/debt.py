@@ -1,6 +1,5 @@
 """All the loans together: their schedule, their fees, the DSRA, and the funding of construction."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,21 +7,22 @@ from functools import cached_property
 import numpy as np
 
 from pfmodel.finance.funding.loans import arrange
-from pfmodel.finance.plant.operations import Operations
-from pfmodel.finance.plant.tax import write_off
-from pfmodel.finance.timeline import MONTHS_A_YEAR
+from pfmodel.finance.plant.depreciation import write_off
+from pfmodel.finance.plant.operations import Deductions, Operations
 from pfmodel.values.arrays import (
     Amount,
     Flows,
     accumulate,
+    added,
     anywhere,
-    following,
     opening,
     ratio,
     running,
     still_to_come,
     total,
 )
+
+NO_DEDUCTIONS = Deductions()
 
 
 @dataclass(slots=True, eq=False)
@@ -52,12 +52,7 @@ class Debt:
     interest_depreciation: Amount = 0.0
     dsra: Amount = 0.0
     dsra_interest: Amount = 0.0
-    # What financing takes off taxable income.
-    deductions: Amount = 0.0
-
-
-def added(flows: Sequence[Flows]) -> Flows:
-    return sum(flows[1:], flows[0])
+    deductions: Deductions = NO_DEDUCTIONS
 
 
 class Facilities:
@@ -68,7 +63,10 @@ class Facilities:
         self.loans = arrange(plan.project)
         # No loan outlasts the first.
         self.live = self.loans[0].live
-        self._per_period_of_tenor = self.live / total(self.live)
+        # Fees are written off in proportion to this.
+        self.fee_periods = self.live * self.timeline.fullness
+        self._per_period_of_tenor = self.fee_periods / total(self.fee_periods)
+        self.deducts_fees = self.project.fee_deduction == "over_tenor"
         self.has_dsra = anywhere(self.project.dsra_months)
         self.refinances = any(loan.refinancing_fee is not None for loan in self.loans)
 
@@ -87,21 +85,15 @@ class Facilities:
         return still_to_come(cfads * self._discount) / self._discount
 
     def dsra_target(self, service: Flows) -> Flows:
-        """The service of the next `dsra_months`. With yearly periods, that share of next year's."""
-        timeline = self.timeline
-        periods = self.project.dsra_months * timeline.periods_per_year / MONTHS_A_YEAR
-        if timeline.periods_per_year == 1:
-            target = following(service) * periods
-        else:
-            target = 0 * service
-            for ahead in range(math.ceil(np.max(periods))):
-                service = following(service)
-                target = target + service * np.clip(periods - ahead, 0, 1)
-        target[: timeline.start] = 0
-        return target
+        return self.timeline.of_next(self.project.dsra_months, service)
 
     def schedule(
-        self, amount: Amount, unit_services: Sequence[Flows], unit_dsra: Amount, last: Debt
+        self,
+        amount: Amount,
+        unit_services: Sequence[Flows],
+        unit_dsra: Amount,
+        price: Amount,
+        last: Debt,
     ) -> Debt:
         """The schedule of `amount`, taking the costs of construction from the `last` estimate."""
         debt = Debt(amount, upfront_fee=amount * self.project.upfront_fee)
@@ -111,31 +103,33 @@ class Facilities:
         ]
         owed = list(zip(self.loans, debt.balances, strict=True))
         debt.service, debt.balance = added(debt.services), added(debt.balances)
-        debt.deductions = debt.interest = added([opening(b) * loan.rate for loan, b in owed])
+        deductions = debt.interest = added([opening(b) * loan.rate for loan, b in owed])
         debt.drawn, first_fees = amount, debt.upfront_fee
         if self.has_dsra:
             debt.dsra = amount * unit_dsra
-            debt.dsra_interest = opening(debt.dsra) * self.plan.reserve_rate
-            debt.deductions = debt.deductions - debt.dsra_interest
+            debt.dsra_interest = opening(debt.dsra) * self.project.reserve_rate
+            deductions = deductions - debt.dsra_interest
         if self.timeline.start:
-            self._fund_construction(debt, last)
+            self._fund_construction(debt, price, last)
             first_fees = first_fees + total(debt.commitment_fees)
-            debt.deductions = debt.deductions + debt.interest_depreciation
+            deductions = deductions + debt.interest_depreciation
         if self.refinances:
             debt.refinancing_fees = added([loan.fees(balance) for loan, balance in owed])
-            debt.later_fees_written_off = write_off(debt.refinancing_fees, self.live)
-            debt.deductions = debt.deductions + debt.later_fees_written_off
-        if anywhere(first_fees):
+        if self.refinances and self.deducts_fees:
+            debt.later_fees_written_off = write_off(debt.refinancing_fees, self.fee_periods)
+            deductions = deductions + debt.later_fees_written_off
+        if self.deducts_fees and anywhere(first_fees):
             debt.first_fees_written_off = first_fees * self._per_period_of_tenor
-            debt.deductions = debt.deductions + debt.first_fees_written_off
+            deductions = deductions + debt.first_fees_written_off
+        debt.deductions = Deductions(deductions, debt.interest)
         return debt
 
-    def _fund_construction(self, debt: Debt, last: Debt) -> None:
+    def _fund_construction(self, debt: Debt, price: Amount, last: Debt) -> None:
         project, timeline = self.project, self.timeline
         spent = running(
-            self.plan.capital_spending
+            self.plan.assets.spending
             + debt.upfront_fee * timeline.at_close
-            + debt.dsra * timeline.at_start
+            + (debt.dsra + self.plan.first_om_reserve(price)) * timeline.at_start
             + debt.amount * last.unit_building_costs
         )
         if project.construction_funding == "pro_rata":
@@ -144,13 +138,13 @@ class Facilities:
             debt.drawn = np.maximum(debt.amount - (spent[-1] - spent), 0.0)
         rate = project.construction_interest_rate
         accrual = timeline.accrual * ~timeline.operating
-        average = (opening(debt.drawn) + debt.drawn) / 2
+        average = opening(debt.drawn)
+        if project.construction_timing == "mid_period":
+            average = (average + debt.drawn) / 2
         debt.construction_interest = (
-            average * accrual * (self.annual_rate[0] if rate is None else rate)
+            average * accrual * (self.annual_rate if rate is None else rate)
         )
         debt.commitment_fees = (debt.amount - average) * accrual * project.commitment_fee
         costs = debt.construction_interest + debt.commitment_fees
         debt.unit_building_costs = ratio(costs, debt.amount, 0.0)
-        debt.interest_depreciation = (
-            total(debt.construction_interest) * self.plan.depreciation_rates
-        )
+        debt.interest_depreciation = total(debt.construction_interest) * self.plan.assets.rates

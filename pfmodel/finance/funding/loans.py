@@ -12,6 +12,7 @@ from pfmodel.values.arrays import (
     Flags,
     Flows,
     accumulate,
+    following,
     opening,
     ratio,
     still_to_come,
@@ -78,16 +79,26 @@ class Loan:
 
         For a sculpted loan, that is only the interest of its grace period.
         """
-        amortising = self.amortising * 1.0
-        periods_left = still_to_come(amortising) + amortising
-        repaid = ratio(amortising, periods_left, 0.0)
+        due = self.amortising * self.timeline.fullness
+        later = still_to_come(due)
+        repaid = ratio(due, later + due, 0.0)
         if self.repayment not in ("equal_principal", "sculpted"):
             rate = self.annual_rate / self.timeline.periods_per_year
-            growth = abs(np.expm1(periods_left * np.log1p(rate)))
-            repaid = np.where(abs(rate) > 1e-14, ratio(abs(rate), growth, 0.0), repaid) * amortising
+            repaid = np.where(abs(rate) > 1e-14, _annuity_principal(rate, due, later), repaid)
         closing = accumulate(np.multiply, (1 - repaid) * self.uplift)
         fixed = self.live & ~self.amortising if self.repayment == "sculpted" else self.live
         return opening(closing) * (self.rate + repaid) * fixed
+
+
+def _annuity_principal(rate: Flows, due: Flows, later: Flows) -> Flows:
+    """The share of its opening balance that an annuity repays, where `due` of a level payment falls
+    in this period and `later` in the rest. Only a last stub leaves a fraction in that.
+    """
+    whole = np.floor(later + MOMENT)
+    stub = np.maximum(later - whole, 0.0)
+    discounting = -(whole * np.log1p(rate) + np.log1p(rate * stub))
+    worth_of_later = -np.expm1(discounting) / rate
+    return ratio(due * np.exp(discounting), due + worth_of_later, 0.0)
 
 
 def arrange(project: Project) -> list[Loan]:
@@ -104,7 +115,7 @@ def _loan(project: Project, prefix: str, share: Amount) -> Loan:
         return timeline.by_period(project[prefix + name])
 
     def completed(years: Amount) -> Flows:
-        """How many spans of `years` ended before each period began."""
+        """How many spans of `years` have ended before each period does."""
         return np.maximum(np.ceil(age / years - MOMENT) - 1, 0)
 
     rate = term("interest_rate")
@@ -115,20 +126,21 @@ def _loan(project: Project, prefix: str, share: Amount) -> Loan:
         rate = rate + project.margin_step * completed(project.margin_step_years)
 
     tenor, every, fee = project[project.tenor_name(prefix)], term("refinance_years"), None
+    live = timeline.within(tenor)
     if every is not None:
-        due = timeline.operating & (abs(age / every - np.rint(age / every)) < MOMENT)
-        fee = project.refinance_fee * (due & (age < tenor - MOMENT))
+        # At the last period's end that is not after the legal tenor.
+        due = timeline.operating & (following(completed(every)) > completed(every))
+        fee = project.refinance_fee * (due & following(live))
         later = project.refinance_rate if term("refinance_rate") is None else term("refinance_rate")
         if later is not None:
             rate = np.where((completed(every) > 0) & (every < tenor), later, rate)
 
     repayment, interest_only = term("repayment"), term("grace_years")
     if repayment in ("bullet", "bond"):
-        until = tenor - 1 / timeline.periods_per_year
+        until = (timeline.opening_age * live).max(axis=0)
         if repayment == "bullet" and every is not None:
             until = np.minimum(until, every)
         interest_only = np.maximum(interest_only, until)
-    live = timeline.within(tenor)
     return Loan(
         timeline=timeline,
         prefix=prefix,

@@ -6,10 +6,10 @@ from statistics import NormalDist
 
 import numpy as np
 
-from pfmodel.finance.funding.debt import Debt, Facilities, added
+from pfmodel.finance.funding.debt import Debt, Facilities
 from pfmodel.finance.inputs.project import Project
-from pfmodel.finance.plant.operations import Operations
-from pfmodel.values.arrays import Amount, Flows, anywhere, is_flow, opening, ratio, total
+from pfmodel.finance.plant.operations import Deductions, Operations
+from pfmodel.values.arrays import Amount, Flows, added, anywhere, is_flow, opening, ratio, total
 
 # How many standard deviations of output each case lies under P50.
 EXCEEDANCE = {"p90": NormalDist().inv_cdf(0.90), "p99": NormalDist().inv_cdf(0.99)}
@@ -47,7 +47,7 @@ class Lender:
         if not self._only_sculpts:
             self._fixed = [loan.share * loan.unit_service for loan in self.facilities.loans]
 
-    def size(self, price: Amount, cfads: Flows, deductions: Amount, last: Debt) -> Debt:
+    def size(self, price: Amount, cfads: Flows, deductions: Deductions, last: Debt) -> Debt:
         """The debt at a price, where `cfads` is the plan's with these tax `deductions`."""
         project, facilities = self.project, self.facilities
         if self.case is not self.plan:
@@ -65,11 +65,15 @@ class Lender:
             costs_per_unit = costs_per_unit + total(last.unit_building_costs)
 
         def at_gearing(gearing: Amount) -> Amount:
+            if project.gearing_basis == "capex":
+                return gearing * self.plan.assets.cost
             # Fees, interest and the first reserve are uses too, and all grow with the debt.
-            return ratio(gearing * self.plan.capex, 1 - gearing * costs_per_unit, np.inf)
+            return ratio(gearing * self.plan.uses(price), 1 - gearing * costs_per_unit, np.inf)
 
         if project.gearing is not None:
             limits = {"gearing": at_gearing(project.gearing)}
+        elif project.debt_amount is not None:
+            limits = {"debt_amount": project.debt_amount}
         else:
             limits = self._credit_to_tightest(covers, by_cover, unit_services)
             if self._credit_limits:
@@ -77,7 +81,7 @@ class Lender:
             if project.max_gearing is not None:
                 limits["max_gearing"] = at_gearing(project.max_gearing)
         debt = facilities.schedule(
-            reduce(np.minimum, limits.values()), unit_services, unit_dsra, last
+            reduce(np.minimum, limits.values()), unit_services, unit_dsra, price, last
         )
         debt.limits = limits
         return debt
@@ -86,13 +90,15 @@ class Lender:
         return np.maximum(cfads, 0.0) * self._share_of_cfads
 
     def _affordable_service(
-        self, price: Amount, cfads: Flows, deductions: Amount
+        self, price: Amount, cfads: Flows, deductions: Deductions
     ) -> dict[str, Flows]:
         """The most service in each period that each DSCR allows."""
         project, covers = self.project, {}
         if project.merchant_dscr is not None:
-            spot = np.maximum(self.case.merchant_revenue, 0.0)
-            merchant = ratio(spot, spot + np.maximum(price * self.case.ppa_unit, 0.0), 0.0)
+            spot = np.maximum(self.case.sales(price, contracted=False), 0.0)
+            merchant = ratio(
+                spot, spot + np.maximum(self.case.sales(price, contracted=True), 0.0), 0.0
+            )
             blend = 1 - merchant + merchant * self._dscr / project.merchant_dscr
             covers["target_dscr and merchant_dscr"] = self._share_of(cfads) * blend
         elif self._dscr is not None:
@@ -148,8 +154,9 @@ class Lender:
         owed = [loan.balance(service) for loan, service in zip(loans, unit_services, strict=True)]
         interest = added([opening(b) * loan.rate for loan, b in zip(loans, owed, strict=True)])
         opening_debt = timeline.at_year_starts(added(owed))
-        ebitda = timeline.yearly(self.case.ebitda(price))
-        ffo = ebitda - timeline.yearly(self.case.maintenance)
+        ebitda = timeline.yearly(self.case.earnings(price).ebitda)
+        upkeep = self.case.assets.upkeep + self.case.assets.upkeep_outside
+        ffo = ebitda - timeline.yearly(upkeep + timeline.zero)
 
         def limit(name: str) -> Amount:
             if name == "target_llcr":

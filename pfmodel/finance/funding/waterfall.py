@@ -10,8 +10,10 @@ import numpy as np
 
 from pfmodel.finance.funding.debt import Debt
 from pfmodel.finance.inputs import TENOR
+from pfmodel.finance.plant.earnings import Earnings
 from pfmodel.finance.plant.operations import Operations
-from pfmodel.values.arrays import Amount, Flows, ratio, still_to_come
+from pfmodel.finance.plant.tax import TaxAccount, TaxBill
+from pfmodel.values.arrays import Amount, Flows, is_flow, ratio, still_to_come
 
 # A cover ratio equal to its covenant passes, whatever the rounding.
 ROUNDING = 1e-9
@@ -21,7 +23,7 @@ ROUNDING = 1e-9
 class Settlement:
     """What happened in each period. The defaults are those of a project that keeps its schedule."""
 
-    tax: Flows
+    bill: TaxBill
     cfads: Flows
     dsra: Amount
     reserve_interest: Amount
@@ -40,57 +42,52 @@ class Settlement:
     to_equity: Amount = 0.0
 
 
-def on_schedule(tax: Flows, cfads: Flows, debt: Debt) -> Settlement:
+def on_schedule(bill: TaxBill, cfads: Flows, debt: Debt) -> Settlement:
     """What `run_waterfall` gives when no rule comes into play, without its loop."""
-    return Settlement(tax, cfads, debt.dsra, debt.dsra_interest, debt.later_fees_written_off)
+    return Settlement(bill, cfads, debt.dsra, debt.dsra_interest, debt.later_fees_written_off)
 
 
 def fails_covenant(cfads: Amount, service: Amount, covenant: Amount) -> Amount:
     return cfads < covenant * service * (1 - ROUNDING)
 
 
-def run_waterfall(
-    case: Operations, price: Amount, debt: Debt, swing: tuple[Flows, Flows] | None = None
-) -> Settlement:
-    """Settle every period in turn. With an `Operations.swing`, settle its rows for each path."""
-    project, timeline = case.project, case.timeline
-    zero = 0 * timeline.length
-    earned = case.cash_base + price * case.cash_unit
-    income = case.taxable_base + price * case.ebitda_unit
-    income = income - debt.first_fees_written_off - debt.interest_depreciation
+def run_waterfall(case: Operations, earnings: Earnings, debt: Debt) -> Settlement:
+    """Settle every period in turn. With `Operations.swung` earnings, settle each of their paths."""
+    project, timeline, rules = case.project, case.timeline, case.tax_rules
+    zero = timeline.zero
+    earned, outside = earnings.cash, earnings.cash_outside
+    outside = outside if is_flow(outside) else zero
+    # What is deducted whatever is swept.
+    fixed = debt.first_fees_written_off + debt.interest_depreciation + zero
     service, interest, balance = debt.service + zero, debt.interest + zero, debt.balance + zero
     fees, dsra_target = debt.refinancing_fees + zero, debt.dsra + zero
     pays_fees = project.refinance_fee_treatment == "paid"
-    live = timeline.within(project.span(TENOR)) * 1.0
-    fee_write_off_rate = ratio(1.0, still_to_come(live), 0.0)
+    live = timeline.within(project.span(TENOR)) * timeline.fullness
+    fee_write_off_rate = ratio(1.0, still_to_come(live), 0.0) * (project.fee_deduction != "never")
     sweep_share = timeline.by_period(project.cash_sweep) + zero
     window = timeline.periods_in(project.covenant_test_months)
     draws_dsra = project.shortfall_funding == "reserves"
 
-    rows = len(zero)
-    shape: tuple[int, ...] = () if project.cases is None else (project.cases,)
-    if swing is not None:
-        rows, shape = len(swing[0]), (swing[0].shape[1], *shape)
-        earned, income = earned[:rows, None] + swing[0], income[:rows, None] + swing[1]
+    rows = len(earned)
+    shape = np.broadcast_shapes(earned.shape[1:], () if project.cases is None else project.cases)
     shape = (rows, *shape)
-    out = Settlement(*(np.zeros(shape) for _ in fields(Settlement)))
+    bills = TaxBill(*np.zeros((len(TaxBill._fields), *shape)))
+    out = Settlement(bills, *(np.zeros(shape) for _ in fields(Settlement)[1:]))
     out.outstanding[:] = outstanding = 1.0
     out.dsra[timeline.start] = dsra = dsra_target[timeline.start]
-    paid = out.service
-    trapped = losses = fee_write_off = failed = passed = locked = zero[0]
+    paid, taxes = out.service, TaxAccount(rules, earnings)
+    trapped = fee_write_off = failed = passed = locked = zero[0]
 
     for row in range(timeline.start + 1, rows):
         paid[row], fee = outstanding * service[row], outstanding * fees[row]
-        on_reserves = (dsra + trapped) * case.reserve_rate[row]
-        written_off = fee_write_off * live[row]
-        taxable = income[row] - outstanding * interest[row] + on_reserves - written_off - losses
-        if project.tax_losses == "carry_forward":
-            losses = np.maximum(-taxable, 0.0)
-        tax = (taxable + losses) * project.tax_rate
-        out.cfads[row] = earned[row] - tax if project.cfads_basis == "post_tax" else earned[row]
+        on_reserves = (dsra + trapped) * project.reserve_rate[row]
+        written_off, charged = fee_write_off * live[row], outstanding * interest[row]
+        taxable = earnings.taxable[row] - fixed[row] - charged + on_reserves - written_off
+        bill = taxes.settle(row, taxable, charged)
+        out.cfads[row] = rules.cfads(earned[row], bill)
 
-        cash = earned[row] - tax - paid[row] - fee * pays_fees + trapped
-        cash = cash + on_reserves + case.maintenance_reserve_interest[row]
+        cash = earned[row] + outside[row] - bill.tax + bill.credits + bill.credits_outside
+        cash = cash - paid[row] - fee * pays_fees + trapped + on_reserves
         held, target = cash + dsra, outstanding * dsra_target[row]
         if draws_dsra:
             out.dsra_drawn[row] = np.minimum(np.maximum(-cash, 0.0), dsra)
@@ -113,7 +110,8 @@ def run_waterfall(
         outstanding = outstanding * (1 - ratio(swept, owed, 0.0))
         fee_write_off = fee_write_off + fee * fee_write_off_rate[row]
 
-        out.tax[row], out.reserve_interest[row] = tax, on_reserves
+        bills.tax[row], bills.credits[row], bills.credits_outside[row] = bill
+        out.reserve_interest[row] = on_reserves
         out.later_fees_written_off[row] = written_off
         out.dsra[row], out.trapped[row], out.locked_up[row] = dsra, trapped, locked
         out.swept[row], out.outstanding[row] = swept, outstanding

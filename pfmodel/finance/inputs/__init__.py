@@ -1,8 +1,9 @@
 """The one table of a project's inputs. It drives validation, the template and the manual."""
 
-from pfmodel.finance.inputs import debt, plant, returns
-from pfmodel.values.kinds import LIFE, LIST, MAX_YEARS, PPA_TENOR, TENOR
-from pfmodel.values.schema import Schema
+from pfmodel.finance.inputs import debt, plant, returns, tax
+from pfmodel.finance.inputs.lines import LINES_TABLE
+from pfmodel.values.kinds import LIFE, MAX_YEARS, PPA_TENOR, TENOR
+from pfmodel.values.schema import LIST, Schema
 
 __all__ = ["INPUTS", "LIFE", "LIST", "MAX_YEARS", "PPA_TENOR", "TENOR"]
 
@@ -12,7 +13,7 @@ INPUTS = Schema(
         "Costs": plant.COSTS,
         "Revenue": plant.REVENUE,
         "Debt": debt.DEBT,
-        "Tax": returns.TAX,
+        "Tax": tax.TAX,
         "Equity": returns.EQUITY,
         "Timeline": plant.TIMELINE,
         "Construction funding": debt.CONSTRUCTION,
@@ -25,5 +26,6 @@ INPUTS = Schema(
         "Fuel and carbon": plant.FUEL,
         "Storage": plant.STORAGE,
         "Actual case, with price and debt held": returns.ACTUAL,
-    }
+    },
+    tables=[LINES_TABLE],
 )

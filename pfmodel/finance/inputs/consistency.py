@@ -5,11 +5,15 @@ from typing import Any
 import numpy as np
 
 from pfmodel.errors import InputError
-from pfmodel.finance.inputs import INPUTS, LIFE, LIST, PPA_TENOR, TENOR
+from pfmodel.finance.inputs import LIFE, PPA_TENOR, TENOR
+from pfmodel.finance.inputs.classes import MACRS, MACRS_YEARS
+from pfmodel.finance.inputs.lines import Kind
 from pfmodel.finance.inputs.project import DEPRECIATION_CLASSES, LOANS, Project
-from pfmodel.finance.timeline import MOMENT, MONTHS_A_YEAR
-from pfmodel.values.arrays import Amount, anywhere
+from pfmodel.finance.timeline import MOMENT
+from pfmodel.values.arrays import Amount
+from pfmodel.values.dates import MONTHS_A_YEAR
 from pfmodel.values.findings import Findings
+from pfmodel.values.schema import numbers_in, varies
 
 # Each term must be a whole number of periods, and no longer than the other that it names.
 _TERMS: dict[str, str | None] = {
@@ -20,9 +24,31 @@ _TERMS: dict[str, str | None] = {
     **{f"{loan}{name}": None for loan in LOANS for name in ("refinance_years", "grace_years")},
 }
 
+# A project with revenue lines may leave out the plant, unless it has one of these.
+_PER_MW = (
+    "capacity_factor",
+    "capex_per_kw",
+    "storage_hours",
+    "fixed_om_per_mw",
+    "connection_cost_per_mw",
+)
+_PER_MWH = (
+    "ppa_price",
+    "merchant_price",
+    "variable_om_per_mwh",
+    "ancillary_cost_per_mwh",
+    "charging_price",
+    "heat_rate",
+    "thermal_efficiency",
+)
+
 # An input that is not zero does nothing without one of these.
 _NEEDS = {
     "spending_profile": ("construction_months",),
+    "year_end_month": ("financial_close",),
+    "price_base_date": ("financial_close",),
+    **dict.fromkeys(_PER_MW, ("capacity_mw",)),
+    **dict.fromkeys(_PER_MWH, ("capacity_factor",)),
     "merchant_dscr": ("target_dscr",),
     "p90_dscr": ("output_uncertainty",),
     "p99_dscr": ("output_uncertainty",),
@@ -47,10 +73,13 @@ _NEEDS |= {
     for name in ("interest_rate", "tenor_years", "refinance_years", "grace_years")
 }
 
+_CAPITAL_COSTS = ("capex_per_kw", "total_capex", "storage_capex_per_kwh")
+
 # Two ways to give the same thing.
 _RIVALS = {
     "total_capex": ("capex_per_kw", "storage_capex_per_kwh"),
     "thermal_efficiency": ("heat_rate",),
+    "debt_amount": ("gearing",),
     **{f"{loan}interest_rate": (f"{loan}swap_rate", f"{loan}credit_spread") for loan in LOANS},
 }
 
@@ -67,13 +96,14 @@ class Consistency:
         for name, value in given.items():
             if name in _TERMS:
                 self._term(name, _TERMS[name])
-            if isinstance(value, tuple) and INPUTS[name].profile != LIST:
-                self._profile(name, len(value))
             if name in _NEEDS and not any(other in given for other in _NEEDS[name]):
-                used = any(value) if isinstance(value, tuple) else value != 0
+                used = any(numbers_in(value)) if varies(value) else value != 0
                 self._need(_NEEDS[name][0], used, f"with {name}")
-        if "total_capex" not in given:
-            self._need("capex_per_kw", True, "(or total_capex)")
+        builds = (
+            line.kind is Kind.CAPEX and line.in_construction for line in self.project.own_lines
+        )
+        if "total_capex" not in given and not any(builds):
+            self._need("capex_per_kw", True, "(or total_capex, or a capex line)")
         self._timeline()
         self._revenue()
         self._debt()
@@ -106,18 +136,6 @@ class Consistency:
                 ),
             )
 
-    def _profile(self, name: str, count: int) -> None:
-        years = self.project.span(INPUTS[name].profile or LIFE)
-        self.findings.require(
-            years <= count,
-            lambda at: InputError(
-                f"{name} has values for {count} years, but needs {np.ceil(at(years)):g}. "
-                "Give one value, or one for every year.",
-                name,
-                position=count,
-            ),
-        )
-
     def _adds_up(self, name: str) -> None:
         if abs((whole := sum(self.project.listed(name))) - 1) > 1e-6:
             raise InputError(f"{name} adds up to {whole:.4%}, not 100%.", name)
@@ -141,20 +159,29 @@ class Consistency:
                 f"covenant_test_months is {months:g}, which is not a whole number of periods.",
                 "covenant_test_months",
             )
-        plain = timeline.start == 0 and timeline.periods_per_year == 1
+        if project.price_base_date is not None and project.index_first_year == "yes":
+            raise InputError(
+                "price_base_date and index_first_year both say how old the prices are. Keep one.",
+                "price_base_date",
+                "index_first_year",
+            )
+        if "storage_capex_per_kwh" in project.given:
+            self._need("capacity_mw", True, "with storage_capex_per_kwh")
+        plain = timeline.start == 0 and timeline.periods_per_year == 1 and not timeline.on_calendar
         if project.equity_timing == "first_year" and not plain:
             raise InputError(
-                "equity_timing can be first_year only with yearly periods and no construction.",
+                "equity_timing can be first_year only with yearly periods, no construction and no "
+                "year_end_month.",
                 "equity_timing",
             )
 
     def _revenue(self) -> None:
         project = self.project
-        if project.merchant_price is None:
+        if project.merchant_price is None and project.capacity_factor is not None:
             merchant = ((project.cover < 1) & project.timeline.operating).any(axis=0)
             reason = "for the energy outside the PPA (see ppa_cover and ppa_tenor_years)"
             self._need("merchant_price", merchant, reason)
-        if project.ppa_price is None and project.target_irr is None:
+        if project.ppa_price is None and project.target_irr is None and not project.has_own_revenue:
             self.findings.require(
                 ~project.cover.any(axis=0),
                 lambda _: InputError(
@@ -177,7 +204,7 @@ class Consistency:
                     "gearing",
                 )
             return
-        borrows = True if project.gearing is None else project.gearing > 0
+        borrows = project[project.fixed_by] > 0 if project.fixed_by else True
         self._need(TENOR, borrows, "to size the debt")
         if project.gearing is not None and project.max_gearing is not None:
             self.findings.require(
@@ -223,5 +250,26 @@ class Consistency:
         names = [f"depreciation_share_{number}" for number in DEPRECIATION_CLASSES]
         shares = self._at_most_whole(names, 1 + 1e-12, "first class")
         self._adds_up("depreciation_schedule")
-        if project.depreciation_schedule is None and anywhere(project.tax_rate):
-            self._need("depreciation_years", (project.tax_rate > 0) & (shares < 1), "with tax")
+        for suffix in ("", *(f"_{number}" for number in DEPRECIATION_CLASSES)):
+            if project[f"depreciation_method{suffix}"] == "macrs":
+                self._macrs(f"depreciation_years{suffix}")
+        classless = not project.given.keys().isdisjoint(_CAPITAL_COSTS) or any(
+            line.kind is Kind.CAPEX and line.depreciation is None for line in project.own_lines
+        )
+        if project.depreciation_schedule is None and classless:
+            taxed = self._is_levied("tax_rate") | self._is_levied("state_tax_rate")
+            self._need("depreciation_years", taxed & (shares < 1), "with tax")
+
+    def _is_levied(self, name: str) -> Any:
+        rate = self.project[name]
+        return any(numbers_in(rate)) if varies(rate) else rate > 0
+
+    def _macrs(self, name: str) -> None:
+        years = self.project[name]
+        if years is not None:
+            self.findings.require(
+                np.isin(years, list(MACRS)),
+                lambda at: InputError(
+                    f"{name} is {at(years):g}, but MACRS has classes of {MACRS_YEARS} years.", name
+                ),
+            )

@@ -40,6 +40,10 @@ CONSTRUCTION = advanced(
 )
 
 SIZING = advanced(
+    Input("debt_amount", "Debt amount", "money", "Fixes the debt; the DSCR is then a result.",
+          blank="sized by the limits"),
+    choice("gearing_basis", "Gearing basis", "What gearing and max_gearing are shares of.",
+           "total_uses", "capex"),
     cover("merchant_dscr", "Merchant DSCR",
           "Cover on the merchant share of CFADS; the target DSCR then covers the contracted share.",
           blank="the target DSCR"),

@@ -4,16 +4,16 @@ import math
 
 from pfmodel.values.kinds import (
     LIFE,
-    LIST,
     PPA_TENOR,
     advanced,
     choice,
     cost,
+    date,
     rate,
     share,
     years,
 )
-from pfmodel.values.schema import DATE, RATE, Input
+from pfmodel.values.schema import LIST, RATE, Input
 
 # fmt: off
 PLANT = [
@@ -36,7 +36,7 @@ PLANT = [
 
 COSTS = [
     Input("capex_per_kw", "Capital cost", "per kW", "Cost to build or buy, before financing.",
-          above_low=True, blank="needed, or total_capex"),
+          above_low=True, blank="needed, or total_capex or a capex line"),
     cost("fixed_om_per_mw", "Fixed O&M", "per MW a year", "In year-1 money."),
     cost("variable_om_per_mwh", "Variable O&M", "per MWh", "On energy sold, in year-1 money."),
     cost("maintenance_capex", "Maintenance capex", "a year",
@@ -57,6 +57,9 @@ COSTS = [
         choice("index_first_year", "Index the first year",
                "yes: prices and costs are a year older, so year 1 is already inflated.",
                "no", "yes"),
+        date("price_base_date", "Price base date",
+             "Prices and costs are in the money of this date, and step up on its anniversaries.",
+             blank="the start of operation"),
     ),
 ]
 
@@ -82,9 +85,14 @@ TIMELINE = advanced(
           low=1, high=12, whole=True, options=(1, 2, 4, 12), default=1.0, structural=True),
     Input("construction_months", "Construction", "months", "From financial close to operation.",
           high=180, whole=True, default=0.0, structural=True),
-    Input("financial_close", "Financial close", DATE,
-          "Dates the timeline. Returns then count actual days, as XIRR does.",
-          low=18_264, high=109_575, whole=True, blank="undated", structural=True),
+    date("financial_close", "Financial close",
+         "Dates the timeline. Returns then count actual days, as XIRR does.", blank="undated"),
+    Input("year_end_month", "Year ends in month", "",
+          "12 for December. Periods and tax years then end on the calendar, with stubs.",
+          low=1, high=12, whole=True, blank="on anniversaries", structural=True),
+    choice("construction_timing", "Construction flows fall at",
+           "period_end: spending and drawings too, so interest is on the opening balance.",
+           "mid_period", "period_end"),
     choice("day_count", "Day count", "For interest. The actual counts need a date of close.",
            "30/360", "actual/365", "actual/360"),
     share("spending_profile", "Spending profile",
@@ -103,6 +111,8 @@ WORKING_CAPITAL = advanced(
     Input("decommissioning_cost", "Decommissioning", "money",
           "In year-1 money. Paid out of CFADS, and deducted for tax, in the last period.",
           default=0.0),
+    Input("terminal_value", "Terminal value", "money",
+          "In year-1 money. Received and taxed in the last period, outside CFADS.", default=0.0),
 )
 
 FUEL = advanced(

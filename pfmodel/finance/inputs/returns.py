@@ -1,56 +1,19 @@
-"""The inputs of tax, of the waterfall, and of what equity gets."""
+"""The inputs of the waterfall, and of what equity gets."""
 
 import math
 
 from pfmodel.values.kinds import (
     LIFE,
-    LIST,
     TENOR,
     advanced,
     choice,
     cover,
     rate,
     share,
-    years,
 )
 from pfmodel.values.schema import RATE, Input
 
-_METHODS = ("straight_line", "diminishing_value")
-
-
 # fmt: off
-def _depreciation_class(number: int) -> list[Input]:
-    return [
-        share(f"depreciation_share_{number}", f"Share of capex in class {number}",
-              "Written off over its own life; the first class takes the rest.", default=0.0),
-        years(f"depreciation_years_{number}", f"Tax life of class {number}",
-              "Its effective life.", blank="needed with a share"),
-        choice(f"depreciation_method_{number}", f"Method for class {number}",
-               "As for the first class.", *_METHODS),
-    ]
-
-
-TAX = [
-    rate("tax_rate", "Tax rate", "On income after depreciation and interest.", default=0.0),
-    years("depreciation_years", "Tax life", "Years over which capex is written off.",
-          blank="needed with tax"),
-    choice("tax_losses", "Tax losses",
-           "carry_forward: offset later income. refund: a parent uses them at once.",
-           "carry_forward", "refund"),
-    *advanced(
-        choice("depreciation_method", "Depreciation method",
-               "diminishing_value: the factor ÷ the tax life, of what is left, each year.",
-               *_METHODS),
-        Input("diminishing_value_factor", "Diminishing-value factor", "x",
-              "2 is double the straight-line rate.", low=1, high=4, default=2.0),
-        share("depreciation_schedule", "Custom depreciation",
-              "A row of yearly shares, adding up to 100%. Replaces the tax life and the method.",
-              blank="by the method", profile=LIST, structural=True),
-        *_depreciation_class(2),
-        *_depreciation_class(3),
-    ),
-]
-
 EQUITY = [
     rate("target_irr", "Target equity IRR",
          "Nominal and after tax. Sets the price if that is blank, and discounts the NPV.",
@@ -84,6 +47,9 @@ WATERFALL = advanced(
     Input("maintenance_reserve_years", "Maintenance reserve", "years",
           "Maintenance capex is saved for in equal parts over this long, out of CFADS.",
           high=20, whole=True, default=0.0, structural=True),
+    Input("om_reserve_months", "O&M reserve", "months",
+          "Months of the coming operating costs held in reserve, outside CFADS.",
+          high=36, default=0.0),
 )
 
 ACTUAL = advanced(

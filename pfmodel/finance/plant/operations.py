@@ -1,207 +1,147 @@
-"""Energy, revenue and costs: the plant before it is financed."""
+"""The plant before it is financed, in one operating case."""
 
-import numpy as np
+from dataclasses import fields
+from typing import NamedTuple
 
+from pfmodel.finance.inputs.lines import Kind, Line, Per
 from pfmodel.finance.inputs.project import Project
-from pfmodel.finance.plant.tax import depreciation_rates, maintenance_written_off, tax_paid
-from pfmodel.finance.timeline import MONTHS_A_YEAR
-from pfmodel.values.arrays import (
-    Amount,
-    Flows,
-    anywhere,
-    movement,
-    opening,
-    ratio,
-    running,
-    trailing,
-)
-from pfmodel.values.dates import DAYS_A_YEAR
-
-HOURS_A_YEAR = 8760
-KW_PER_MW = KG_PER_TONNE = 1000
-GJ_PER_MWH = 3.6
+from pfmodel.finance.plant.assets import build_assets, invests, price_capex
+from pfmodel.finance.plant.earnings import Earnings, add_up, hold_om_reserve
+from pfmodel.finance.plant.output import plant_output
+from pfmodel.finance.plant.pricing import Priced, Pricer, is_sales, with_shares
+from pfmodel.finance.plant.shorthand import MERCHANT, named_lines, ppa_line
+from pfmodel.finance.plant.tax import TaxBill, TaxRules
+from pfmodel.values.arrays import Amount, Flows, added, is_flow, less, movement, opening
 
 
-def capital_cost(project: Project) -> Amount:
-    cost = project.total_capex
-    if cost is None:
-        per_kw = project.capex_per_kw + project.storage_hours * project.storage_capex_per_kwh
-        cost = project.capacity_mw * KW_PER_MW * per_kw
-    return cost * (1 + project.contingency)
+class Deductions(NamedTuple):
+    """What financing takes off taxable income, and how much of that is interest."""
+
+    total: Amount = 0.0
+    interest: Amount = 0.0
 
 
 class Operations:
-    """One operating case: the plan, or with `actual` the case that the actual inputs describe.
+    """The plan, or with `actual` the case that the actual inputs describe.
 
-    `output` and `merchant` multiply its energy and its merchant price. Revenue is linear in the PPA
-    price, which may not be known yet, so a `_base` is at a price of 0 and a `_unit` is what each
-    unit of price adds.
+    `output` multiplies its energy, and `merchant` its revenue that is not contracted. Everything is
+    linear in the PPA price, which may not be known yet: `base` is what the plant earns at a price
+    of 0, and `unit` is what each unit of price adds.
     """
 
     def __init__(
-        self, project: Project, output: Amount = 1.0, merchant: Amount = 1.0, actual: bool = False
+        self, project: Project, output: Amount = 1.0, merchant: Amount = None, actual: bool = False
     ) -> None:
-        self.project, self.timeline, self._actual = project, project.timeline, actual
-        self._indexed = project.index_first_year == "yes"
-        self.cost_index = self.timeline.index(project.inflation, self._indexed)
-        self._zero = 0 * self.timeline.length
-        self._sell(output, merchant)
-        self._spend()
-        self._invest()
+        self.project, self.timeline = project, project.timeline
+        self.output = plant_output(project, output, actual)
+        self.tax_rules = TaxRules(project)
+        pricer, ppa = Pricer(project, self.output), ppa_line(project, actual)
+        lines = [*named_lines(project, actual), *project.own_lines]
 
-        self.ebitda_base = self.merchant_revenue * (1 - self.ancillary_share) - self._costs
-        self.ebitda_unit = self.ppa_unit * (1 - self.ancillary_share)
-        earned = self.ebitda_base - self.decommissioning
-        self.taxable_base = earned - self.depreciation + self.maintenance_reserve_interest
-        self.cash_base = earned - self.maintenance - movement(self.maintenance_reserve)
-        self.cash_unit = self.ebitda_unit
-        self.has_working_capital = anywhere(project.receivable_days + project.payable_days)
-        if self.has_working_capital:
-            tied_up = self.receivables(0.0) - self.payables(0.0)
-            per_revenue = self._owed("receivable") - self._owed("payable") * self.ancillary_share
-            self.cash_base = self.cash_base - movement(tied_up)
-            self.cash_unit = self.cash_unit - movement(self.ppa_unit * per_revenue)
-
-    def _input(self, name: str, planned: Amount = None) -> Amount:
-        """An input by period. One of the actual case is `planned` wherever it is not in use."""
-        value = self.project[name]
-        if planned is not None and (value is None or not self._actual):
-            return planned
-        return self.timeline.by_period(value)
-
-    def _price_index(self, escalation: Amount) -> Flows:
-        if escalation is None:
-            return self.cost_index
-        return self.timeline.index(escalation, self._indexed)
-
-    def _sell(self, output: Amount, merchant: Amount) -> None:
-        project, timeline, each = self.project, self.timeline, self._input
-        fall = project.degradation
-        self.sent_out = (
-            project.capacity_mw
-            * HOURS_A_YEAR
-            * each("capacity_factor")
-            * (1 - each("auxiliary_load"))
-            * (1 - each("forced_outage_rate"))
-            * (each("actual_output", 1.0) * output)
-            * timeline.length
-            * timeline.index(tuple(-part for part in fall) if isinstance(fall, tuple) else -fall)
-        )
-        if project.seasonal_output is not None:
-            self.sent_out = self.sent_out * timeline.seasons(project.seasonal_output)
-        if anywhere(delay := each("delay_months", 0.0)):
-            periods_run = (timeline.age - delay / MONTHS_A_YEAR) * timeline.periods_per_year
-            self.sent_out = self.sent_out * np.clip(periods_run, 0, 1)
-        self.energy = self.sent_out * each("actual_loss_factor", each("loss_factor"))
-
-        self.price_index = self._price_index(project.price_escalation)
+        overrun = project.cost_overrun if actual and project.cost_overrun is not None else 0.0
+        self._capex = price_capex(filter(invests, lines), pricer, overrun)
+        priced, self._shares = _price(lines, pricer, merchant)
+        self.assets = build_assets(project, self._capex, priced)
+        self.price_index = pricer.index(ppa.escalation)
         # PPA revenue at a price of 1, or at the profile itself where the price is a profile.
-        self.ppa_unit = self.energy * (
-            project.cover * self.price_index * each("actual_ppa_factor", 1.0)
-        )
-        if isinstance(project.ppa_price, tuple):
-            self.ppa_unit = self.ppa_unit * each("ppa_price")
-        self.merchant_revenue = self._zero
-        if project.merchant_price is not None:
-            price = each("actual_merchant_price", each("merchant_price")) * merchant
-            index = self._price_index(project.merchant_escalation)
-            self.merchant_revenue = self.energy * ((1 - project.cover) * index * price)
+        self.ppa_unit = pricer.flows(ppa)
 
-    def _spend(self) -> None:
-        project, each = self.project, self._input
-        yearly = self.timeline.length * self.cost_index
-        om = each("actual_om", 1.0)
-        per_mw = each("fixed_om_per_mw") * om + each("connection_cost_per_mw")
-        self.fixed_om = project.capacity_mw * per_mw * yearly
-        self.maintenance = each("maintenance_capex") * yearly
+        self._base_lines = with_shares(priced, self._shares)
+        self._unit_lines = with_shares({ppa: self.ppa_unit}, self._shares)
+        self.base, self.unit = self._earn(self._base_lines), self._earn(self._unit_lines)
+        self._charge_assets()
 
-        def priced(price: Amount, energy: Flows) -> Flows:
-            return price * self.cost_index * energy if anywhere(price) else self._zero
+    def _earn(self, priced: Priced) -> Earnings:
+        earnings = add_up(self.project, priced)
+        hold_om_reserve(self.project, earnings, priced)
+        return earnings
 
-        heat_rate = 0.0 if project.heat_rate is None else project.heat_rate
-        if project.thermal_efficiency is not None:
-            heat_rate = GJ_PER_MWH / project.thermal_efficiency
-        tonnes_per_gj = (project.combustion_emissions + project.fugitive_emissions) / KG_PER_TONNE
-        charging = each("charging_price") / project.round_trip_efficiency
-        self.variable_om = priced(each("variable_om_per_mwh") * om, self.energy)
-        self.fuel_costs = priced(each("fuel_price") * heat_rate + charging, self.sent_out)
-        self.carbon_costs = priced(each("carbon_price") * heat_rate * tonnes_per_gj, self.sent_out)
-        self.ancillary_by_energy = priced(each("ancillary_cost_per_mwh"), self.energy)
-        self.ancillary_share = each("ancillary_cost_share")
-        self._costs = (
-            self.fuel_costs
-            + self.carbon_costs
-            + self.ancillary_by_energy
-            + self.variable_om
-            + self.fixed_om
-        )
+    def _charge_assets(self) -> None:
+        base, assets = self.base, self.assets
+        base.taxable = added([less(base.taxable, assets.depreciation)], self.timeline.zero)
+        base.cash = added([less(base.cash, assets.upkeep)], self.timeline.zero)
+        base.cash_outside = less(base.cash_outside, assets.upkeep_outside)
+        if is_flow(assets.reserve):
+            interest = opening(assets.reserve) * self.project.reserve_rate
+            base.cash = base.cash - movement(assets.reserve)
+            base.taxable, base.cash_outside = base.taxable + interest, base.cash_outside + interest
 
-    def _invest(self) -> None:
-        project, timeline = self.project, self.timeline
-        self.capex = capital_cost(project) * (1 + self._input("cost_overrun", 0.0))
-        self.capital_spending = self.capex * timeline.spending(project.listed("spending_profile"))
-        self.depreciation_rates = depreciation_rates(project)
-        self.depreciation = self.capex * self.depreciation_rates
-        if anywhere(self.maintenance):
-            self.depreciation = self.depreciation + maintenance_written_off(self.maintenance)
-        self.decommissioning = project.decommissioning_cost * self.cost_index[-1] * timeline.at_end
-        self.reserve_rate = self._input("reserve_interest_rate") * timeline.accrual
-        self.maintenance_reserve = self.maintenance_reserve_interest = self._zero
-        if periods := int(project.maintenance_reserve_years) * timeline.periods_per_year:
-            # Early spending has fewer periods in which to be saved for.
-            saving_periods = np.minimum(timeline.age * timeline.periods_per_year, periods)
-            instalments = ratio(self.maintenance, np.rint(saving_periods), 0.0)
-            saved = trailing(instalments[::-1], periods)[::-1] * timeline.operating
-            self.maintenance_reserve = np.maximum(running(saved - self.maintenance), 0.0)
-            self.maintenance_reserve_interest = (
-                opening(self.maintenance_reserve) * self.reserve_rate
+    def earnings(self, price: Amount) -> Earnings:
+        return self.base.plus(self.unit, price)
+
+    def lines(self, price: Amount) -> Priced:
+        """What each line comes to."""
+        priced = self._capex | dict.fromkeys(self._shares, self.timeline.zero) | self._base_lines
+        for line, unit in self._unit_lines.items():
+            priced[line] = added((priced.get(line, 0.0), price * unit))
+        return priced
+
+    def sales(self, price: Amount, contracted: bool) -> Flows:
+        """The revenue within CFADS that is contracted, or the rest."""
+
+        def of(priced: Priced) -> Amount:
+            return added(
+                flows
+                for line, flows in priced.items()
+                if is_sales(line) and line.in_cfads and line.contracted == contracted
             )
 
-    def _owed(self, kind: str) -> Flows:
-        """The share of a period's flow that is owed at its end; none at the end of life."""
-        periods = self.project[f"{kind}_days"] / DAYS_A_YEAR * self.timeline.periods_per_year
-        return periods * (1 - self.timeline.at_end)
+        return added((of(self._base_lines), price * of(self._unit_lines)), self.timeline.zero)
 
-    def revenue(self, price: Amount) -> Flows:
-        return self.merchant_revenue + price * self.ppa_unit
+    def uses(self, price: Amount) -> Amount:
+        """What has to be funded before operation, apart from the costs of the debt."""
+        if not is_flow(self.base.om_reserve):
+            return self.assets.cost
+        return self.assets.cost + self.first_om_reserve(price)
 
-    def operating_costs(self, price: Amount) -> Flows:
-        return self._costs + self.ancillary_share * self.revenue(price)
+    def first_om_reserve(self, price: Amount) -> Amount:
+        if not is_flow(self.base.om_reserve):
+            return 0.0
+        start = self.timeline.start
+        return self.base.om_reserve[start] + price * self.unit.om_reserve[start]
 
-    def ebitda(self, price: Amount) -> Flows:
-        return self.ebitda_base + price * self.ebitda_unit
+    def tax_and_cfads(self, price: Amount, deductions: Deductions) -> tuple[TaxBill, Flows]:
+        rules, base, unit = self.tax_rules, self.base, self.unit
+        if rules.needs_only_income:
+            earned = price * unit.taxable
+            bill = TaxBill(rules.tax_on(base.taxable + earned - deductions.total))
+            cash = base.cash + (earned if unit.cash is unit.taxable else price * unit.cash)
+        else:
+            earnings = self.earnings(price)
+            bill = rules.assess(earnings.taxable - deductions.total, deductions.interest, earnings)
+            cash = earnings.cash
+        return bill, rules.cfads(cash, bill)
 
-    def receivables(self, price: Amount) -> Flows:
-        if not self.has_working_capital:
-            return self._zero
-        return self.revenue(price) * self._owed("receivable")
-
-    def payables(self, price: Amount) -> Flows:
-        if not self.has_working_capital:
-            return self._zero
-        return self.operating_costs(price) * self._owed("payable")
-
-    def swing(self, price: Amount, output: Flows, spot: Flows) -> tuple[Flows, Flows]:
-        """The change in pre-tax CFADS and in EBITDA, when energy is `output` times this case's and
-        merchant revenue is `spot` times. They cover the first rows, by paths, by cases.
+    def swung(self, price: Amount, output: Flows, spot: Flows) -> tuple[Flows, Earnings]:
+        """Revenue and earnings when energy is `output` times this case's, and its merchant revenue
+        is `spot` times. All cover the first rows, by paths, by cases. Reserves stay as planned.
         """
 
         def first(flows: Amount) -> Flows:
-            return (flows + self._zero)[: len(output), None]
+            return (flows + self.timeline.zero)[: len(output), None]
 
-        revenue = first(price * self.ppa_unit) * (output - 1)
-        revenue = revenue + first(self.merchant_revenue) * (spot - 1)
-        costs = first(self._costs - self.fixed_om) * (output - 1)
-        costs = costs + first(self.ancillary_share) * revenue
-        if not self.has_working_capital:
-            return revenue - costs, revenue - costs
-        tied_up = revenue * first(self._owed("receivable")) - costs * first(self._owed("payable"))
-        return revenue - costs - movement(tied_up), revenue - costs
+        priced = self.lines(price)
+        change = {
+            line: first(flows) * ((spot if line.heading == MERCHANT else output) - 1)
+            for line, flows in priced.items()
+            if line.per in (Per.MWH, Per.MWH_SENT_OUT)
+        }
+        change = with_shares(change, {line: first(share) for line, share in self._shares.items()})
+        planned = self.earnings(price)
+        planned = Earnings(*(first(getattr(planned, each.name)) for each in fields(planned)))
+        revenue = first(added(flows for line, flows in priced.items() if is_sales(line)))
+        revenue = revenue + added(flows for line, flows in change.items() if is_sales(line))
+        return revenue, planned.plus(add_up(self.project, change), 1.0)
 
-    def tax_and_cfads(self, price: Amount, deductions: Amount) -> tuple[Flows, Flows]:
-        """`deductions` are what financing takes off taxable income."""
-        project, earned = self.project, price * self.ebitda_unit
-        taxable = self.taxable_base + earned - deductions
-        tax = tax_paid(taxable, project.tax_rate, project.tax_losses == "carry_forward")
-        cash = self.cash_base + (price * self.cash_unit if self.has_working_capital else earned)
-        return tax, cash - tax if project.cfads_basis == "post_tax" else cash
+
+def _price(lines: list[Line], pricer: Pricer, merchant: Amount) -> tuple[Priced, Priced]:
+    """Every line but capex: those in money, and those that are shares of revenue."""
+    priced: Priced = {}
+    shares: Priced = {}
+    for line in lines:
+        if not invests(line):
+            flows = pricer.flows(line)
+            if merchant is not None and line.kind is Kind.REVENUE and not line.contracted:
+                flows = flows * merchant if is_sales(line) else flows
+            (shares if line.per is Per.REVENUE else priced)[line] = flows
+    return priced, shares

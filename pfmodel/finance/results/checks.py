@@ -7,6 +7,8 @@ import numpy as np
 
 from pfmodel.errors import SolveError
 from pfmodel.finance.inputs.consistency import Consistency
+from pfmodel.finance.inputs.coverage import check_coverage
+from pfmodel.finance.inputs.line_checks import check_lines
 from pfmodel.finance.inputs.project import Project
 from pfmodel.finance.results.model import Model
 from pfmodel.values.arrays import Amount, total
@@ -21,6 +23,8 @@ def checked_project(values: Mapping[str, Any], findings: Findings) -> Project:
     """In a batch, the cases whose inputs are at odds are in `findings`, and must not be solved."""
     project = Project(values, findings.cases)
     Consistency(project, findings).check()
+    check_lines(project, findings)
+    check_coverage(project, findings)
     return project
 
 
@@ -35,8 +39,10 @@ def checked_model(project: Project, findings: Findings) -> Model:
 
 
 def _check_funding(model: Model, findings: Findings) -> None:
-    advice = "Set max_gearing" if model.project.max_gearing is None else "Lower max_gearing"
-    overrun = model.capex - model.plan.capex
+    project = model.project
+    advice = "Set max_gearing" if project.max_gearing is None else "Lower max_gearing"
+    advice = f"Lower {project.fixed_by}" if project.fixed_by else advice
+    overrun = model.capex - model.plan.assets.cost
     findings.require(
         model.debt < (model.total_uses - np.maximum(overrun, 0)) * (1 - TOLERANCE),
         lambda at: SolveError(
@@ -83,11 +89,14 @@ def _check_books(model: Model, findings: Findings) -> None:
         + ledger.construction_interest
         + ledger.tax
         + ledger.interest
-        + ledger.fees_written_off
+        + ledger.refinancing_fees
+        + ledger.fees_capitalised
         + ledger.cash_to_equity
     )
-    received = total(ledger.revenue + ledger.reserve_interest - paid_out)
-    balances("cash is not conserved", received - model.capex)
+    received = ledger.revenue + ledger.reserve_interest + ledger.credits + ledger.terminal_value
+    balances(
+        "cash is not conserved", total(received - paid_out) - model.capex - model.financing_fees
+    )
 
 
 def _check_price(model: Model, findings: Findings) -> None:

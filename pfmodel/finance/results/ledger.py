@@ -1,16 +1,33 @@
 """The cash flow of a solved project, line by line."""
 
+from collections import defaultdict
+from collections.abc import Iterable
 from functools import cached_property
 
 import numpy as np
 
 from pfmodel.finance.funding.debt import Debt, Facilities
 from pfmodel.finance.funding.waterfall import ROUNDING, Settlement, fails_covenant
+from pfmodel.finance.inputs.lines import Kind
 from pfmodel.finance.inputs.project import LOANS
+from pfmodel.finance.plant.assets import invests
 from pfmodel.finance.plant.operations import Operations
-from pfmodel.finance.plant.tax import losses_carried
-from pfmodel.finance.timeline import MOMENT
-from pfmodel.values.arrays import Amount, Flows, is_flow, movement, opening, ratio, trailing
+from pfmodel.finance.plant.shorthand import DECOMMISSIONING, MERCHANT, PPA, TERMINAL_VALUE
+from pfmodel.finance.plant.tax import Workings
+from pfmodel.values.arrays import (
+    Amount,
+    Flows,
+    added,
+    is_flow,
+    less,
+    movement,
+    opening,
+    ratio,
+    running,
+    trailing,
+)
+
+_COSTS = ("fixed_om", "variable_om", "fuel_costs", "carbon_costs", "ancillary_costs", "other_costs")
 
 
 def cover(cfads: Flows, service: Flows, interest: Flows) -> Flows:
@@ -33,48 +50,91 @@ class Ledger:
     ) -> None:
         self.project, self.timeline = case.project, case.timeline
         self.case, self.facilities, self.debt, self.settled = case, facilities, debt, settled
-        self._zero = 0 * self.timeline.length
+        self._zero, self.price = self.timeline.zero, price
         self._operate(price)
         self._borrow()
-        self.cash_to_equity = (
-            self.ebitda
-            - self.working_capital_movement
-            - self.maintenance
-            - self.maintenance_reserve_movement
-            - self.decommissioning
-            - self.commitment_fees
-            - self.construction_interest
-            - self.refinancing_fees
-            - self.cash_swept
-            - self.trapped_cash_movement
-            - self.capital_spending
-            - self.upfront_fees
-            + self.debt_drawn
-            - self.tax
-            - self.debt_service
-            + self.reserve_interest
-            - self.dsra_movement
+        received = (
+            self.ebitda,
+            self.debt_drawn,
+            self.credits,
+            self.terminal_value,
+            self.reserve_interest,
         )
+        paid = (
+            self.working_capital_movement,
+            self.maintenance,
+            self.maintenance_reserve_movement,
+            self.om_reserve_movement,
+            self.decommissioning,
+            self.commitment_fees,
+            self.construction_interest,
+            self.refinancing_fees,
+            self.cash_swept,
+            self.trapped_cash_movement,
+            self.capital_spending,
+            self.upfront_fees,
+            self.tax,
+            self.debt_service,
+            self.dsra_movement,
+        )
+        self.cash_to_equity = self._sum(received) - self._sum(paid)
 
     def _full(self, flows: Amount) -> Flows:
         """Flows for something that may be a plain zero."""
+        if type(flows) is float and not flows:
+            return self._zero
         return flows if is_flow(flows) and flows.ndim == self._zero.ndim else flows + self._zero
 
+    def _sum(self, parts: Iterable[Flows]) -> Flows:
+        return added((part for part in parts if part is not self._zero), self._zero)
+
+    def _movement(self, balance: Flows) -> Flows:
+        return balance if balance is self._zero else movement(balance)
+
     def _operate(self, price: Amount) -> None:
-        case = self.case
-        self.energy = case.energy
-        self.ppa_revenue, self.merchant_revenue = price * case.ppa_unit, case.merchant_revenue
-        self.revenue = self.ppa_revenue + self.merchant_revenue
-        self.fixed_om, self.variable_om = case.fixed_om, case.variable_om
-        self.fuel_costs, self.carbon_costs = case.fuel_costs, case.carbon_costs
-        self.operating_costs = case.operating_costs(price)
+        case, full = self.case, self._full
+        self.priced, self.earnings = case.lines(price), case.earnings(price)
+        headed: defaultdict[str, Flows] = defaultdict(lambda: self._zero)
+        for line, flows in self.priced.items():
+            if not (invests(line) or line.carried):
+                headed[line.heading] = self._sum((headed[line.heading], flows))
+        self.energy = case.output.sold
+        self.ppa_revenue, self.merchant_revenue = headed[PPA], headed[MERCHANT]
+        self.other_revenue, self.other_costs = headed["other_revenue"], headed["other_costs"]
+        self.revenue = self._sum((self.ppa_revenue, self.merchant_revenue, self.other_revenue))
+        self.fixed_om, self.variable_om = headed["fixed_om"], headed["variable_om"]
+        self.fuel_costs, self.carbon_costs = headed["fuel_costs"], headed["carbon_costs"]
+        self.ancillary_costs = headed["ancillary_costs"]
+        self.operating_costs = self._sum(headed[heading] for heading in _COSTS)
         self.ebitda = self.revenue - self.operating_costs
-        self.receivables, self.payables = case.receivables(price), case.payables(price)
-        self.working_capital_movement = movement(self.receivables - self.payables)
-        self.maintenance, self.maintenance_reserve = case.maintenance, case.maintenance_reserve
-        self.maintenance_reserve_movement = movement(self.maintenance_reserve)
-        self.capital_spending, self.decommissioning = case.capital_spending, case.decommissioning
-        self.tax, self.cfads = self.settled.tax, self.settled.cfads
+        self.decommissioning, self.terminal_value = headed[DECOMMISSIONING], headed[TERMINAL_VALUE]
+
+        self.receivables = full(self.earnings.receivables)
+        self.payables = full(self.earnings.payables)
+        tied_up = full(less(self.earnings.receivables, self.earnings.payables))
+        self.working_capital_movement = self._movement(tied_up)
+        self.capital_spending = case.assets.spending
+        self.maintenance = full(added((case.assets.upkeep, case.assets.upkeep_outside)))
+        self.maintenance_reserve = full(case.assets.reserve)
+        self.maintenance_reserve_movement = self._movement(self.maintenance_reserve)
+        self.om_reserve = full(self.earnings.om_reserve)
+        self.om_reserve_movement = self._movement(self.om_reserve)
+
+        bill = self.settled.bill
+        self.tax, self.cfads = bill.tax, self.settled.cfads
+        self._credits_used = full(added((bill.credits, bill.credits_outside)))
+        self.credits = self._sum((headed["credits"], self._credits_used))
+
+    @property
+    def cfads_adjustment(self) -> Flows:
+        adjustment = self._zero + self.settled.bill.credits
+        for line in self.project.own_lines:
+            flows = self.priced[line] * self.timeline.operating
+            if line.kind is Kind.CREDIT:
+                adjustment = adjustment + flows * (line.in_cfads and not line.carried)
+            elif not line.in_cfads:
+                adjustment = adjustment + (-flows if line.kind is Kind.REVENUE else flows)
+        return adjustment
 
     def _borrow(self) -> None:
         debt, settled, timeline, full = self.debt, self.settled, self.timeline, self._full
@@ -97,10 +157,14 @@ class Ledger:
         self.fees_capitalised = self._zero if paid == "paid" else fees
         self.fees_written_off = full(debt.first_fees_written_off + settled.later_fees_written_off)
         self.dsra_balance, self.dsra_drawn = full(settled.dsra), full(settled.dsra_drawn)
-        self.dsra_movement = movement(self.dsra_balance)
+        self.dsra_movement = self._movement(self.dsra_balance)
         self.trapped_cash, self.locked_up = full(settled.trapped), full(settled.locked_up)
-        self.trapped_cash_movement = movement(self.trapped_cash)
-        self.reserve_interest = settled.reserve_interest + self.case.maintenance_reserve_interest
+        self.trapped_cash_movement = self._movement(self.trapped_cash)
+        self.reserve_interest = full(settled.reserve_interest)
+        if (held := self._sum((self.maintenance_reserve, self.om_reserve))) is not self._zero:
+            self.reserve_interest = (
+                self.reserve_interest + opening(held) * self.project.reserve_rate
+            )
 
     def _as_swept(self, scheduled: Amount) -> Amount:
         return scheduled * self._unswept if is_flow(self._unswept) else scheduled
@@ -129,10 +193,6 @@ class Ledger:
     @property
     def opening_debt(self) -> Flows:
         return opening(self.debt_balance)
-
-    @property
-    def ancillary_costs(self) -> Flows:
-        return self.case.ancillary_by_energy + self.case.ancillary_share * self.revenue
 
     @cached_property
     def equity_cash_flow(self) -> Flows:
@@ -171,7 +231,7 @@ class Ledger:
 
     @cached_property
     def in_default(self) -> Flows:
-        failed = self.settled.unpaid > ROUNDING * self.case.capex
+        failed = self.settled.unpaid > ROUNDING * self.case.assets.cost
         if self.project.default_dscr is not None:
             failed = failed | fails_covenant(*self._tested, self.project.default_dscr)
         if not np.any(failed):
@@ -187,20 +247,40 @@ class Ledger:
 
     @cached_property
     def depreciation(self) -> Flows:
-        return self.case.depreciation + self.debt.interest_depreciation
+        return self._full(self.case.assets.depreciation + self.debt.interest_depreciation)
 
     @cached_property
     def taxable_income(self) -> Flows:
         deductions = self.depreciation + self.interest + self.fees_written_off
-        return self.ebitda + self.reserve_interest - self.decommissioning - deductions
+        closing = self.terminal_value - self.decommissioning
+        return self.ebitda + self.reserve_interest + closing - deductions
+
+    @cached_property
+    def _tax_workings(self) -> Workings:
+        workings = Workings()
+        self.case.tax_rules.assess(self.taxable_income, self.interest, self.earnings, workings)
+        return workings
+
+    @property
+    def state_tax(self) -> Flows:
+        return self._full(self._tax_workings.state_tax)
 
     @property
     def tax_losses_carried(self) -> Flows:
-        return losses_carried(self.taxable_income) * (self.project.tax_losses == "carry_forward")
+        return self._full(self._tax_workings.losses_carried)
+
+    @property
+    def interest_carried(self) -> Flows:
+        return self._full(self._tax_workings.interest_carried)
+
+    @property
+    def credits_carried(self) -> Flows:
+        earned = self._full(added((self.earnings.credits, self.earnings.credits_outside)))
+        return np.maximum(running(earned - self._credits_used), 0.0)
 
     @property
     def year(self) -> Flows:
-        return np.ceil(self.timeline.age - MOMENT)
+        return self.timeline.column(self.timeline.year + 1.0) * self.timeline.operating
 
     @property
     def period_end(self) -> Flows:

@@ -5,13 +5,17 @@ from functools import cached_property
 import numpy as np
 
 from pfmodel.finance.funding.sizing import lenders_case
+from pfmodel.finance.inputs.lines import Kind, Per
 from pfmodel.finance.inputs.project import Project
-from pfmodel.finance.plant.operations import HOURS_A_YEAR, Operations
+from pfmodel.finance.plant.assets import check_assets
+from pfmodel.finance.plant.operations import Deductions, Operations
+from pfmodel.finance.plant.output import HOURS_A_YEAR
 from pfmodel.finance.results.irr import investor_irr
 from pfmodel.finance.results.ledger import cover
 from pfmodel.finance.solver import Solver, equity_discount, equity_times
 from pfmodel.values.arrays import Amount, Flows, lowest, ratio, running, total, weighted
 from pfmodel.values.findings import Findings
+from pfmodel.values.series import Series
 
 
 class Model:
@@ -24,19 +28,20 @@ class Model:
     def __init__(self, project: Project, findings: Findings) -> None:
         self.project, self.timeline = project, project.timeline
         self.plan = Operations(project)
+        check_assets(self.plan.assets, findings)
         self.solver = Solver(self.plan, findings)
         self.facilities = self.solver.facilities
         self.solution = self.solver.solve()
         self.case = Operations(project, actual=True) if project.has_actual_case else self.plan
         self.ledger = ledger = self.solver.accounts(self.solution, self.case)
 
-        self.capex = self.case.capex
+        self.capex = self.case.assets.cost
         self.financing_fees = self.solution.debt.upfront_fee + total(ledger.commitment_fees)
         self.interest_during_construction = total(ledger.construction_interest)
         self.initial_dsra = ledger.dsra_balance[self.timeline.start]
-        self.total_uses = (
-            self.capex + self.financing_fees + self.interest_during_construction + self.initial_dsra
-        )
+        self.initial_om_reserve = ledger.om_reserve[self.timeline.start]
+        costs_of_debt = self.financing_fees + self.interest_during_construction + self.initial_dsra
+        self.total_uses = self.capex + costs_of_debt + self.initial_om_reserve
         self.debt = self.solution.debt.amount
         self.equity = self.total_uses - self.debt
         self.gearing = self.debt / self.total_uses
@@ -49,6 +54,8 @@ class Model:
         given = self.project.ppa_price
         if given is None:
             return self.solution.price if self.project.solves_price else np.nan
+        if isinstance(given, Series):
+            return self.project.by_period("ppa_price")[self.timeline.start + 1]
         return given[0] if isinstance(given, tuple) else given
 
     @cached_property
@@ -135,11 +142,13 @@ class Model:
     @cached_property
     def project_irr(self) -> Amount:
         case, project = self.case, self.project
-        tax, cfads = case.tax_and_cfads(self.solution.price, 0.0)
-        cash = cfads if project.cfads_basis == "post_tax" else cfads - tax
-        return investor_irr(
-            cash + case.maintenance_reserve_interest - case.capital_spending, equity_times(project)
-        ).rate
+        bill, earnings = (
+            case.tax_and_cfads(self.solution.price, Deductions())[0],
+            self.ledger.earnings,
+        )
+        cash = earnings.cash + earnings.cash_outside - case.assets.spending
+        cash = cash - bill.tax + bill.credits + bill.credits_outside
+        return investor_irr(cash, equity_times(project)).rate
 
     @property
     def cost_of_equity(self) -> Amount:
@@ -158,14 +167,22 @@ class Model:
         return value * (abs(value) > 1e-8 * self.total_uses) + 0.0
 
     @cached_property
+    def _tax_rate(self) -> Amount:
+        """Of both taxes together, averaged over the life."""
+        rate, timeline = self.case.tax_rules.rate, self.timeline
+        if self.project.varies("tax_rate") or self.project.varies("state_tax_rate"):
+            return total(rate * timeline.length) / timeline.life_years
+        return rate
+
+    @cached_property
     def wacc(self) -> Amount:
-        rate = self.facilities.annual_rate[0] if self.facilities else 0.0
-        after_tax = rate * (1 - self.project.tax_rate)
+        rate = self.facilities.annual_rate[self.timeline.start + 1] if self.facilities else 0.0
+        after_tax = rate * (1 - self._tax_rate)
         return self.gearing * after_tax + (1 - self.gearing) * self.cost_of_equity
 
     @property
     def wacc_pre_tax(self) -> Amount:
-        return self.wacc / (1 - self.project.tax_rate)
+        return self.wacc / (1 - self._tax_rate)
 
     @cached_property
     def payback_years(self) -> Amount:
@@ -179,7 +196,7 @@ class Model:
 
     @cached_property
     def _indexed_energy(self) -> Amount:
-        return weighted(self.case.energy * self.case.price_index, self._discount)
+        return weighted(self.ledger.energy * self.case.price_index, self._discount)
 
     def _per_mwh(self, flows: Flows) -> Amount:
         return ratio(weighted(flows, self._discount), self._indexed_energy)
@@ -191,7 +208,8 @@ class Model:
     @cached_property
     def price_operations(self) -> Amount:
         ledger = self.ledger
-        return self._per_mwh(ledger.operating_costs + ledger.maintenance + ledger.decommissioning)
+        closing = ledger.decommissioning - ledger.terminal_value
+        return self._per_mwh(ledger.operating_costs + ledger.maintenance + closing)
 
     @cached_property
     def price_debt(self) -> Amount:
@@ -200,7 +218,7 @@ class Model:
 
     @cached_property
     def price_tax(self) -> Amount:
-        return self._per_mwh(self.ledger.tax)
+        return self._per_mwh(self.ledger.tax - self.ledger.credits)
 
     @property
     def price_equity(self) -> Amount:
@@ -209,7 +227,12 @@ class Model:
     @property
     def cap_price(self) -> Amount:
         ledger = self.ledger
+        if self.project.capacity_mw is None:
+            return np.nan
         running_costs = ledger.variable_om + ledger.fuel_costs + ledger.carbon_costs
+        for line in self.project.own_lines:
+            if line.kind is Kind.COST and line.per is Per.MWH:
+                running_costs = running_costs + ledger.priced[line]
         hours = self.project.capacity_mw * HOURS_A_YEAR * self.timeline.length
         capacity = weighted(hours * self.case.price_index, self._discount)
         return weighted(ledger.revenue - running_costs, self._discount) / capacity

@@ -12,7 +12,7 @@ from pfmodel.values.arrays import Flows, running
 class Accounts(Ledger):
     @cached_property
     def net_income(self) -> Flows:
-        return self.taxable_income - self.tax
+        return self.taxable_income - self.tax + self.credits
 
     @property
     def fixed_assets(self) -> Flows:
@@ -25,7 +25,7 @@ class Accounts(Ledger):
 
     @property
     def cash_balance(self) -> Flows:
-        return self.dsra_balance + self.maintenance_reserve + self.trapped_cash
+        return self.dsra_balance + self.maintenance_reserve + self.om_reserve + self.trapped_cash
 
     @property
     def total_assets(self) -> Flows:

@@ -60,6 +60,16 @@ FUNCTIONS = [
         Example((ONE_YEAR,), 438_000.0, at=(1, 2)),
     ),
     on_inputs(
+        "PF_LINES",
+        "project.lines",
+        "Your own lines: a row for each, with its name, its kind and a column for each period.",
+        Example(
+            (ONE_YEAR, "lines", [["name", "kind", "per", "amount"], ["lease", "cost", "mw", 50.0]]),
+            5000.0,
+            at=(0, 3),
+        ),
+    ),
+    on_inputs(
         "PF_EXPLAIN",
         "project.explain",
         "In words: what is wrong, or which constraint binds, and any warning.",

@@ -55,6 +55,11 @@ class Stress:
         mix = Mix(inputs, merchant_terms, self.settings["weighting"])
         for name in sorted(ACTUAL_INPUTS & mix.base.keys()):
             raise InputError(f"Leave {name} blank: the stress test draws the actual case.", name)
+        if "year_end_month" in mix.base:
+            raise InputError(
+                "Leave year_end_month blank: the stress test draws whole operating years.",
+                "year_end_month",
+            )
         for name in (TENOR, "lockup_dscr"):
             if name not in mix.base:
                 raise InputError(f"{name} is needed for a stress test.", name)
@@ -108,7 +113,7 @@ class Stress:
         unseasoned = {n: v for n, v in plan.project.given.items() if n != "seasonal_output"}
         case = Operations(Project(unseasoned, len(self.cover)))
         dated = plan.project.financial_close is not None
-        first_month = timeline.first_month if dated else self.history.first_month
+        first_month = int(timeline.first_month) if dated else self.history.first_month
         rows = timeline.start + 1 + years * timeline.periods_per_year
         size = max(BATCH_CELLS // (rows * len(self.cover)), 1)
         rng = np.random.default_rng(int(self.settings["seed"]))
@@ -122,10 +127,8 @@ class Stress:
             picks = self.history.draw(rng, first_month, years, min(size, paths - done))
             energy = by_period(self.history.output[picks] * output)
             spot = by_period(self.history.spot[picks] * (output * price))
-            revenue = (ppa_price * case.ppa_unit)[:rows, None] * energy
-            revenue = revenue + case.merchant_revenue[:rows, None] * spot
-            swing = case.swing(ppa_price, energy, spot)
-            yield revenue, run_waterfall(case, ppa_price, plan.solution.debt, swing)
+            revenue, earnings = case.swung(ppa_price, energy, spot)
+            yield revenue, run_waterfall(case, earnings, plan.solution.debt)
 
     def years(self, plan: Model, output: float = 1, price: float = 1) -> Years:
         """The tested years, with lasting multiples of `output` and of the merchant `price`."""

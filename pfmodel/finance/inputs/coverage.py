@@ -1,0 +1,123 @@
+"""Checks that each profile and series has a value for all the time in which it is needed."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from pfmodel.errors import InputError
+from pfmodel.finance.inputs import INPUTS, LIFE, LIST
+from pfmodel.finance.inputs.lines import LINES_TABLE, Kind, Line
+from pfmodel.finance.inputs.project import Project
+from pfmodel.finance.timeline import series
+from pfmodel.values.arrays import Amount
+from pfmodel.values.dates import MONTHS_A_YEAR, from_serial, month_end
+from pfmodel.values.findings import Findings
+from pfmodel.values.schema import varies
+from pfmodel.values.series import Series
+
+# The inputs that step an index, which starts at the price base date.
+GROWTH = ("inflation", "price_escalation", "merchant_escalation", "escalation")
+
+
+@dataclass(frozen=True)
+class Varying:
+    """A profile or a series, and the ages from which and up to which it is needed."""
+
+    field: str
+    value: Any
+    first: float
+    last: Amount
+    line: Line | None = None
+
+    @property
+    def name(self) -> str:
+        return f"{self.line.key}.{self.field}" if self.line else self.field
+
+    def fault(self, cause: str, position: int = 0) -> InputError:
+        if self.line and self.line.row:
+            return LINES_TABLE.fault(self.line.row, self.field, f"{self.field} {cause}", position)
+        return InputError(f"{self.field} {cause}", self.field, position=position)
+
+
+def varying(project: Project) -> Iterator[Varying]:
+    life = project.timeline.life_years
+    for name, value in project.given.items():
+        if varies(value) and "." not in name and INPUTS[name].profile != LIST:
+            yield Varying(name, value, 0, project.span(INPUTS[name].profile or LIFE))
+    for line in project.own_lines:
+        for field, value in line.row.fields if line.row else ():
+            if varies(value):
+                first = max(line.from_year - 1, 0) if field == "amount" else 0
+                last = life if line.to_year is None else min(line.to_year, life)
+                yield Varying(field, value, first, last, line)
+
+
+def check_coverage(project: Project, findings: Findings) -> None:
+    for each in varying(project):
+        if isinstance(each.value, Series):
+            _check_dates(project, each)
+            _check_series(project, each, findings)
+        else:
+            _check_profile(project, each, findings)
+
+
+def _check_profile(project: Project, each: Varying, findings: Findings) -> None:
+    count, timeline = len(each.value), project.timeline
+    hint = ""
+    if each.line and each.line.kind is Kind.CAPEX:
+        hint = " A profile is by operating year; for construction, use dates or spending_profile."
+    findings.require(
+        each.last <= count,
+        lambda at: each.fault(
+            f"has values for {count} years, but needs {np.ceil(at(each.last)):g}. "
+            f"Give one value, or one for every year.{hint}",
+            position=count,
+        ),
+    )
+    if timeline.periods_per_year == 1 or count <= timeline.life_years or len({*each.value}) == 1:
+        return
+    operating = len(timeline.times) - timeline.start - 1
+    by_period = count in (operating, operating + timeline.start, len(timeline.times))
+    findings.require(
+        np.logical_not(by_period | (each.last * timeline.periods_per_year == count)),
+        lambda at: each.fault(
+            f"has {count} values, which is one for each period, but a profile is by year. Give "
+            f"{np.ceil(at(each.last)):g} yearly values, or give them by period-end date: on a "
+            'sheet, under a row named "dates", with financial_close.'
+        ),
+    )
+
+
+def _check_dates(project: Project, each: Varying) -> None:
+    """Dates that start their periods would put every value a period early."""
+    if are_firsts(each.value) and from_serial(project.timeline.end_date.flat[-2]).day != 1:
+        raise each.fault(
+            "is dated on the first of each month, as if its periods started then. Give the "
+            "dates on which they end."
+        )
+
+
+def are_firsts(values: Series) -> bool:
+    return len(values.ends) > 1 and all(from_serial(end).day == 1 for end in values.ends)
+
+
+def _check_series(project: Project, each: Varying, findings: Findings) -> None:
+    opens, closes = project.timeline.life
+    start, end = opens + each.first * MONTHS_A_YEAR, opens + each.last * MONTHS_A_YEAR
+    if each.field in GROWTH:
+        start = min(start, opens + project.price_base + MONTHS_A_YEAR)
+    if each.line and each.line.kind is Kind.CAPEX and each.field == "amount":
+        # Capex is spent when it says, and need not run on to the end of life.
+        first, last = series.extent(each.value)
+        start, end = max(first, project.timeline.ends[0]), min(last, closes)
+    hole = series.first_hole(each.value, start, max(np.max(end), start))
+    if hole is None:
+        return
+    month = from_serial(month_end(math.floor(hole + 1e-6) + 1))
+    when = str(month.year) if each.value.by_year else f"{month:%B %Y}"
+    place = int(np.searchsorted(each.value.ends, month_end(math.floor(hole + 1e-6)) + 2))
+    cause = f"has no value for {when}. Give one for every period: type 0 for nothing."
+    findings.require(end <= hole + 1e-6, lambda _: each.fault(cause, position=place))

@@ -1,0 +1,48 @@
+"""Checks of the project's own lines against its other inputs."""
+
+import numpy as np
+
+from pfmodel.finance.inputs.lines import LINES_TABLE, SHARES, Kind, Line, Per
+from pfmodel.finance.inputs.project import Project
+from pfmodel.values.findings import Findings
+from pfmodel.values.schema import numbers_in, varies
+from pfmodel.values.series import Series
+
+_NEEDS = {Per.MW: "capacity_mw", Per.MWH: "capacity_factor"}
+
+
+def check_lines(project: Project, findings: Findings) -> None:
+    for line in project.own_lines:
+        _check_line(project, line, findings)
+
+
+def _check_line(project: Project, line: Line, findings: Findings) -> None:
+    row = line.row
+    assert row is not None
+    if line.per in _NEEDS and _NEEDS[line.per] not in project.given:
+        raise LINES_TABLE.fault(row, "per", f"per is {line.per}, so {_NEEDS[line.per]} is needed.")
+    for field, value in row.fields:
+        if isinstance(value, Series) and project.financial_close is None:
+            cause = f"{field} is given by date or calendar year, so financial_close is needed."
+            raise LINES_TABLE.fault(row, field, cause)
+    life = project.timeline.life_years
+    spread = line.kind is Kind.CAPEX and not varies(line.amount)
+    if spread and line.from_year <= life < (line.to_year or 0):
+        cause = f"to_year is {line.to_year}, after the end of life, so some would never be spent."
+        raise LINES_TABLE.fault(row, "to_year", cause)
+    amounts = np.array(numbers_in(line.amount)) if varies(line.amount) else None
+    if line.per in SHARES:
+        share = abs(line.amount) if amounts is None else abs(amounts).max()
+        findings.require(
+            share <= 1,
+            lambda at: LINES_TABLE.fault(
+                row,
+                "amount",
+                f"amount is {at(share):g}, which means {at(share):,.0%} of {line.per}. "
+                f"Type {at(share):g}% or {at(share) / 100:g}.",
+            ),
+        )
+    if line.carried:
+        least = line.amount if amounts is None else amounts.min()
+        cause = "a credit that is carried against tax cannot be negative."
+        findings.require(least >= 0, lambda _: LINES_TABLE.fault(row, "amount", cause))

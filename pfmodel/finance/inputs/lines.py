@@ -1,0 +1,208 @@
+"""Lines of revenue, cost, capex and credit: the table in which they are typed, and one line."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Any
+
+import numpy as np
+
+from pfmodel.finance.inputs.classes import TaxClass, spell_class, tax_class
+from pfmodel.values.arrays import Amount
+from pfmodel.values.kinds import LIFE, MAX_YEARS, rate, share
+from pfmodel.values.rows import Row
+from pfmodel.values.schema import Input
+from pfmodel.values.series import Series
+from pfmodel.values.tables import TableInput, row_key
+
+MAX_LINES = 500
+
+
+class Kind(StrEnum):
+    REVENUE = "revenue"
+    COST = "cost"
+    CAPEX = "capex"
+    CREDIT = "credit"
+
+
+class Per(StrEnum):
+    """What a line's amount is multiplied by. The last two serve named inputs only."""
+
+    YEAR = "year"
+    MW = "mw"
+    MWH = "mwh"
+    REVENUE = "revenue"
+    CAPEX = "capex"
+    MWH_SENT_OUT = "mwh_sent_out"
+    END_OF_LIFE = "end_of_life"
+
+
+SHARES = (Per.REVENUE, Per.CAPEX)
+
+
+def _word(name: str, label: str, help: str, *choices: str, **rest: Any) -> Input:
+    return Input(name, label, "", help, choices=choices, structural=True, **rest)
+
+
+def _year(name: str, label: str, help: str, blank: str) -> Input:
+    return Input(
+        name, label, "years", help, high=MAX_YEARS, whole=True, blank=blank, structural=True
+    )
+
+
+# fmt: off
+LINES_TABLE = TableInput(
+    "lines", "Lines", "", "The project's own revenue, cost, capex and credit lines.",
+    structural=True, most_rows=MAX_LINES, reserved=("actual", "lender"),
+    fields=(
+        _word("kind", "Kind", "A credit is a tax credit or a grant, and is not taxed.",
+              "revenue", "cost", "capex", "credit", required=True),
+        Input("amount", "Amount", "", "A number, a profile from year 1, or a series.",
+              low=-math.inf, required=True, profile=LIFE),
+        _word("per", "Per", "mw: for each MW a year. mwh: for each MWh sold. revenue, capex: a "
+              "share of it, each year.", "year", "mw", "mwh", "revenue", "capex",
+              blank="a year; capex: in all"),
+        rate("escalation", "Escalation", "Its yearly growth.", low=-1, profile=LIFE,
+             blank="inflation; capex, shares and series: none"),
+        _year("from_year", "From year", "The first operating year. 0 is construction, for capex or "
+              "a grant.", "year 1; capex: construction"),
+        _year("to_year", "To year", "The last operating year.",
+              "the end of life; capex: from_year"),
+        _word("contracted", "Contracted", "Revenue that is not takes the merchant haircut and "
+              "DSCR.", "no", "yes", blank="no"),
+        _word("in_cfads", "In CFADS", "Whether lenders count it.", "no", "yes",
+              blank="yes; a credit: no"),
+        Input("depreciation", "Depreciation", "", "none, remaining_life, or a method and years: "
+              "straight_line 15, diminishing_value 15, half_year 15, macrs 5. For a credit, the "
+              "class that its basis reduction comes off.", blank="the project's",
+              structural=True, spelling=spell_class),
+        share("basis_reduction", "Basis reduction",
+              "The share of a credit that comes off the depreciable base.", blank="0"),
+        _word("carried", "Carried", "yes: a credit is used only against tax, and carried until it "
+              "can be.", "no", "yes", blank="no: it is cash"),
+        share("bonus", "Bonus", "The share of capex written off in its first tax year.",
+              blank="bonus_depreciation; in operation: 0"),
+        Input("reserve_years", "Reserve years", "years",
+              "Capex in operation is saved for over this long.",
+              high=50, whole=True, blank="maintenance_reserve_years", structural=True),
+    ),
+)
+# fmt: on
+
+
+@dataclass(slots=True, eq=False)
+class Line:
+    """A row of the table with its blanks filled in, or the line that a named input stands for."""
+
+    name: str
+    kind: Kind
+    # The line of the cash flow that it is added into.
+    heading: str
+    amount: Any
+    per: Per = Per.YEAR
+    # The yearly growth; None if it has none.
+    escalation: Any = None
+    # What else multiplies it, such as the share of energy that it applies to.
+    factor: Amount = None
+    from_year: int = 1
+    to_year: int | None = None
+    contracted: bool = False
+    in_cfads: bool = True
+    carried: bool = False
+    # None is the project's.
+    depreciation: TaxClass | None = None
+    bonus: Amount = None
+    basis_reduction: Amount = None
+    reserve_years: int | None = None
+    # Its row, if it was typed in the table.
+    row: Row | None = None
+
+    @property
+    def key(self) -> str:
+        """What the names of its fields start with."""
+        return row_key(self.name)
+
+    @property
+    def in_construction(self) -> bool:
+        return self.from_year == 0
+
+
+_HEADINGS = {
+    Kind.REVENUE: "other_revenue",
+    Kind.COST: "other_costs",
+    Kind.CAPEX: "maintenance",
+    Kind.CREDIT: "credits",
+}
+
+
+def own_lines(values: Mapping[str, Any], inflation: Any) -> list[Line]:
+    return [_line(row, inflation) for row in LINES_TABLE.rows(values)]
+
+
+def _line(row: Row, inflation: Any) -> Line:
+    typed: dict[str, Any] = {
+        name: np.float64(v) if isinstance(v, float) else v for name, v in row.fields
+    }
+    kind, per, amount = Kind(typed["kind"]), Per(typed.get("per", "year")), typed["amount"]
+    flat = kind is Kind.CAPEX or per in SHARES or isinstance(amount, Series)
+    first, last = _years(row, kind, typed)
+    line = Line(
+        row.name,
+        kind,
+        _HEADINGS[kind],
+        amount,
+        per,
+        escalation=typed.get("escalation", None if flat else inflation),
+        from_year=first,
+        to_year=last,
+        contracted=typed.get("contracted") == "yes",
+        in_cfads=typed.get("in_cfads", "no" if kind is Kind.CREDIT else "yes") == "yes",
+        carried=kind is Kind.CREDIT and typed.get("carried") == "yes",
+        depreciation=tax_class(typed["depreciation"]) if "depreciation" in typed else None,
+        bonus=typed.get("bonus"),
+        basis_reduction=typed.get("basis_reduction") if kind is Kind.CREDIT else None,
+        reserve_years=int(typed["reserve_years"]) if "reserve_years" in typed else None,
+        row=row,
+    )
+    _check_basis(row, line)
+    return line
+
+
+def _years(row: Row, kind: Kind, typed: Mapping[str, Any]) -> tuple[int, int | None]:
+    """Its first and last operating years. Only a capex series runs on from year 0."""
+    first, last = (int(typed[name]) if name in typed else None for name in ("from_year", "to_year"))
+    one_amount = not isinstance(typed["amount"], tuple | Series)
+    if kind is Kind.CAPEX and first is None:
+        if one_amount and last:
+            cause = "capex with a to_year needs a from_year. Leave both blank for construction."
+            raise LINES_TABLE.fault(row, "from_year", cause)
+        first = 1 if isinstance(typed["amount"], tuple) else 0
+    if first == 0 and not (kind is Kind.CAPEX and isinstance(typed["amount"], Series)):
+        if kind in (Kind.REVENUE, Kind.COST):
+            cause = "from_year is 0, but operation starts in year 1. What is spent before is capex."
+            raise LINES_TABLE.fault(row, "from_year", cause)
+        if last or not one_amount:
+            cause = "year 0 takes one amount, and no later years. Give those a line of their own."
+            raise LINES_TABLE.fault(row, "to_year" if last else "amount", cause)
+        return 0, 0
+    first = 1 if first is None else first
+    if last is None and kind is Kind.CAPEX and one_amount:
+        last = first
+    if last is not None and last < first:
+        raise LINES_TABLE.fault(row, "to_year", f"to_year is {last}, which is before year {first}.")
+    return first, last
+
+
+def _check_basis(row: Row, line: Line) -> None:
+    invests = line.kind is Kind.CAPEX or line.in_construction
+    if invests and line.per in (Per.MWH, Per.REVENUE):
+        cause = f"per is {line.per}, but capex and grants are in all, per mw or a share of capex."
+        raise LINES_TABLE.fault(row, "per", cause)
+    if line.kind is Kind.CAPEX and line.per is Per.CAPEX and isinstance(line.amount, Series):
+        raise LINES_TABLE.fault(row, "per", "a series of capex is in money, or per mw.")
+    if line.per is Per.REVENUE and line.basis_reduction is not None:
+        cause = "a credit that is a share of revenue cannot reduce the depreciable base."
+        raise LINES_TABLE.fault(row, "basis_reduction", cause)
+    if line.in_construction and line.carried:
+        raise LINES_TABLE.fault(row, "carried", "a grant in year 0 is cash, so cannot be carried.")

@@ -1,0 +1,98 @@
+"""Tax depreciation. Whatever is depreciable and is left at the end of life is written off then."""
+
+from typing import TypeAlias
+
+import numpy as np
+
+from pfmodel.finance.inputs.classes import MACRS, Method, TaxClass
+from pfmodel.finance.inputs.project import DEPRECIATION_CLASSES, Project
+from pfmodel.finance.timeline import MOMENT
+from pfmodel.values.arrays import (
+    Amount,
+    Flags,
+    Flows,
+    added,
+    anywhere,
+    movement,
+    opening,
+    ratio,
+    running,
+)
+from pfmodel.values.arrays import still_to_come as later
+
+# Each class with its share of the cost.
+Classes: TypeAlias = list[tuple[Amount, TaxClass]]
+
+
+def project_classes(project: Project) -> Classes:
+    """How the project writes off capex that has no class of its own."""
+
+    def named(suffix: str) -> TaxClass:
+        method = Method(project[f"depreciation_method{suffix}"])
+        return TaxClass(method, project.span(f"depreciation_years{suffix}"))
+
+    others = [
+        (share, named(f"_{number}"))
+        for number in DEPRECIATION_CLASSES
+        if anywhere(share := project[f"depreciation_share_{number}"])
+    ]
+    first = named("") if project.depreciation_schedule is None else TaxClass(Method.SCHEDULE)
+    return [*others, (1.0 - sum(share for share, _ in others), first)]
+
+
+def depreciation_rates(project: Project, classes: Classes, bonus: Amount, row: int) -> Flows:
+    """The share written off in each period, of a cost that is in use from the start of `row`."""
+    parts = [share * _written_off(project, tax_class, row) for share, tax_class in classes]
+    to_date = sum(parts[1:], parts[0])
+    to_date[-1] = sum(share for share, each in classes if each.method is not Method.NONE)
+    if anywhere(bonus):
+        to_date = to_date + bonus * (np.minimum(project.timeline.tax_years_since(row), 1) - to_date)
+    return movement(to_date)
+
+
+def depreciation_of(project: Project, spending: Flows, classes: Classes, bonus: Amount) -> Flows:
+    """Of capex in operation. Each amount starts in the period in which it is spent."""
+    length = project.timeline.length
+    if classes[0][1].method is Method.REMAINING_LIFE and not anywhere(bonus):
+        return running(ratio(spending, later(length) + length, 0.0)) * length
+    written_off = project.timeline.zero
+    for row in np.flatnonzero(spending.reshape(len(spending), -1).any(axis=1)).tolist():
+        written_off = written_off + spending[row] * depreciation_rates(project, classes, bonus, row)
+    return written_off
+
+
+def _written_off(project: Project, tax_class: TaxClass, row: int) -> Flows:
+    """The share of one class that has been written off by the end of each period."""
+    timeline, (method, years) = project.timeline, tax_class
+    begun = timeline.opening_age[row]
+    age = timeline.age if row == timeline.start + 1 else np.maximum(timeline.age - begun, 0.0)
+    match method:
+        case Method.STRAIGHT_LINE:
+            return np.minimum(age / years, 1.0)
+        case Method.REMAINING_LIFE:
+            return age / (timeline.life_years - begun)
+        case Method.DIMINISHING_VALUE:
+            yearly = np.minimum(project.diminishing_value_factor / years, 1.0)
+            whole_years = np.floor(age + MOMENT)
+            return 1 - (1 - yearly) ** whole_years * (1 - yearly * (age - whole_years))
+        case Method.NONE:
+            return timeline.zero
+    tax_years = timeline.tax_years_since(row)
+    if method is Method.SCHEDULE:
+        return _by_table(tax_years, project.listed("depreciation_schedule"))
+    if method is Method.MACRS:
+        return added((years == life) * _by_table(tax_years, MACRS[life]) for life in MACRS)
+    # Each tax year's share is spread evenly through it, the last half year's too.
+    whole_years, part = np.divmod(tax_years, 1)
+    before, after = (np.clip((whole_years + half) / years, 0, 1) for half in (-0.5, 0.5))
+    return before + part * (after - before)
+
+
+def _by_table(tax_years: Flows, shares: tuple[float, ...]) -> Flows:
+    to_date = np.cumsum([0, *shares])
+    return np.interp(tax_years, np.arange(len(to_date)), to_date / to_date[-1])
+
+
+def write_off(spending: Flows, during: Flows | Flags) -> Flows:
+    """Spread each amount over the periods that come after it, in proportion to `during`."""
+    return opening(running(ratio(spending, later(during * 1.0), 0.0))) * during

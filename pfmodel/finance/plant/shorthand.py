@@ -1,0 +1,88 @@
+"""The lines that the named inputs stand for."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from pfmodel.finance.inputs.classes import Method, TaxClass
+from pfmodel.finance.inputs.lines import Kind, Line, Per
+from pfmodel.finance.inputs.project import Project
+from pfmodel.values.arrays import Amount
+from pfmodel.values.schema import varies
+
+KW_PER_MW = KG_PER_TONNE = 1000
+GJ_PER_MWH = 3.6
+PPA, MERCHANT = "ppa_revenue", "merchant_revenue"
+DECOMMISSIONING, TERMINAL_VALUE = "decommissioning", "terminal_value"
+
+# Each input's kind, its heading in the cash flow, and what it is paid on.
+_NAMED = {
+    "fixed_om_per_mw": (Kind.COST, "fixed_om", Per.MW),
+    "connection_cost_per_mw": (Kind.COST, "fixed_om", Per.MW),
+    "variable_om_per_mwh": (Kind.COST, "variable_om", Per.MWH),
+    "fuel_price": (Kind.COST, "fuel_costs", Per.MWH_SENT_OUT),
+    "charging_price": (Kind.COST, "fuel_costs", Per.MWH_SENT_OUT),
+    "carbon_price": (Kind.COST, "carbon_costs", Per.MWH_SENT_OUT),
+    "ancillary_cost_per_mwh": (Kind.COST, "ancillary_costs", Per.MWH),
+    "ancillary_cost_share": (Kind.COST, "ancillary_costs", Per.REVENUE),
+    "maintenance_capex": (Kind.CAPEX, "maintenance", Per.YEAR),
+    "decommissioning_cost": (Kind.COST, DECOMMISSIONING, Per.END_OF_LIFE),
+    "terminal_value": (Kind.REVENUE, TERMINAL_VALUE, Per.END_OF_LIFE),
+}
+
+
+def ppa_line(project: Project, actual: bool) -> Line:
+    """At a price of 1, since the price may not be known yet; or at its profile, if it has one."""
+    factor = project.cover
+    if actual and project.actual_ppa_factor is not None:
+        factor = factor * project.by_period("actual_ppa_factor")
+    price = project.ppa_price if varies(project.ppa_price) else 1.0
+    escalation = project.escalation("ppa_price", "price_escalation")
+    return Line("ppa_price", Kind.REVENUE, PPA, price, Per.MWH, escalation, factor, contracted=True)
+
+
+def named_lines(project: Project, actual: bool) -> Iterator[Line]:
+    """A line for each named input that is given, but for the PPA."""
+    if (cost := _capital_cost(project)) is not None:
+        yield Line("capex", Kind.CAPEX, "capital_spending", cost, from_year=0, to_year=0)
+    if project.merchant_price is not None:
+        name = project.in_use("merchant_price", actual)
+        escalation = project.escalation(name, "merchant_escalation")
+        outside = 1 - project.cover
+        yield Line(name, Kind.REVENUE, MERCHANT, project[name], Per.MWH, escalation, outside)
+    for name, (kind, heading, per) in _NAMED.items():
+        if name in project.given:
+            escalation = None if per is Per.REVENUE else project.escalation(name)
+            line = Line(name, kind, heading, project[name], per, escalation)
+            line.factor = _factor(project, name, actual)
+            line.in_cfads = heading != TERMINAL_VALUE
+            if kind is Kind.CAPEX:
+                line.depreciation = TaxClass(Method.REMAINING_LIFE)
+            yield line
+
+
+def _capital_cost(project: Project) -> Amount:
+    if project.capex_per_kw is None and "storage_capex_per_kwh" not in project.given:
+        return project.total_capex
+    per_kw = 0.0 if project.capex_per_kw is None else project.capex_per_kw
+    per_kw = per_kw + project.storage_hours * project.storage_capex_per_kwh
+    return project.capacity_mw * KW_PER_MW * per_kw
+
+
+def _factor(project: Project, name: str, actual: bool) -> Any:
+    """What multiplies a named input, if anything does."""
+    if name in ("fixed_om_per_mw", "variable_om_per_mwh"):
+        return project.by_period("actual_om") if actual else None
+    if name == "charging_price":
+        return 1 / project.round_trip_efficiency
+    if name == "fuel_price":
+        return _heat_rate(project)
+    if name == "carbon_price":
+        emitted = project.combustion_emissions + project.fugitive_emissions
+        return _heat_rate(project) * emitted / KG_PER_TONNE
+    return None
+
+
+def _heat_rate(project: Project) -> Amount:
+    if project.thermal_efficiency is not None:
+        return GJ_PER_MWH / project.thermal_efficiency
+    return 0.0 if project.heat_rate is None else project.heat_rate

@@ -1,0 +1,6 @@
+"""The periods of a project, and how values by year or by date fall into them."""
+
+from pfmodel.finance.timeline.building import build_timeline
+from pfmodel.finance.timeline.periods import MOMENT, Timeline
+
+__all__ = ["MOMENT", "Timeline", "build_timeline"]

@@ -1,0 +1,140 @@
+"""Lays out the periods from close to the end of life."""
+
+import math
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from pfmodel.finance.timeline.periods import MOMENT, Timeline
+from pfmodel.values.arrays import Flows
+from pfmodel.values.dates import (
+    DAYS_A_YEAR,
+    MONTHS_A_YEAR,
+    add_months,
+    from_serial,
+    month_count,
+    month_end,
+)
+
+_DAYS_IN_COUNT = {"actual/365": 365, "actual/360": 360}
+
+
+class _Periods(NamedTuple):
+    """Each is the `Timeline`'s field of that name."""
+
+    start: int
+    months: Flows
+    end_date: Flows
+    ends: Flows
+    length: Flows
+    age: Flows
+    year: Flows
+    first_month: float
+
+
+def _on_anniversaries(life: int, per_year: int, building: int, close: float | None) -> _Periods:
+    step = MONTHS_A_YEAR // per_year
+    start = math.ceil(building / step)
+    rows = np.arange(start + life * per_year + 1)
+    operated = np.maximum(rows - start, 0)
+    # The last period of construction is the short one.
+    months = np.minimum(rows * step, building) + operated * float(step)
+    end_date, ends, first_month = np.full(len(rows), np.nan), months - building, 0
+    if close is not None:
+        end_date = np.array([add_months(close, int(count)) for count in months])
+        ends = np.array([month_count(date) for date in end_date])
+        # The calendar month that holds most of the first month of operation.
+        first_month = from_serial(end_date[start] + 15).month - 1
+    year = np.maximum(operated - 1, 0) // per_year
+    length = (rows > start) / per_year
+    return _Periods(start, months, end_date, ends, length, operated / per_year, year, first_month)
+
+
+def _on_calendar(life: int, per_year: int, building: int, close: float, month: int) -> _Periods:
+    """Periods end on the calendar, and also where operation starts and where it ends."""
+    step = MONTHS_A_YEAR // per_year
+
+    def inside(first: float, last: float) -> dict[float, float]:
+        counts = range(math.floor(first) + 1, math.ceil(last))
+        return {count: month_end(count) for count in counts if (count - month) % step == 0}
+
+    opens = add_months(close, building)
+    begun, opened = month_count(close), month_count(opens)
+    closed = opened + life * MONTHS_A_YEAR
+    before = {begun: close} | inside(begun, opened) | {opened: opens}
+    dates = before | inside(opened, closed)
+    dates[closed] = add_months(close, building + life * MONTHS_A_YEAR)
+    start, ends = len(before) - 1, np.array(list(dates), dtype=float)
+    age = np.maximum(ends - opened, 0) / MONTHS_A_YEAR
+    age[-1] = life
+    year = np.ceil((ends - month) / MONTHS_A_YEAR - MOMENT).astype(np.intp)
+    return _Periods(
+        start=start,
+        months=ends - begun,
+        end_date=np.array(list(dates.values())),
+        ends=ends,
+        length=np.diff(np.maximum(ends, opened), prepend=opened) / MONTHS_A_YEAR,
+        age=age,
+        year=np.maximum(year - year[start + 1], 0),
+        first_month=opened % MONTHS_A_YEAR,
+    )
+
+
+@lru_cache(maxsize=128)
+def build_timeline(
+    life_years: int,
+    periods_per_year: int,
+    construction_months: int,
+    close: float | None,
+    year_end_month: int | None,
+    day_count: str,
+    mid_period: bool,
+    batch: bool,
+) -> Timeline:
+    """With `mid_period`, construction's cash flows fall in the middle of their periods."""
+    shape = life_years, periods_per_year, construction_months
+    if close is None or year_end_month is None:
+        periods = _on_anniversaries(*shape, close)
+    else:
+        periods = _on_calendar(*shape, close, year_end_month)
+    start, months, end_date = periods.start, periods.months, periods.end_date
+    rows = np.arange(len(months))
+
+    def cash_moments(ends: Flows) -> Flows:
+        early = np.diff(ends, prepend=ends[0]) / 2
+        return np.where((rows > start) | (not mid_period), ends, ends - early)
+
+    time, accrual = cash_moments(months) / MONTHS_A_YEAR, np.diff(months, prepend=0) / MONTHS_A_YEAR
+    cash_date = np.floor(cash_moments(end_date))
+    if close is not None:
+        time = (cash_date - close) / DAYS_A_YEAR
+        if day_count in _DAYS_IN_COUNT:
+            accrual = np.diff(end_date, prepend=close) / _DAYS_IN_COUNT[day_count]
+
+    def fixed(values: Flows) -> Flows:
+        values = values[:, None] if batch else values
+        values.flags.writeable = False
+        return values
+
+    return Timeline(
+        periods_per_year=periods_per_year,
+        life_years=life_years,
+        on_calendar=close is not None and year_end_month is not None,
+        start=start,
+        time=fixed(time),
+        times=tuple(time.tolist()),
+        months=fixed(months),
+        end_date=fixed(end_date),
+        cash_date=fixed(cash_date),
+        ends=periods.ends,
+        accrual=fixed(accrual),
+        length=fixed(periods.length),
+        age=fixed(periods.age),
+        operating=fixed(rows > start),
+        year=periods.year,
+        first_month=periods.first_month,
+        at_close=fixed((rows == 0) * 1.0),
+        at_start=fixed((rows == start) * 1.0),
+        at_end=fixed((rows == rows[-1]) * 1.0),
+    )

@@ -1,0 +1,236 @@
+"""The rows of a project's cash flow, and inputs laid out on them."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pfmodel.finance.timeline import series
+from pfmodel.values.arrays import Amount, Flags, Flows, following, opening, ratio
+from pfmodel.values.dates import MONTHS_A_YEAR, from_serial
+from pfmodel.values.series import Series
+
+# Slack for comparing times, which are sums of fractions of a year.
+MOMENT = 1e-9
+
+Rows = NDArray[np.intp]
+
+
+@dataclass(frozen=True, eq=False)
+class Timeline:
+    """Row 0 is financial close, and every other row is a period. Its arrays are read-only."""
+
+    periods_per_year: int
+    life_years: int
+    # Whether periods end on the calendar, so that some may be stubs or straddle an anniversary.
+    on_calendar: bool
+    # The last row before operation, in which the debt stands fully drawn.
+    start: int
+    # Years from close to each row's cash flow.
+    time: Flows
+    # The same, without the axis of cases.
+    times: tuple[float, ...]
+    # Months from close to the end of the period.
+    months: Flows
+    # Day numbers of the end of the period and of its cash flow; NaN on an undated timeline.
+    end_date: Flows
+    cash_date: Flows
+    # The `month_count` of each period's end, without the axis of cases. Undated, it counts from
+    # the start of operation.
+    ends: Flows
+    # The share of a year's interest that the period bears.
+    accrual: Flows
+    # Years of operation in the period, and by its end.
+    length: Flows
+    age: Flows
+    operating: Flags
+    # The financial year of each row, from 0, which is also its tax year. Off the calendar, that is
+    # the operating year. Rows before operation count as the first year.
+    year: Rows
+    # Months from January to the start of operation. It is 0 on an undated timeline.
+    first_month: float
+    # 1 in row 0, in row `start` and in the last row; 0 elsewhere.
+    at_close: Flows
+    at_start: Flows
+    at_end: Flows
+
+    def column(self, values: Flows) -> Flows:
+        """Values for each row or year, in a shape that multiplies with flows."""
+        return values.reshape(-1, *self.time.shape[1:])
+
+    @cached_property
+    def zero(self) -> Flows:
+        zero = 0 * self.length
+        zero.flags.writeable = False
+        return zero
+
+    @cached_property
+    def fullness(self) -> Flows:
+        """1 in a whole period of operation, less in a stub, and 0 before operation."""
+        return self.length * self.periods_per_year if self.on_calendar else self.operating * 1.0
+
+    @cached_property
+    def opening_age(self) -> Flows:
+        return opening(self.age)
+
+    @property
+    def life(self) -> tuple[float, float]:
+        """The first and last `ends` of operation."""
+        return float(self.ends[self.start]), float(self.ends[-1])
+
+    def by_period(self, value: Amount) -> Amount:
+        """An input in a shape that multiplies with flows. A period takes its average over time.
+
+        The last value of a profile fills years in which it is not needed.
+        """
+        if isinstance(value, Series):
+            return self.column(_averages(value, self))
+        if not isinstance(value, tuple):
+            return value
+        return self._stepped(np.array(value), *_steps(self, 0.0))
+
+    def _stepped(self, levels: Flows, steps: Rows, share: Flows | None) -> Flows:
+        level: Flows = self.column(levels[np.minimum(steps, len(levels) - 1)])
+        if share is None:
+            return level
+        later: Amount = self.column(levels[np.minimum(steps + 1, len(levels) - 1)])
+        return level + share * (later - level)
+
+    def index(self, growth: Amount, base: float = 0.0) -> Flows:
+        """An index that is 1 at `base`, and steps by `growth` on each anniversary of it.
+
+        `base` is in months from the start of operation.
+        """
+        steps, share = _steps(self, base)
+        if not isinstance(growth, tuple | Series):
+            level: Flows = (1 + growth) ** self.column(steps)
+            return level if share is None else level + level * share * growth
+        first = min(int(steps[0]), 0)
+        months = base + MONTHS_A_YEAR * np.arange(first, max(int(steps[-1]) + 1, 0) + 1)
+        if isinstance(growth, Series):
+            rates = series.values_after(growth, months + self.ends[self.start])
+        else:
+            years = np.floor(months / MONTHS_A_YEAR + MOMENT).astype(int)
+            rates = np.array(growth)[np.clip(years, 0, len(growth) - 1)]
+        levels = np.cumprod(np.append(1.0, 1 + rates[1:]))
+        return self._stepped(levels / levels[-first], steps - first, share)
+
+    def within(self, years: Amount) -> Flags:
+        """The operating periods that end in the first `years` years."""
+        return self.operating & (self.age <= years + MOMENT)
+
+    def share_between(self, first: Amount, last: Amount) -> Flows:
+        """The share of each period that falls between two ages, in years."""
+        inside = np.minimum(self.age, last) - np.maximum(self.opening_age, first)
+        return np.clip(np.round(ratio(inside, self.length, 0.0), 12), 0.0, 1.0)
+
+    def periods_in(self, months: float) -> int:
+        """How many whole periods make up `months`, and at least one."""
+        return max(round(months * self.periods_per_year / MONTHS_A_YEAR), 1)
+
+    @cached_property
+    def year_starts(self) -> Rows:
+        """The first row of each financial year of operation."""
+        return self.start + 1 + np.flatnonzero(np.diff(self.year[self.start + 1 :], prepend=-1))
+
+    @cached_property
+    def year_ends(self) -> Rows:
+        return np.append(self.year_starts[1:], len(self.year)) - 1
+
+    def yearly(self, flows: Flows) -> Flows:
+        """Totals for each financial year. Those of a part year are scaled up to a whole one."""
+        if not self.on_calendar:
+            by_year = (self.life_years, self.periods_per_year, *flows.shape[1:])
+            return flows[self.start + 1 :].reshape(by_year).sum(axis=1)
+        lengths = np.add.reduceat(self.length, self.year_starts)
+        return np.add.reduceat(flows, self.year_starts) / lengths
+
+    def at_year_starts(self, balance: Flows) -> Flows:
+        return balance[self.year_starts - 1]
+
+    def tax_years_since(self, row: int) -> Flows:
+        """How many tax years have gone since the start of `row`. A part year counts as one."""
+        age, year = self.age.ravel(), self.year
+        begins = np.maximum(age[self.year_starts - 1][year], age[row - 1])
+        gone = ratio(age - begins, age[self.year_ends][year] - begins, 0.0)
+        return self.column((year - year[row] + gone) * (np.arange(len(age)) >= row))
+
+    def of_last(self, months: Amount, flows: Flows) -> Flows:
+        """At each period's end, how much of `flows` fell in the last `months` of operation.
+
+        `flows` may be the first rows only, with an axis of paths before that of cases.
+        """
+        left, length = months / MONTHS_A_YEAR + self.zero, self.length
+        if flows.ndim > left.ndim:
+            left, length = left[: len(flows), None], length[: len(flows), None]
+        found = flows * np.clip(ratio(left, length, 0.0), 0, 1)
+        for _ in range(self._periods_spanned(months) - 1):
+            left, length, flows = left - length, opening(length), opening(flows)
+            found = found + flows * np.clip(ratio(left, length, 0.0), 0, 1)
+        return found
+
+    def of_next(self, months: Amount, flows: Flows) -> Flows:
+        """From the start of operation, how much of `flows` falls in the next `months`.
+
+        With plain yearly periods, it is that share of next year's, even above twelve months.
+        """
+        if self.periods_per_year == 1 and not self.on_calendar:
+            found = following(flows) * (months / MONTHS_A_YEAR)
+        else:
+            found, left, length = self.zero, months / MONTHS_A_YEAR, self.length
+            for _ in range(self._periods_spanned(months)):
+                length, flows = following(length), following(flows)
+                found = found + flows * np.clip(ratio(left, length, 0.0), 0, 1)
+                left = left - length
+        return found * (self.operating + self.at_start) if self.start else found
+
+    def _periods_spanned(self, months: Amount) -> int:
+        whole = math.ceil(np.max(months) * self.periods_per_year / MONTHS_A_YEAR - MOMENT)
+        return whole + self.on_calendar
+
+    def seasons(self, weights: tuple[float, ...]) -> Flows:
+        """Each period's output against the average, from weights for equal parts of a year."""
+        edges = np.linspace(0, 1, len(weights) + 1)
+        to_date = np.cumsum([0, *weights]) / sum(weights)
+        years, part = np.divmod(self.age + self.first_month / MONTHS_A_YEAR, 1)
+        output = years + np.interp(part, edges, to_date)
+        return ratio(np.maximum(output - opening(output), 0.0), self.length, 1.0)
+
+    def spending(self, shares: tuple[float, ...]) -> Flows:
+        """The share of capex spent in each row, from shares for equal parts of construction."""
+        if self.start == 0:
+            return self.at_close
+        ends = np.linspace(0, self.months.flat[self.start], len(shares) + 1)
+        spent = np.interp(self.months, ends, np.cumsum([0, *shares]) / sum(shares))
+        return np.diff(spent, axis=0, prepend=0)
+
+    def name(self, row: int) -> str:
+        """What to call a row in a message."""
+        if row <= self.start:
+            return "construction" if row else "financial close"
+        if self.on_calendar:
+            return f"the period to {from_serial(self.end_date.flat[row])}"
+        year, period = divmod(row - self.start - 1, self.periods_per_year)
+        return f"year {year + 1}" + (f", period {period + 1}" if self.periods_per_year > 1 else "")
+
+
+@lru_cache(maxsize=256)
+def _steps(timeline: Timeline, base: float) -> tuple[Rows, Flows | None]:
+    """How many anniversaries of `base` have passed as each period starts, and the share of the
+    period that comes after the next. That is None if none falls inside a period.
+    """
+    opens = timeline.opening_age.ravel() - base / MONTHS_A_YEAR
+    steps = np.floor(opens + MOMENT).astype(np.intp)
+    after = timeline.age.ravel() - base / MONTHS_A_YEAR - (steps + 1)
+    if (after < MOMENT).all():
+        return steps, None
+    return steps, ratio(timeline.column(after * (after >= MOMENT)), timeline.length, 0.0)
+
+
+@lru_cache(maxsize=256)
+def _averages(values: Series, timeline: Timeline) -> Flows:
+    averages = series.averages(values, timeline.ends)
+    averages.flags.writeable = False
+    return averages
