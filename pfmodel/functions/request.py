@@ -6,8 +6,19 @@ from dataclasses import dataclass, field
 
 from pfmodel.errors import InputError, PfmodelError
 from pfmodel.functions.cells import Block, Cell, CellError, Grid, Place, refusal
+from pfmodel.functions.dated import (
+    Dates,
+    filled,
+    names_dates,
+    read_dates,
+    right_of,
+    series_at,
+    value_at,
+)
+from pfmodel.functions.table_input import read_table
 from pfmodel.values.parsing import name_key
 from pfmodel.values.schema import Input, Schema, Value, is_blank, repeated
+from pfmodel.values.tables import RowError, TableInput
 
 MAX_CASES = 100_000
 _COLUMN_HEADINGS = {"name", "names", "input", "inputs", "parameter", "assumption"}
@@ -46,7 +57,9 @@ class Request:
         if not isinstance(error, InputError) or not error.names:
             return error
         places = []
-        for name in error.names:
+        # A row's own cell says more than its table's corner.
+        in_row = isinstance(error, RowError) and error.names[0] in self.places
+        for name in error.names[:1] if in_row else error.names:
             if name in self.varied:
                 places.append(self.varied[name].place(*self._cell(self.varied[name], case)))
             elif place := self.places.get(name):
@@ -79,8 +92,9 @@ def read_request(schema: Schema, inputs: Block, overrides: Sequence[Block]) -> R
         raise refusal(f"The inputs are {inputs.rows[0][0]}.", inputs.origin)
     if inputs.shape[1] < 2:
         raise refusal("The inputs need two columns: names, then values.", inputs.origin)
+    dates = None
     for row, cells in enumerate(inputs.rows):
-        _read_row(request, cells, inputs.place(row), inputs.place(row, 1))
+        dates = _read_row(request, cells, inputs.place(row), inputs.place(row, 1), dates)
     if len(overrides) % 2:
         raise refusal("Overrides come in pairs: a name, then a value.", overrides[-1].origin)
     overridden: set[str] = set()
@@ -103,17 +117,6 @@ def declared_at(schema: Schema, name: Cell, place: Place | None) -> Input:
         raise refusal(str(error), place) from None
 
 
-def value_at(declared: Input, cells: Sequence[Cell], place: Place | None) -> Value:
-    try:
-        for position, cell in enumerate(cells):
-            if isinstance(cell, CellError):
-                raise InputError(f"{declared.name} is {cell}.", position=position)
-        return declared.read(cells)
-    except InputError as error:
-        at = place and place._replace(column=place.column + error.position)
-        raise refusal(str(error), at) from None
-
-
 def is_heading(name: Cell, cells: Sequence[Cell]) -> bool:
     if not any(cell is not None and not is_blank(cell) for cell in cells):
         return not isinstance(name, CellError)
@@ -121,18 +124,35 @@ def is_heading(name: Cell, cells: Sequence[Cell]) -> bool:
 
 
 def _read_row(
-    request: Request, row: Sequence[Cell], name_at: Place | None, at: Place | None
-) -> None:
+    request: Request,
+    row: Sequence[Cell],
+    name_at: Place | None,
+    at: Place | None,
+    dates: Dates | None,
+) -> Dates | None:
+    """Read a row that is under `dates`, and give the dates that the next one is under."""
     name, cells = row[0], row[1:]
+    if names_dates(name):
+        return read_dates(cells, at)
     if is_heading(name, cells):
         if isinstance(name, str) and name in request.schema:
             request.places.setdefault(request.schema[name].name, at)
-        return
+        return dates
     declared = declared_at(request.schema, name, name_at)
-    value = value_at(declared, cells, at)
+    if isinstance(declared, TableInput):
+        raise refusal(
+            f'{declared.name} is a table. Give it after the inputs, as the pair "{declared.name}", '
+            "table.",
+            name_at,
+        )
+    if dates and filled(cells) != [0]:
+        value, at = series_at(declared, cells, at, dates), right_of(at, dates.start)
+    else:
+        value = value_at(declared, cells, at)
     if request.values.setdefault(declared.name, value) != value:
         raise refusal(str(repeated(declared.name)), request.places[declared.name], at)
     request.places[declared.name] = at
+    return dates
 
 
 def _read_override(request: Request, name: Block, values: Block) -> list[str]:
@@ -143,6 +163,12 @@ def _read_override(request: Request, name: Block, values: Block) -> list[str]:
         return []
     declared = declared_at(request.schema, name.rows[0][0], name.origin)
     request.places[declared.name] = values.origin
+    if isinstance(declared, TableInput):
+        request.values[declared.name], places = read_table(declared, values)
+        # A field that is given apart from the table wins over it, and so does its cell.
+        apart = request.values.keys() | request.varied.keys()
+        request.places.update((each, at) for each, at in places.items() if each not in apart)
+        return [declared.name]
     if values.shape == (1, 1):
         request.values[declared.name] = value_at(declared, values.rows[0], values.origin)
         return [declared.name]
@@ -169,8 +195,10 @@ def _read_scenario(request: Request, names: Block, values: Block) -> list[str]:
             names.origin,
         )
     scenario = Request(request.schema)
+    dates = None
     for row, cells in enumerate(values.rows):
-        _read_row(scenario, [names.rows[row][0], *cells], names.place(row), values.place(row))
+        named = [names.rows[row][0], *cells]
+        dates = _read_row(scenario, named, names.place(row), values.place(row), dates)
     request.values.update(scenario.values)
     request.places.update((name, scenario.places[name]) for name in scenario.values)
     return list(scenario.values)

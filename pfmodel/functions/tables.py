@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any
 from pfmodel.errors import InputError
 from pfmodel.finance.inputs import INPUTS
 from pfmodel.functions.cells import Block, Cell, CellError, Outcome, refusal
-from pfmodel.functions.request import declared_at, is_heading, value_at
+from pfmodel.functions.dated import value_at
+from pfmodel.functions.request import declared_at, is_heading
 from pfmodel.values.schema import Value, is_blank
 
 if TYPE_CHECKING:
