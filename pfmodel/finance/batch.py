@@ -2,16 +2,20 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import compress
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pfmodel.errors import InputError, PfmodelError
+from pfmodel.finance import unused
 from pfmodel.finance.inputs import INPUTS
 from pfmodel.finance.outputs import RESULTS, TEXT
 from pfmodel.finance.results.checks import checked_model, checked_project
 from pfmodel.finance.results.warnings import add_warnings
+from pfmodel.finance.unused import Columns, unused_warnings
+from pfmodel.values.arrays import Flags
 from pfmodel.values.findings import Findings
 from pfmodel.values.schema import Input, Value
 
@@ -39,6 +43,13 @@ class _Column:
     kind: Cases
     others: list[Value]
 
+    def values(self, cases: Cases) -> NDArray[Any]:
+        kind = self.kind[cases]
+        if not kind.any():
+            return self.numbers[cases]
+        others = np.fromiter(self.others, object, len(self.others))
+        return np.where(kind > 0, others[kind], self.numbers[cases])
+
 
 def solve_cases(
     base: Mapping[str, Value],
@@ -64,7 +75,39 @@ def solve_cases(
                 batch, cases = cases[:size], cases[size:]
                 _solve_batch(_values(base, columns, batch), batch, answers, with_warnings)
                 progress(len(batch))
+    if with_warnings:
+        _warn_of_unused(base, columns, count, answers)
     return answers
+
+
+def probe(base: Mapping[str, Value], columns: Columns) -> tuple[NDArray[np.float64], Flags]:
+    """A row of results for each case, NaN if it has none, and whether its inputs are refused."""
+    # The PLCR runs a loan's terms on past its end, which does not put them in use.
+    names = [name for name, each in RESULTS.items() if each.unit != TEXT and name != "plcr"]
+    answers = solve_cases(base, columns, names)
+    results = np.array(list(answers.results.values())).T
+    refused = np.zeros(len(results), dtype=bool)
+    refused[[case for case, error in answers.errors.items() if isinstance(error, InputError)]] = (
+        True
+    )
+    return results, refused
+
+
+def _warn_of_unused(
+    base: Mapping[str, Value], columns: Mapping[str, _Column], count: int, answers: Answers
+) -> None:
+    solved = np.delete(np.arange(count), list(answers.errors))
+    if not len(solved):
+        return
+    # The first few cases, and those at either end of each column, speak for the rest.
+    sample = {*range(min(len(solved), 12))}
+    for column in columns.values():
+        for values in (column.numbers[solved], column.kind[solved]):
+            sample |= {int(values.argmin()), int(values.argmax())}
+    checked = {name: column.values(solved) for name, column in columns.items()}
+    warnings = unused_warnings(unused.Cases(base, checked, len(solved)), sorted(sample), probe)
+    for case, warning in compress(zip(solved.tolist(), warnings, strict=True), warnings):
+        answers.warnings.setdefault(case, []).append(warning)
 
 
 def _read_column(declared: Input, typed: Any, errors: dict[int, PfmodelError]) -> _Column:

@@ -7,12 +7,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from pfmodel.errors import InputError
+from pfmodel.finance.batch import probe
 from pfmodel.finance.inputs import INPUTS
 from pfmodel.finance.inputs.lines import Line
 from pfmodel.finance.outputs import LINES, RESULTS, TEXT, shown_name
 from pfmodel.finance.results.checks import checked_model, checked_project
 from pfmodel.finance.results.model import Model
 from pfmodel.finance.results.warnings import add_warnings
+from pfmodel.finance.unused import Cases, unused_warnings
 from pfmodel.values.dates import from_serial
 from pfmodel.values.findings import Findings
 from pfmodel.values.schema import DATE, Value
@@ -47,7 +49,8 @@ class Result:
         findings = Findings()
         with np.errstate(all="ignore"):
             add_warnings(self._model, findings)
-        return tuple(findings.warnings.get(0, ()))
+        (unused,) = unused_warnings(Cases(self._model.project.as_typed), [0], probe)
+        return tuple(filter(None, (*findings.warnings.get(0, ()), unused)))
 
     @cached_property
     def cash_flow(self) -> "pd.DataFrame":

@@ -21,7 +21,7 @@ from pfmodel.studies.cases import (
     variable,
     varied,
 )
-from pfmodel.values.schema import RATE, Input, numbers_in
+from pfmodel.values.schema import RATE, Input, is_blank, numbers_in
 
 _POINTS = 41
 _ROUNDS = 12
@@ -88,8 +88,8 @@ def break_even(
     goal = _number("The target", target)
     search = _Search(base, declared, result, goal)
     least, most = search.usual_range()
-    least = least if declared.read(low) is None else _number("low", low, declared)
-    most = most if declared.read(high) is None else _number("high", high, declared)
+    least = least if is_blank(low) else _number("low", low, declared)
+    most = most if is_blank(high) else _number("high", high, declared)
     if least >= most:
         raise InputError(f"The search for {declared.name} needs a low that is under its high.")
     return search.between(least, most)

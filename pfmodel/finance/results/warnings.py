@@ -2,24 +2,46 @@
 
 import numpy as np
 
-from pfmodel.finance.inputs.project import SIZING_INPUTS, Project
+from pfmodel.finance.inputs.doubts import warn_of_rows
+from pfmodel.finance.inputs.lines import Kind, Line, Per
+from pfmodel.finance.inputs.project import FIXING_INPUTS, SIZING_INPUTS
 from pfmodel.finance.results.irr import all_roots
 from pfmodel.finance.results.model import Model
 from pfmodel.finance.solver import equity_times
 from pfmodel.values.arrays import Flags, anywhere, total
 from pfmodel.values.findings import Findings
+from pfmodel.values.schema import numbers_in, varies
 
 HIGH_GEARING = 0.9
 # Amounts under this share of total uses are rounding.
 NEGLIGIBLE = 1e-9
-_CHECKED_ANYWAY = {"gearing", "max_gearing", "target_dscr"}
+_CHECKED_ANYWAY = {*FIXING_INPUTS, "target_dscr"}
 
 
-def _idle_inputs(project: Project) -> list[str]:
-    idle = ["seasonal_output"] * (project.timeline.periods_per_year == 1)
-    if project.timeline.start == 0:
-        idle += ["commitment_fee", "construction_interest_rate"]
-    return [name for name in idle if name in project.given and np.any(project[name])]
+def _warn_of_line(model: Model, line: Line, findings: Findings) -> None:
+    flows, name = model.ledger.priced[line], f'The line "{line.name}"'
+    typed = any(numbers_in(line.amount)) if varies(line.amount) else line.amount != 0
+    findings.warn(
+        typed & ~flows.any(axis=0),
+        lambda _: (
+            f"{name} has no effect: it comes to nothing in the project's life. Check its "
+            "years, its dates and what it is per."
+        ),
+    )
+    if line.kind in (Kind.COST, Kind.CAPEX):
+        findings.warn(
+            total(flows) < 0,
+            lambda _: f"{name} is negative, so it is taken as a receipt. Type costs as positive.",
+        )
+    once = line.to_year is not None or varies(line.amount)
+    if line.kind is Kind.CREDIT and line.per is Per.CAPEX and not once:
+        findings.warn(
+            True,
+            lambda _: (
+                f"{name} pays its share of capex in every year. For a credit that is paid "
+                "once, set its to_year."
+            ),
+        )
 
 
 def add_warnings(model: Model, findings: Findings) -> None:
@@ -31,8 +53,11 @@ def add_warnings(model: Model, findings: Findings) -> None:
         first = project.timeline.name(int(rows[0]))
         return first if len(rows) == 1 else f"{len(rows)} periods, starting with {first}"
 
+    warn_of_rows(project, findings)
+    for line in project.own_lines:
+        _warn_of_line(model, line, findings)
     if project.has_debt:
-        unwanted = 0 if project.gearing is None else project.gearing == 0
+        unwanted = project[project.fixed_by] == 0 if project.fixed_by else 0
         if project.max_gearing is not None:
             unwanted = unwanted | (project.max_gearing == 0)
         findings.warn(
@@ -76,17 +101,18 @@ def add_warnings(model: Model, findings: Findings) -> None:
             f"{when(at(thin))}; its lowest is {at(model.min_dscr):.2f}x."
         ),
     )
-    if project.gearing is not None and anywhere(project.merchant_haircut):
+    if project.fixed_by and anywhere(project.merchant_haircut):
         findings.warn(
             model.min_dscr_lender < np.min(np.broadcast_to(floor, thin.shape), axis=0) * (1 - 1e-7),
             lambda at: f"The lender's case has a DSCR of only {at(model.min_dscr_lender):.2f}x.",
         )
-    if idle := ", ".join(_idle_inputs(project)):
-        findings.warn(True, lambda _: f"With this timeline, there is no effect from {idle}.")
-    if project.gearing is not None:
-        unused = ", ".join(sorted((SIZING_INPUTS - _CHECKED_ANYWAY) & project.given.keys()))
+    if fixed := project.fixed_by:
+        passed_over = (
+            SIZING_INPUTS - _CHECKED_ANYWAY - ({"max_gearing"} if fixed == "gearing" else set())
+        )
+        unused = ", ".join(sorted(passed_over & project.given.keys()))
         findings.warn(
-            bool(unused), lambda _: f"gearing is fixed, so the debt is not held to {unused}."
+            bool(unused), lambda _: f"{fixed} is fixed, so the debt is not held to {unused}."
         )
     findings.warn(
         model.ppa_price < 0,

@@ -124,7 +124,8 @@ class Timeline:
     def share_between(self, first: Amount, last: Amount) -> Flows:
         """The share of each period that falls between two ages, in years."""
         inside = np.minimum(self.age, last) - np.maximum(self.opening_age, first)
-        return np.clip(np.round(ratio(inside, self.length, 0.0), 12), 0.0, 1.0)
+        share: Flows = ratio(inside, self.length, 0.0)
+        return share.round(12).clip(0.0, 1.0)
 
     def periods_in(self, months: float) -> int:
         """How many whole periods make up `months`, and at least one."""
