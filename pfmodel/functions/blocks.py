@@ -11,6 +11,7 @@ from pfmodel.functions.series import Series, schedule, span
 from pfmodel.values.arrays import Flows
 from pfmodel.values.dates import DAYS_A_YEAR
 from pfmodel.values.schema import DATE, RATE, Input
+from pfmodel.values.series import FIRST_YEAR, LAST_YEAR
 
 EVERY = slice(None)
 
@@ -135,10 +136,23 @@ def _roots(flows: Series, dates: Block) -> list[tuple[float, bool]]:
     if len(days) == 1 and not days.filled[0] and dates.origin is None:
         return flow_roots(amounts[paid], paid.astype(float))
     days.check_length(flows)
-    # Whole days, as in XIRR.
-    return flow_roots(
-        amounts[paid], np.floor([days.number(at) for at in paid.tolist()]) / DAYS_A_YEAR
-    )
+    return flow_roots(amounts[paid], _in_years(days, paid.tolist()))
+
+
+def _in_years(dates: Series, positions: list[int]) -> Flows:
+    """When each flow falls, from day numbers or from calendar years."""
+    typed = np.array([dates.number(at) for at in positions])
+    years = (typed >= FIRST_YEAR) & (typed <= LAST_YEAR)
+    # A count of days from the first flow passes through the numbers that years have.
+    if not years.any() or typed.min() < FIRST_YEAR:
+        return np.floor(typed) / DAYS_A_YEAR  # Whole days, as in XIRR.
+    if not years.all():
+        at = dates.place(positions[int(years.argmax())])
+        raise refusal("dates mixes calendar years and dates. Use one or the other.", at)
+    if len(set(typed)) < len(typed):
+        cause = "dates has a year twice. For flows within a year, give their dates."
+        raise refusal(cause, dates.block.origin)
+    return typed
 
 
 def flow_irr(flows: Block, dates: Block) -> Outcome:

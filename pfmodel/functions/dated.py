@@ -7,7 +7,7 @@ from pfmodel.errors import InputError
 from pfmodel.functions.cells import Cell, CellError, Place, refusal
 from pfmodel.values.parsing import name_key
 from pfmodel.values.schema import LIST, Input, Value, is_blank
-from pfmodel.values.series import key_of
+from pfmodel.values.series import is_key, key_of
 
 DATES = "dates"
 
@@ -35,6 +35,10 @@ class Dates:
 
     start: int
     keys: Sequence[Cell]
+
+    def are(self, cells: Sequence[Cell]) -> bool:
+        """Whether `cells` are these same dates, however they are spelt."""
+        return [is_key(cell) and key_of(cell) for cell in cells] == list(map(key_of, self.keys))
 
     def series(self, name: str, cells: Sequence[Cell]) -> dict[Cell, Cell]:
         """The cells under the dates, by date. An error's position is among all of `cells`."""

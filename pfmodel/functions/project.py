@@ -107,11 +107,11 @@ def explain(inputs: Block, *overrides: Block) -> Outcome:
         table = Table(request, _HEADLINES, "PF_EXPLAIN")
     except PfmodelError as error:
         return Outcome([[str(error)]], (str(error),))
-    texts: list[Cell] = [_explanation(table, case) for case in range(table.count)]
+    texts: list[Cell] = [_explanation(table, case, request.warnings) for case in range(table.count)]
     return Outcome(request.grid(texts), table.problems(()))
 
 
-def _explanation(table: Table, case: int) -> str:
+def _explanation(table: Table, case: int, of_sheet: Sequence[str]) -> str:
     if case in table.errors:
         return str(table.errors[case])
     price, debt, gearing, dscr, irr, binding = (table.results[name][case] for name in _HEADLINES)
@@ -126,5 +126,5 @@ def _explanation(table: Table, case: int) -> str:
         )
     else:
         sentences.append("The project has no debt.")
-    sentences += [f"Warning: {warning}" for warning in table.warnings.get(case, ())]
+    sentences += [f"Warning: {warning}" for warning in (*of_sheet, *table.warnings.get(case, ()))]
     return " ".join(sentences)

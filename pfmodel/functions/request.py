@@ -7,21 +7,16 @@ from dataclasses import dataclass, field
 from pfmodel.errors import InputError, PfmodelError
 from pfmodel.functions.cells import Block, Cell, CellError, Grid, Place, refusal
 from pfmodel.functions.dated import (
-    Dates,
-    filled,
-    names_dates,
-    read_dates,
-    right_of,
-    series_at,
     value_at,
 )
+from pfmodel.functions.headings import CalendarHeading
+from pfmodel.functions.layouts import layout_fault
+from pfmodel.functions.named_rows import NamedRows, declared_at
 from pfmodel.functions.table_input import read_table
-from pfmodel.values.parsing import name_key
-from pfmodel.values.schema import Input, Schema, Value, is_blank, repeated
+from pfmodel.values.schema import Schema, Value, is_blank
 from pfmodel.values.tables import RowError, TableInput
 
 MAX_CASES = 100_000
-_COLUMN_HEADINGS = {"name", "names", "input", "inputs", "parameter", "assumption"}
 
 
 @dataclass
@@ -34,6 +29,9 @@ class Request:
     shape: tuple[int, int] = (1, 1)
     places: dict[str, Place | None] = field(default_factory=dict)
     origin: Place | None = None
+    # Doubts about how the sheet is laid out, which the engine cannot see.
+    warnings: list[str] = field(default_factory=list)
+    under_calendar: dict[str, CalendarHeading] = field(default_factory=dict)
 
     def cases(self) -> dict[str, list[Cell]]:
         """Each varied input's value in every case, across and then down."""
@@ -87,14 +85,23 @@ class Request:
 
 
 def read_request(schema: Schema, inputs: Block, overrides: Sequence[Block]) -> Request:
-    request = Request(schema, origin=inputs.origin)
     if inputs.shape == (1, 1) and isinstance(inputs.rows[0][0], CellError):
         raise refusal(f"The inputs are {inputs.rows[0][0]}.", inputs.origin)
     if inputs.shape[1] < 2:
         raise refusal("The inputs need two columns: names, then values.", inputs.origin)
-    dates = None
+    rows = NamedRows(schema)
     for row, cells in enumerate(inputs.rows):
-        dates = _read_row(request, cells, inputs.place(row), inputs.place(row, 1), dates)
+        try:
+            rows.read(cells, inputs.place(row), inputs.place(row, 1))
+        except InputError as error:
+            raise (None if rows.dates else layout_fault(schema, inputs, row)) or error from None
+    request = Request(
+        schema,
+        rows.values,
+        places=rows.places,
+        origin=inputs.origin,
+        under_calendar=rows.under_calendar,
+    )
     if len(overrides) % 2:
         raise refusal("Overrides come in pairs: a name, then a value.", overrides[-1].origin)
     overridden: set[str] = set()
@@ -105,54 +112,19 @@ def read_request(schema: Schema, inputs: Block, overrides: Sequence[Block]) -> R
             # What follows a scenario wins over it, so that a table can be run on any scenario.
             if name.shape == (1, 1):
                 overridden.add(each)
+    _doubt_calendars(request)
     return request
 
 
-def declared_at(schema: Schema, name: Cell, place: Place | None) -> Input:
-    if is_blank(name):
-        raise refusal("A value has no input name beside it.", place)
-    try:
-        return schema[name]
-    except InputError as error:
-        raise refusal(str(error), place) from None
-
-
-def is_heading(name: Cell, cells: Sequence[Cell]) -> bool:
-    if not any(cell is not None and not is_blank(cell) for cell in cells):
-        return not isinstance(name, CellError)
-    return isinstance(cells[0], str) and name_key(str(name)) in _COLUMN_HEADINGS
-
-
-def _read_row(
-    request: Request,
-    row: Sequence[Cell],
-    name_at: Place | None,
-    at: Place | None,
-    dates: Dates | None,
-) -> Dates | None:
-    """Read a row that is under `dates`, and give the dates that the next one is under."""
-    name, cells = row[0], row[1:]
-    if names_dates(name):
-        return read_dates(cells, at)
-    if is_heading(name, cells):
-        if isinstance(name, str) and name in request.schema:
-            request.places.setdefault(request.schema[name].name, at)
-        return dates
-    declared = declared_at(request.schema, name, name_at)
-    if isinstance(declared, TableInput):
-        raise refusal(
-            f'{declared.name} is a table. Give it after the inputs, as the pair "{declared.name}", '
-            "table.",
-            name_at,
-        )
-    if dates and filled(cells) != [0]:
-        value, at = series_at(declared, cells, at, dates), right_of(at, dates.start)
-    else:
-        value = value_at(declared, cells, at)
-    if request.values.setdefault(declared.name, value) != value:
-        raise refusal(str(repeated(declared.name)), request.places[declared.name], at)
-    request.places[declared.name] = at
-    return dates
+def _doubt_calendars(request: Request) -> None:
+    timing_varies = not request.varied.keys().isdisjoint(
+        ("financial_close", "construction_months", "inflation")
+    )
+    misled: dict[CalendarHeading, list[str]] = {}
+    for name, heading in request.under_calendar.items():
+        if heading.misleads(request.schema[name], request.values, timing_varies):
+            misled.setdefault(heading, []).append(name)
+    request.warnings += [heading.warning(names) for heading, names in misled.items()]
 
 
 def _read_override(request: Request, name: Block, values: Block) -> list[str]:
@@ -163,8 +135,10 @@ def _read_override(request: Request, name: Block, values: Block) -> list[str]:
         return []
     declared = declared_at(request.schema, name.rows[0][0], name.origin)
     request.places[declared.name] = values.origin
+    request.under_calendar.pop(declared.name, None)
     if isinstance(declared, TableInput):
-        request.values[declared.name], places = read_table(declared, values)
+        request.values[declared.name], places, warnings = read_table(declared, values)
+        request.warnings += warnings
         # A field that is given apart from the table wins over it, and so does its cell.
         apart = request.values.keys() | request.varied.keys()
         request.places.update((each, at) for each, at in places.items() if each not in apart)
@@ -194,11 +168,12 @@ def _read_scenario(request: Request, names: Block, values: Block) -> list[str]:
             "A scenario is one column of names, then a range of values with as many rows.",
             names.origin,
         )
-    scenario = Request(request.schema)
-    dates = None
+    scenario = NamedRows(request.schema)
     for row, cells in enumerate(values.rows):
-        named = [names.rows[row][0], *cells]
-        dates = _read_row(scenario, named, names.place(row), values.place(row), dates)
+        scenario.read([names.rows[row][0], *cells], names.place(row), values.place(row))
+    for name in scenario.values:
+        request.under_calendar.pop(name, None)
+    request.under_calendar.update(scenario.under_calendar)
     request.values.update(scenario.values)
     request.places.update((name, scenario.places[name]) for name in scenario.values)
     return list(scenario.values)

@@ -7,13 +7,15 @@ from dataclasses import dataclass, field
 from pfmodel.errors import InputError
 from pfmodel.functions.cells import Block, Cell, CellError, Place, refusal
 from pfmodel.functions.dated import DATES, Dates, filled, names_dates, read_dates, shown
+from pfmodel.functions.headings import is_calendar, year_number
 from pfmodel.values.parsing import name_key, suggestion
 from pfmodel.values.schema import Value, is_blank
-from pfmodel.values.series import is_key
 from pfmodel.values.tables import NAME, RowError, TableInput, row_key
 
 _NOTES = re.compile(r"(note|unit|comment|source|remark|description)s?")
-_YEAR_NUMBER = re.compile(r"(?:year|yr|y)? ?(\d{1,3})", re.IGNORECASE)
+# Units that an amount is never in, and units that it is in only if its row says what it is `per`.
+_SCALED = re.compile(r"kW|GW|000|million|thousand|[$€£] ?(m|k|bn)\b|\b[mk][$€£]", re.IGNORECASE)
+_PER_SOMETHING = re.compile(r"MW|%", re.IGNORECASE)
 
 
 @dataclass
@@ -25,11 +27,13 @@ class _Typed:
     columns: dict[str, int] = field(default_factory=dict)
 
 
-def read_table(declared: TableInput, block: Block) -> tuple[Value, dict[str, Place | None]]:
-    """The table, and the cell of each `row.field`."""
+def read_table(
+    declared: TableInput, block: Block
+) -> tuple[Value, dict[str, Place | None], list[str]]:
+    """The table, the cell of each `row.field`, and any warnings."""
     used = [row for row, cells in enumerate(block.rows) if filled(cells)]
     if not used:
-        return None, {}
+        return None, {}, []
     reader = _Reader(declared, block, used[0])
     for row in used[1:]:
         reader.read(row)
@@ -44,11 +48,12 @@ def read_table(declared: TableInput, block: Block) -> tuple[Value, dict[str, Pla
         raise refusal(str(error), at) from None
     except InputError as error:
         raise refusal(str(error), block.origin) from None
-    return table, {
+    places = {
         f"{row_key(row.name)}.{name}": place(typed, name)
         for row, typed in zip(getattr(table, "rows", ()), reader.rows, strict=True)
         for name in (NAME, *(each.name for each in declared.fields))
     }
+    return table, places, reader.warnings
 
 
 class _Reader:
@@ -57,6 +62,7 @@ class _Reader:
     def __init__(self, declared: TableInput, block: Block, top: int) -> None:
         self.declared, self.block, self.top = declared, block, top
         self.rows: list[_Typed] = []
+        self.warnings: list[str] = []
         # The field that the run belongs to.
         self.running = next((each.name for each in declared.fields if each.profile), "")
         self.columns: dict[str, int] = {}
@@ -91,7 +97,7 @@ class _Reader:
                     raise self._refuse(f"{name} heads two columns. Keep one.", self.top, column)
             elif _NOTES.fullmatch(key):
                 self.notes.add(column)
-            elif not (is_key(heading) or _year_number(heading) is not None or key[:2] == "fy"):
+            elif not (is_calendar(heading) or year_number(heading) is not None):
                 hint = suggestion(shown(heading), known)
                 hint = hint or f" The first row holds headings: {', '.join(known)}."
                 raise self._refuse(f'"{shown(heading)}" is not a field.{hint}', self.top, column)
@@ -104,13 +110,13 @@ class _Reader:
             cause = "years and dates go side by side, to the right of every field."
             raise self._refuse(cause, self.top, stray)
         headed = [column for column in self.run if not is_blank(headings[column])]
-        if headed and _year_number(headings[headed[0]]) is None:
+        if headed and year_number(headings[headed[0]]) is None:
             self.dates = self._dates(self.top, self.run.start)
         elif headed:
-            from_own_cell = self.runs_on and _year_number(headings[self.run.start]) == 2
+            from_own_cell = self.runs_on and year_number(headings[self.run.start]) == 2
             self.year_1 = self.run.start - 1 if from_own_cell else headed[0]
             for column in headed:
-                if _year_number(headings[column]) != (year := column - self.year_1 + 1):
+                if year_number(headings[column]) != (year := column - self.year_1 + 1):
                     cause = (
                         f'the heading "{shown(headings[column])}" is over year {year}. '
                         "A profile's headings count operating years from 1."
@@ -130,6 +136,9 @@ class _Reader:
     def read(self, row: int) -> None:
         cells = self.block.rows[row]
         used = [column for column in filled(cells) if column not in self.notes]
+        for column in self.notes:
+            if isinstance(cells[column], CellError):
+                raise self._refuse(f"a note is {cells[column]}.", row, column)
         if not used:
             return
         if names_dates(cells[self.columns[NAME]]):
@@ -150,7 +159,23 @@ class _Reader:
             raise self._fault(typed, "a value has no heading above it.", stray)
         if run := [column for column in used if column in self.run]:
             self._read_run(typed, run)
+        self._doubt_unit(typed)
         self.rows.append(typed)
+
+    def _doubt_unit(self, typed: _Typed) -> None:
+        """A column of units is not read, so say where it is at odds with what is."""
+        for column in sorted(self.notes):
+            unit = shown(self.block.rows[typed.row][column])
+            if not name_key(str(self.block.rows[self.top][column])).startswith("unit"):
+                continue
+            if _SCALED.search(unit):
+                remedy = "Give money in whole units, and power in MW."
+            elif _PER_SOMETHING.search(unit) and is_blank(typed.cells.get("per")):
+                remedy = "Fill in per."
+            else:
+                continue
+            cause = f'the unit "{unit}" is only a note, and is not applied. {remedy}'
+            self.warnings.append(str(self._fault(typed, cause, column)))
 
     def _read_run(self, typed: _Typed, used: list[int]) -> None:
         cells, name, own = self.block.rows[typed.row], self.running, self.columns.get(self.running)
@@ -184,9 +209,3 @@ class _Reader:
         name = "" if is_blank(cell) or isinstance(cell, CellError) else shown(cell)
         error = RowError(self.declared.name, len(self.rows), name, NAME, cause)
         return refusal(str(error), self.block.place(typed.row, column))
-
-
-def _year_number(heading: Cell) -> int | None:
-    """The operating year that a heading such as 3 or "Year 3" stands for."""
-    match = _YEAR_NUMBER.fullmatch(shown(heading).strip())
-    return int(match[1]) if match else None

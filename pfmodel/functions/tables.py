@@ -8,7 +8,8 @@ from pfmodel.errors import InputError
 from pfmodel.finance.inputs import INPUTS
 from pfmodel.functions.cells import Block, Cell, CellError, Outcome, refusal
 from pfmodel.functions.dated import value_at
-from pfmodel.functions.request import declared_at, is_heading
+from pfmodel.functions.headings import is_heading
+from pfmodel.functions.named_rows import declared_at
 from pfmodel.values.schema import Value, is_blank
 
 if TYPE_CHECKING:
@@ -44,7 +45,7 @@ def rows_by_input(block: Block, name: str) -> dict[str, list[Cell]]:
     rows = {}
     for row, _ in filled_rows(block, name):
         first, *rest = block.rows[row]
-        if not is_heading(first, rest):
+        if not is_heading(first, rest, INPUTS):
             declared = declared_at(INPUTS, first, block.place(row))
             if declared.name in rows:
                 raise refusal(f"{declared.name} is in {name} twice.", block.place(row))
@@ -57,7 +58,7 @@ def named_cases(block: Block, what: str) -> dict[str, dict[str, Value]]:
     headings = [cells for row, cells in filled_rows(block, what) if row == 0]
     if not headings or min(block.shape) < 2:
         raise refusal(f"The {what} need a top row and a first column of names.", block.origin)
-    across = any(isinstance(cell, str) and cell in INPUTS for cell in block.rows[0][1:])
+    across = _inputs_run_across(block)
     grid = block.rows if across else list(zip(*block.rows, strict=True))
 
     def place(case: int, entry: int) -> Any:
@@ -81,6 +82,15 @@ def named_cases(block: Block, what: str) -> dict[str, dict[str, Value]]:
     if not cases:
         raise InputError(f"The table of {what} is empty.")
     return cases
+
+
+def _inputs_run_across(block: Block) -> bool:
+    top = [cell for cell in block.rows[0][1:] if isinstance(cell, str)]
+    side = [row[0] for row in block.rows[1:] if isinstance(row[0], str)]
+    if any(INPUTS.named(cell) for cell in top):
+        return True
+    # A case may be called by what is also a label, such as "Fixed gearing".
+    return not any(map(INPUTS.named, side)) and any(cell in INPUTS for cell in top)
 
 
 def to_cell(value: Any, missing: CellError = CellError.NA) -> Cell:

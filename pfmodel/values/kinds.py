@@ -40,9 +40,11 @@ def cost(name: str, label: str, unit: str, help: str, **rest: Any) -> Input:
     return Input(name, label, unit, help, default=0.0, profile=LIFE, **rest)
 
 
-def choice(name: str, label: str, help: str, *choices: str) -> Input:
+def choice(name: str, label: str, help: str, *choices: str, **rest: Any) -> Input:
     """The first of the `choices` is the default."""
-    return Input(name, label, "", help, choices=choices, default=choices[0], structural=True)
+    return Input(
+        name, label, "", help, choices=choices, default=choices[0], structural=True, **rest
+    )
 
 
 def advanced(*inputs: Input) -> list[Input]:

@@ -60,5 +60,5 @@ def suggestion(name: str, known: Iterable[str]) -> str:
     nearest = difflib.get_close_matches(key, by_key, n=1, cutoff=0.7) or sorted(
         (candidate for candidate in by_key if key and key in candidate), key=len
     )
-    nearest = nearest or difflib.get_close_matches(key, by_key, n=1, cutoff=0.5)
+    nearest = nearest or difflib.get_close_matches(key, by_key, n=1, cutoff=0.65)
     return f" Did you mean {by_key[nearest[0]]}?" if nearest else ""

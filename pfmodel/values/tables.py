@@ -4,9 +4,11 @@ import math
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 from pfmodel.errors import InputError
+from pfmodel.values.labels import Labels
 from pfmodel.values.parsing import name_key, suggestion
 from pfmodel.values.rows import Row, Table
 from pfmodel.values.schema import Input, Value, is_blank
@@ -54,12 +56,19 @@ class TableInput(Input):
     # Words that may start a name with a dot in it, and so cannot name a row.
     reserved: tuple[str, ...] = ()
 
+    @cached_property
+    def _labels(self) -> Labels:
+        return Labels(self.fields)
+
     def field(self, heading: object) -> Input | None:
         """The field that a heading means: by its name, or else by its label."""
-        key = name_key(str(heading))
-        found = [each for each in self.fields if name_key(each.name) == key]
-        found += [each for each in self.fields if name_key(each.label) == key]
-        return found[0] if found else None
+        named = next((each for each in self.fields if each.name == heading), None)
+        return named or self._labels.find(str(heading))
+
+    def part_hint(self, name: str) -> str:
+        row, _, heading = name.rpartition(".")
+        hint = self._labels.advice(heading) if row.strip() else ""
+        return hint and f" After a dot comes a field of {self.name}.{hint}"
 
     def part(self, name: str) -> Input | None:
         row, _, heading = name.rpartition(".")

@@ -2,6 +2,7 @@
 
 from pfmodel.finance.inputs import debt, plant, returns, tax
 from pfmodel.finance.inputs.lines import LINES_TABLE
+from pfmodel.finance.inputs.words import WORDS
 from pfmodel.values.kinds import LIFE, MAX_YEARS, PPA_TENOR, TENOR
 from pfmodel.values.schema import LIST, Schema
 
@@ -28,4 +29,5 @@ INPUTS = Schema(
         "Actual case, with price and debt held": returns.ACTUAL,
     },
     tables=[LINES_TABLE],
+    words=WORDS,
 )

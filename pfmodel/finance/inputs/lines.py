@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from pfmodel.finance.inputs.classes import TaxClass, spell_class, tax_class
+from pfmodel.finance.inputs.words import BASES, KINDS
 from pfmodel.values.arrays import Amount
 from pfmodel.values.kinds import LIFE, MAX_YEARS, rate, share
 from pfmodel.values.rows import Row
@@ -57,12 +58,12 @@ LINES_TABLE = TableInput(
     structural=True, most_rows=MAX_LINES, reserved=("actual", "lender"),
     fields=(
         _word("kind", "Kind", "A credit is a tax credit or a grant, and is not taxed.",
-              "revenue", "cost", "capex", "credit", required=True),
+              "revenue", "cost", "capex", "credit", required=True, also_spelt=KINDS),
         Input("amount", "Amount", "", "A number, a profile from year 1, or a series.",
               low=-math.inf, required=True, profile=LIFE),
         _word("per", "Per", "mw: for each MW a year. mwh: for each MWh sold. revenue, capex: a "
               "share of it, each year.", "year", "mw", "mwh", "revenue", "capex",
-              blank="a year; capex: in all"),
+              blank="a year; capex: in all", also_spelt=BASES),
         rate("escalation", "Escalation", "Its yearly growth.", low=-1, profile=LIFE,
              blank="inflation; capex, shares and series: none"),
         _year("from_year", "From year", "The first operating year. 0 is construction, for capex or "

@@ -2,6 +2,7 @@
 
 import math
 
+from pfmodel.finance.inputs.words import DAY_COUNTS, FREQUENCIES, MONTHS
 from pfmodel.values.kinds import (
     LIFE,
     PPA_TENOR,
@@ -82,19 +83,20 @@ REVENUE = [
 
 TIMELINE = advanced(
     Input("periods_per_year", "Periods in a year", "", "For cash flow, tax and debt service.",
-          low=1, high=12, whole=True, options=(1, 2, 4, 12), default=1.0, structural=True),
+          low=1, high=12, whole=True, options=(1, 2, 4, 12), default=1.0, structural=True,
+          also_spelt=FREQUENCIES),
     Input("construction_months", "Construction", "months", "From financial close to operation.",
           high=180, whole=True, default=0.0, structural=True),
     date("financial_close", "Financial close",
          "Dates the timeline. Returns then count actual days, as XIRR does.", blank="undated"),
     Input("year_end_month", "Year ends in month", "",
           "12 for December. Periods and tax years then end on the calendar, with stubs.",
-          low=1, high=12, whole=True, blank="on anniversaries", structural=True),
+          low=1, high=12, whole=True, blank="on anniversaries", structural=True, also_spelt=MONTHS),
     choice("construction_timing", "Construction flows fall at",
            "period_end: spending and drawings too, so interest is on the opening balance.",
            "mid_period", "period_end"),
     choice("day_count", "Day count", "For interest. The actual counts need a date of close.",
-           "30/360", "actual/365", "actual/360"),
+           "30/360", "actual/365", "actual/360", also_spelt=DAY_COUNTS),
     share("spending_profile", "Spending profile",
           "A row of shares of capex, adding up to 100%, for equal parts of construction.",
           blank="even", profile=LIST, structural=True),
