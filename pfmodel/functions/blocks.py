@@ -142,6 +142,9 @@ def _roots(flows: Series, dates: Block) -> list[tuple[float, bool]]:
 def _in_years(dates: Series, positions: list[int]) -> Flows:
     """When each flow falls, from day numbers or from calendar years."""
     typed = np.array([dates.number(at) for at in positions])
+    if len(typed) > 2 and typed[0] - positions[0] in (0, 1) and np.ptp(typed - positions) == 0:
+        cause = "dates holds period numbers. Leave it out, and the IRR is for each period."
+        raise refusal(cause, dates.block.origin)
     years = (typed >= FIRST_YEAR) & (typed <= LAST_YEAR)
     # A count of days from the first flow passes through the numbers that years have.
     if not years.any() or typed.min() < FIRST_YEAR:

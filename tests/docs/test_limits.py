@@ -3,6 +3,7 @@
 import re
 
 from pfmodel.finance.inputs import INPUTS
+from pfmodel.finance.inputs.lines import MAX_LINES
 from pfmodel.finance.sweep import MAX_CASES
 from pfmodel.functions import request
 from pfmodel.market import limits as market
@@ -16,6 +17,8 @@ from pfmodel.system.electricity.market import MAX_PLANT_INTERVALS
 from pfmodel.system.gas import inputs as gas
 from pfmodel.system.gas.network import MOST_ROW_DAYS
 from pfmodel.templates.kit.imported import MOST_HALF_HOURS
+from pfmodel.values.series import MAX_VALUES
+from pfmodel.values.tables import MAX_NAME
 from pfmodel.workbook.stored_calls.convert import MOST_CELLS, MOST_COLUMNS
 from pfmodel.xlsx import limits
 from tests.docs.reference import DOCS
@@ -32,8 +35,9 @@ ENFORCED = {
         limits.GENERATED_CELLS, limits.ITERATIONS,
     ],
     "Projects and studies": [
-        INPUTS["life_years"].high, INPUTS["construction_months"].high, request.MAX_CASES,
-        MAX_CASES, monte_carlo.CASES.high, MAX_COVERS, SETTINGS["draws"].high,
+        INPUTS["life_years"].high, INPUTS["construction_months"].high, MAX_LINES, MAX_NAME,
+        MAX_VALUES, request.MAX_CASES, MAX_CASES,
+        monte_carlo.CASES.high, MAX_COVERS, SETTINGS["draws"].high,
         SETTINGS["paths"].high, VALUATION["paths"].high, MAX_INTERVALS,
     ],
     "Market files": [

@@ -194,6 +194,7 @@ def test_flow_irr_takes_years_as_years():
     assert value("PF_FLOW_IRR", [-100, 100 * 1.1**6], [1, 2191]) == approx(0.1)
     assert value("PF_FLOW_IRR", flows, [2025, 2025, 2026, 2026]) is CellError.VALUE
     assert value("PF_FLOW_IRR", flows, [2025, 46023, 46388, 46753]) is CellError.VALUE
+    assert value("PF_FLOW_IRR", flows, [0, 1, 2, 3]) is CellError.VALUE
 
 
 def test_zeros_for_construction_years_are_flagged():

@@ -5,12 +5,15 @@ date four years early, so a call that may be given one fails instead.
 from collections.abc import Iterator, Sequence
 
 from pfmodel.errors import InputError
+from pfmodel.finance.inputs import INPUTS
 from pfmodel.functions import table
 from pfmodel.functions.cells import Block, Cell, Outcome, failure
 from pfmodel.values.parsing import name_key
+from pfmodel.values.schema import DATE
+from pfmodel.values.series import LAST_YEAR
 
 _TIME_SERIES = {"history", "table", "traces"}
-_CLOSE = name_key("financial_close")
+_SERIES = "the dates of a series"
 _CAUSE = (
     "The workbook uses the 1904 date system, in which this call would misread {}. Turn that off "
     "in Excel's options, and enter the dates again."
@@ -22,26 +25,48 @@ def call_in_1904(name: str, arguments: Sequence[Block]) -> Outcome:
     function = table.FUNCTIONS.get(asked)
     if function and any(each.name in _TIME_SERIES for each in function.arguments):
         cause = _CAUSE.format("the dates of its time series")
-    elif any(isinstance(value, float) for value in _closes(arguments)):
-        cause = _CAUSE.format("financial_close")
+    elif misread := next((name for name, cell in _dates(arguments) if _is_day(cell)), None):
+        cause = _CAUSE.format(misread)
     else:
         return table.call(name, arguments)
     in_words = name in ("PF_WHY", "PF_EXPLAIN")
     return Outcome([[cause]], (cause,)) if in_words else failure(InputError(cause))
 
 
-def _closes(arguments: Sequence[Block]) -> Iterator[Cell]:
-    """Each cell that may be a value of financial_close."""
+def _is_day(cell: Cell) -> bool:
+    return isinstance(cell, float) and cell > LAST_YEAR
+
+
+def _dates(arguments: Sequence[Block]) -> Iterator[tuple[str, Cell]]:
+    """Each cell that may be read as a date, with what it is the date of."""
     for block, following in zip(arguments, [*arguments[1:], Block([])], strict=False):
         for row, cells in enumerate(block.rows):
             for column, cell in enumerate(cells):
-                if not isinstance(cell, str) or name_key(cell) != _CLOSE:
-                    continue
-                if block.shape == (1, 1):  # An override.
-                    yield from (value for values in following.rows for value in values)
-                elif len(cells) == 1:  # A scenario's names.
-                    yield from (each for values in following.rows[row : row + 1] for each in values)
-                elif column:  # A heading in a table of cases.
-                    yield from (values[column] for values in block.rows[row:])
-                else:
-                    yield from cells
+                if isinstance(cell, str) and (name := _dated(cell, block)):
+                    yield from ((name, each) for each in _values(block, row, column, following))
+
+
+def _dated(text: str, block: Block) -> str | None:
+    if name_key(text) == "dates":
+        return _SERIES
+    if text not in INPUTS:
+        return None
+    declared = INPUTS[text]
+    if declared in INPUTS.tables and block.shape == (1, 1):
+        return _SERIES
+    return declared.name if declared.unit == DATE else None
+
+
+def _values(block: Block, row: int, column: int, following: Block) -> Sequence[Cell]:
+    """The cells that go with the name at this place. Of a table, they are its headings."""
+    cells = block.rows[row]
+    if block.shape == (1, 1):  # An override.
+        name = str(cells[0])
+        if name in INPUTS and INPUTS[name] in INPUTS.tables:
+            return next((each for each in following.rows if any(each)), ())
+        return [value for values in following.rows for value in values]
+    if len(cells) == 1:  # A scenario's names.
+        return [each for values in following.rows[row : row + 1] for each in values]
+    if column and name_key(str(cells[column])) != "dates":  # A heading in a table of cases.
+        return [values[column] for values in block.rows[row:]]
+    return cells
