@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from pfmodel.errors import InputError, PfmodelError, SolveError
 
 if TYPE_CHECKING:
+    from pfmodel.finance.sam import from_sam
     from pfmodel.finance.solve import Result, solve
     from pfmodel.finance.sweep import sweep
     from pfmodel.market.monthly import monthly_statistics
@@ -39,6 +40,7 @@ __all__ = [
     "dispatch",
     "entry_costs",
     "expansion",
+    "from_sam",
     "gas_network",
     "gearing_frontier",
     "least_cover",
@@ -68,6 +70,7 @@ _HOMES = {
     "gearing_frontier": "studies.covenants.reports",
     "severe_cases": "studies.covenants.reports",
     "whole_life": "studies.covenants.reports",
+    "from_sam": "finance.sam",
     "Result": "finance.solve",
     "solve": "finance.solve",
     "sweep": "finance.sweep",

@@ -15,7 +15,7 @@ from pfmodel.cli.common import (
     write_new,
 )
 from pfmodel.cli.market import reader_options, with_flags
-from pfmodel.errors import InputError
+from pfmodel.errors import FileError, InputError
 
 if TYPE_CHECKING:
     from pfmodel.templates.kit.imported import Imported
@@ -45,12 +45,44 @@ def _imported(template: str, files: tuple[Path, ...], options: dict[str, Any]) -
         raise InputError(with_flags(str(error))) from None
 
 
+def _sam_inputs(file: Path) -> tuple[dict[str, Any], str]:
+    from pfmodel.finance.sam import from_sam
+    from pfmodel.finance.sam.file import MAX_BYTES, parse_case
+    from pfmodel.xlsx.files import read_file
+
+    case = parse_case(read_file(file, MAX_BYTES), str(file))
+    try:
+        return from_sam(case), f"The inputs are from a SAM Single Owner case, {file.name}."
+    except InputError as error:
+        raise InputError(f"{file}: {error}", *error.names) from None
+
+
+# By the file's ending. Each gives a project's inputs, and a sentence on where they are from.
+_SOURCES = {".json": _sam_inputs}
+
+
+def _inputs_from(file: Path) -> tuple[dict[str, Any], str]:
+    if (read := _SOURCES.get(file.suffix.lower())) is None:
+        raise FileError(
+            f"--from takes a .json file of SAM's inputs, and {file} is not one. In SAM, choose "
+            "Generate code, then JSON for inputs."
+        )
+    return read(file)
+
+
 @click.command()
 @click.argument("template", required=False)
 @click.argument("more", nargs=-1, type=FILE, metavar="[--history FILE...]")
 @output("Where to write the workbook.  [default: TEMPLATE.xlsx]")
 @force_option
 @click.option("--no-udf", is_flag=True, help="Store the PF_ calls, as Excel on a Mac needs.")
+@click.option(
+    "--from",
+    "source",
+    type=FILE,
+    metavar="FILE",
+    help="Fill the project template from a SAM Single Owner case, saved as JSON.",
+)
 @click.option(
     "--history",
     multiple=True,
@@ -65,6 +97,7 @@ def new(
     output: Path | None,
     force: bool,
     no_udf: bool,
+    source: Path | None,
     history: tuple[Path, ...],
     **options: Any,
 ) -> None:
@@ -75,6 +108,8 @@ def new(
         raise click.UsageError(f"Put --history before market data, or -o before {more[0]}.")
     if not history and any(value is not None for value in options.values()):
         raise click.UsageError("The options for reading market data need --history FILE.")
+    if source is not None and template != "project":
+        raise click.UsageError("--from goes with the project template: new project --from FILE.")
     if template is None:
         if history:
             raise click.UsageError("Name the template before --history.")
@@ -84,7 +119,8 @@ def new(
         return
     output = output or Path(f"{template}.xlsx")
     imported = _imported(template, history + more, options) if history else None
-    write_new(output, build(template, no_udf=no_udf, history=imported), force)
+    values, about = (None, None) if source is None else _inputs_from(source)
+    write_new(output, build(template, values, about=about, no_udf=no_udf, history=imported), force)
     for note in imported.notes if imported else ():
         click.echo(with_flags(note), err=True)
     click.echo(f"Wrote {output}")
