@@ -167,10 +167,12 @@ def _is_something(value: Value) -> bool:
 
 
 def _downside(cases: Cases) -> Cases:
-    """With what brings a lender's terms into play: debt, a haircut and a bad start."""
+    """With what brings a lender's terms into play: debt at its cap, a haircut and a bad start."""
     changes: dict[str, Value] = {"delay_months": 18.0}
     if not cases.column("merchant_haircut").all():
         changes["merchant_haircut"] = 0.2
+    if cases.column("max_gearing").all() and not cases.column("gearing").any():
+        changes["max_gearing"] = 0.3
     if any((cases.column(name) == 0).any() for name in ("gearing", "max_gearing", "debt_amount")):
         changes |= {"gearing": 0.3, "max_gearing": None, "debt_amount": None}
     columns = {name: values for name, values in cases.columns.items() if name not in changes}
