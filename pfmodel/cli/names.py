@@ -12,9 +12,11 @@ from pfmodel.cli.common import FILE, aligned
 def names(file: Path) -> None:
     """List the names that --set takes, with their cells and values.
 
-    They come in the order of the sheets. A value is as stored, so 8% is 0.08.
+    They come in the order of the sheets, with the fields of each line, such as insurance.amount.
+    A value is as stored, so 8% is 0.08.
     """
     from pfmodel.workbook.recalc.resolve import name_area
+    from pfmodel.workbook.recalc.table_fields import field_cells
     from pfmodel.xlsx.book import Book
 
     book = Book.open(file)
@@ -22,18 +24,21 @@ def names(file: Path) -> None:
     cells = [
         (area.corner, str(name))
         for name in book.names
-        if not name.name.startswith("_xl")
-        and (area := name_area(book, name))
-        and area.size == 1
-        and area.corner not in book.formulas
-        and not any(each.holds(area.corner) for each in filled)
+        if not name.name.startswith("_xl") and (area := name_area(book, name)) and area.size == 1
     ]
+    fields = field_cells(book, book.values)
+    cells = [
+        (place, name)
+        for place, name in (*cells, *((each.place, each.name) for each in fields))
+        if place not in book.formulas and not any(each.holds(place) for each in filled)
+    ]
+    values = book.values | {each.place: "(varies)" for each in fields if each.run}
     if not cells:
         click.echo(f"{file} names no input cell. Give --set a cell, as Sheet!A1.", err=True)
         return
     sheets = list(book.sheets)
     cells.sort(key=lambda cell: (sheets.index(cell[0].sheet), cell))
-    rows = [[name, str(place), _shown(book.values.get(place, ""))] for place, name in cells]
+    rows = [[name, str(place), _shown(values.get(place, ""))] for place, name in cells]
     click.echo(aligned([["name", "cell", "value"], *rows], left=3))
 
 

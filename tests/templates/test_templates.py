@@ -31,6 +31,7 @@ TEMPLATE = template("project")
 SHOWN = [
     "Guide",
     "Inputs",
+    "Lines",
     "Scenarios",
     "Summary",
     "Cash flow",
@@ -204,8 +205,9 @@ def test_every_line_has_a_place_and_only_unused_ones_are_folded(book):
     folded = {cell.value for cell in sheet["A"] if sheet.row_dimensions[cell.row].hidden}
     assert {"Carbon", "Decommissioning"} <= folded
     assert not {"Merchant revenue", "Cash swept", "Interest during construction"} & folded
-    assert "carbon_costs" in lines.unused_lines(TYPICAL | {"decommissioning_cost": 1})
-    assert "decommissioning" not in lines.unused_lines(TYPICAL | {"decommissioning_cost": 1})
+    unused, _ = lines.preview(TYPICAL | {"decommissioning_cost": 1})
+    assert "carbon_costs" in unused
+    assert "decommissioning" not in unused
     assert "xl/metadata.xml" in parts(TEMPLATE.read_bytes())
 
 
@@ -219,7 +221,7 @@ def test_the_lenders_case_drives_every_sheet_and_the_others_stand_beside_it():
     # Close, six quarters of construction, and the two that are skipped.
     assert across(report, "Periods", "cfads") == pytest.approx(line(solved, "cfads")[9:25])
     assert table(report, 0)[2][2] == pytest.approx(solved.ppa_price)
-    for sheet in SHOWN[3:]:
+    for sheet in SHOWN[4:]:
         assert report.cells[Place(sheet, 0, 0)] == f"{sheet}: Lender"
     each = [solve(base | more) for more in ({}, LENDER, DOWNSIDE, {"cash_sweep": 0.5})]
     for name in ("ppa_price", "equity_irr", "min_dscr", "periods_locked_up"):
@@ -340,6 +342,6 @@ def test_libreoffice_shows_the_stored_values_and_the_charts_are_there(libreoffic
     assert not [name for name in SHOWN if re.search("#|Err:", text[name])]
     price = f"{solve(TYPICAL).ppa_price:.2f}"
     assert text["Sensitivity"].count(price) >= 4
-    assert text["Summary"].count("TRUE") == 8
+    assert text["Summary"].count("TRUE") == 9
     (dscr,) = [row for row in text["Cash flow"].splitlines() if row.startswith("DSCR")]
     assert dscr.count("1.35x") == TYPICAL["debt_tenor_years"]

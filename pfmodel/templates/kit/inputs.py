@@ -9,7 +9,9 @@ from pfmodel.finance.inputs import LIST, MAX_YEARS
 from pfmodel.templates.kit import styles
 from pfmodel.templates.kit.book import FIRST_ROW, Formula, Sheet, cell
 from pfmodel.templates.kit.guide import height_for
+from pfmodel.values.rows import Table
 from pfmodel.values.schema import DATE, Input, Schema, Value
+from pfmodel.values.series import Series
 
 LABEL, NOTE, UNIT, NAME, VALUE = range(5)
 _WIDTHS = (28, 58, 13, 23, 14)
@@ -44,7 +46,8 @@ class InputsSheet:
         self._headings(top)
         for group, inputs in schema.groups.items():
             row = self._group(row + 1, group, inputs)
-        self._top, self._height = top + 1, row - top
+        # Every column of every input. formulon tracks one large range faster than small ones.
+        self.everything = sheet.area(top + 1, LABEL, row - top, VALUE + self._years)
         sheet.define("inputs", sheet.area(top + 1, NAME, row - top, 1 + self._years))
 
         longest = max([_PRINTED_YEARS, *(len(v) for v in values.values() if isinstance(v, tuple))])
@@ -55,10 +58,6 @@ class InputsSheet:
         sheet.raw.repeat_columns(LABEL)
         sheet.raw.freeze_panes(top + 1, LABEL + 1)
 
-    def column(self, column: int) -> str:
-        """One column of all the inputs."""
-        return self.sheet.area(self._top, column, self._height)
-
     @property
     def advanced_in_use(self) -> str:
         """A formula for how many advanced inputs have a value."""
@@ -67,9 +66,6 @@ class InputsSheet:
     def profile(self, name: str) -> str:
         """The cells of an input from year 1 on."""
         return self.sheet.area(self._rows[name], VALUE, 1, self._years)
-
-    def in_year(self, name: str, year: int) -> str:
-        return self.sheet.area(self._rows[name], VALUE + year - 1)
 
     def has_profile(self, name: str) -> str:
         """A formula for whether an input is given year by year."""
@@ -118,6 +114,8 @@ class InputsSheet:
         sheet.put(row, NAME, each.name, "ruled note")
 
         value = self.values.get(each.name)
+        if isinstance(value, Table | Series):
+            raise InputError(f"{each.name} has no place on {sheet.name}.", each.name)
         given = value if isinstance(value, tuple) else (value,)
         years = self._years if each.profile else 1
         if len(given) > years:
@@ -129,6 +127,11 @@ class InputsSheet:
                 row, VALUE + year, given[year] if year < len(given) else None, "profile", number
             )
         sheet.raw.data_validation(row, VALUE, row, VALUE + years - 1, validation(each))
+
+
+def fits_inputs(name: str, value: Value) -> bool:
+    """Whether the sheet has a place for it: it is no table, no field of one and no series."""
+    return "." not in name and not isinstance(value, Table | Series)
 
 
 def key_of(name: str) -> str:

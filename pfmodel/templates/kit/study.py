@@ -7,8 +7,9 @@ from pfmodel.errors import InputError
 from pfmodel.finance.inputs import INPUTS
 from pfmodel.templates.kit.book import Book, Sheet
 from pfmodel.templates.kit.form import Form
+from pfmodel.templates.kit.given import read_given
 from pfmodel.templates.kit.guide import STORED, WORKINGS, write_guide
-from pfmodel.templates.kit.inputs import InputsSheet
+from pfmodel.templates.kit.inputs import InputsSheet, fits_inputs
 from pfmodel.templates.kit.order import Order
 from pfmodel.templates.kit.page import Page
 from pfmodel.templates.kit.spill import Spill
@@ -47,7 +48,13 @@ class Study:
         if (values := order.values) is None:
             values, order = typical, order.described(TITLE, ILLUSTRATIVE)
         self._schema, self._about = schema, order.about
-        self._inputs = schema.read((k, v) for k, v in values.items() if k in schema)
+        self._inputs = read_given(schema, ((k, v) for k, v in values.items() if k in schema))
+        for name in [k for k, v in self._inputs.items() if not fits_inputs(k, v)]:
+            raise InputError(
+                f"The {order.template} template has no place for {name}: it takes no lines, and "
+                "nothing by date or calendar year. The project template does.",
+                name,
+            )
         self._settings = {k: v for k, v in values.items() if k not in schema}
         self.book = Book(order.template, order.title or "Project finance study", order.stored)
         names = ("Guide", "Inputs", *typed, *pages, "Workings")

@@ -46,6 +46,8 @@ STALE = {"font_color": WHITE, "bg_color": BAD}
 
 # LibreOffice shows a stored TRUE as 1 unless it has this format.
 LOGICAL = '"TRUE";"TRUE";"FALSE"'
+# A cell with this format keeps what is typed in it as text, even "=1+1".
+TEXT = "@"
 THOUSANDS, MILLIONS = "thousands", "millions"
 _WHOLE = '#,##0_);(#,##0);"–"_);@_)'
 _SHOWN = {

@@ -1,10 +1,15 @@
 """The case that the workbook shows: the inputs, as the selected scenario changes them."""
 
+from pfmodel.finance.inputs import INPUTS
+from pfmodel.finance.inputs.project import ACTUAL_INPUTS
 from pfmodel.finance.outputs import RESULTS
 from pfmodel.templates.kit.book import Formula, Sheet
 from pfmodel.templates.kit.inputs import InputsSheet, key_of
+from pfmodel.templates.kit.runs import last_where
 from pfmodel.templates.kit.spill import NOT_APPLICABLE, ROOM
 from pfmodel.templates.kit.workings import Workings
+from pfmodel.templates.project import curves
+from pfmodel.templates.project.lines_sheet import LinesSheet
 from pfmodel.values.parsing import name_key
 
 NAMES, VALUES = "scenario_names", "scenario_values"
@@ -24,27 +29,51 @@ class Results:
 
 
 class Case:
-    """`known` is a formula for whether the selector names a scenario."""
+    """`known` is a formula for whether the selector names a scenario, and Lines has no fault."""
 
-    def __init__(self, inputs: InputsSheet, workings: Workings, known: str) -> None:
-        self.inputs, self.known, self._workings = inputs, known, workings
+    def __init__(
+        self, inputs: InputsSheet, lines: LinesSheet, workings: Workings, known: str
+    ) -> None:
+        self.inputs, self.lines, self.known, self._workings = inputs, lines, known, workings
+        self._curves: dict[str, str] = {}
         self._rows: dict[str, str] = {}
         self._values: dict[str, str] = {}
 
     def call(self, function: str, *first: str, overrides: str = "") -> str:
-        arguments = ",".join(filter(None, ("inputs", *first, NAMES, VALUES, overrides)))
-        return f"IF({self.known},{function}({arguments}),NA())"
+        arguments = ("inputs", *first, self.lines.arguments, NAMES, VALUES, overrides)
+        return f"IF({self.known},{function}({','.join(filter(None, arguments))}),NA())"
+
+    def planned(self, result: str) -> str:
+        """A call for the `result`, a formula, with nothing of the actual case."""
+        cleared = ",".join(f'"{name}",""' for name in sorted(ACTUAL_INPUTS))
+        return self.call("PF_RESULT", result, overrides=cleared)
 
     def __getitem__(self, name: str) -> str:
-        """A reference to an input's value in this case, or to "" if it is left out."""
+        """A reference to an input's value in this case, or to "" if it is left out.
+
+        Of a profile it is the first value, and of a curve the highest.
+        """
         if name not in self._values:
             row = self._row(name)
-            formula = f'IF({row}>0,INDEX({VALUES},{row}),IF({name}="","",{name}))'
+            base = f'IF({name}="","",{name})'
+            if INPUTS[name].profile:
+                curve = self.curve_row(name)
+                base = f"IF({curve}>0,MAX(INDEX({curves.VALUES},{curve},0)),{base})"
+            formula = f"IF({row}>0,INDEX({VALUES},{row}),{base})"
             self._values[name] = self._workings.value(f"In use: {name}", formula)
         return self._values[name]
 
     def has_profile(self, name: str) -> str:
-        return f"AND({self._row(name)}=0,{self.inputs.has_profile(name)})"
+        """A formula for whether an input is a profile or a curve in this case."""
+        varies = f"OR({self.inputs.has_profile(name)},{self.curve_row(name)}>0)"
+        return f"AND({self._row(name)}=0,{varies})"
+
+    def curve_row(self, name: str) -> str:
+        """Which row of the curves gives an input, or 0."""
+        if name not in self._curves:
+            formula = self.lines.curves.row(f'"{name_key(name)}"')
+            self._curves[name] = self._workings.value(f"Curve row: {name}", formula)
+        return self._curves[name]
 
     def title(self, sheet: Sheet) -> None:
         sheet.put(0, 0, Formula(f'"{sheet.name}: "&out_scenario'), "title")
@@ -53,6 +82,6 @@ class Case:
         """Which row of the scenario sets an input, or 0."""
         if name not in self._rows:
             sets = f'({key_of(NAMES)}="{name_key(name)}")*({VALUES}<>"")'
-            formula = f"SUMPRODUCT(MAX({sets}*(ROW({NAMES})-MIN(ROW({NAMES}))+1)))"
+            formula = last_where(sets, NAMES)
             self._rows[name] = self._workings.value(f"Scenario row: {name}", formula)
         return self._rows[name]

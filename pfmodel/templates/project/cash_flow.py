@@ -7,6 +7,7 @@ import math
 from collections.abc import Callable, Collection, Mapping, Sequence
 
 from pfmodel.finance.inputs import MAX_YEARS
+from pfmodel.finance.inputs.lines import MAX_LINES
 from pfmodel.finance.outputs import COUNT, FLAG, LINES, MONEY, TIMES
 from pfmodel.templates.kit import styles
 from pfmodel.templates.kit.book import FIRST_ROW, Formula, Sheet, cell
@@ -15,6 +16,7 @@ from pfmodel.templates.kit.workings import Workings
 from pfmodel.templates.project.case import Case
 from pfmodel.templates.project.lines import (
     CLOSING,
+    LABELS,
     OPENING,
     OPTIONAL,
     PERIODS,
@@ -22,14 +24,19 @@ from pfmodel.templates.project.lines import (
     RATIOS,
     SUBTOTALS,
 )
+from pfmodel.templates.project.own_lines import OwnLines
 from pfmodel.values.schema import DATE
 
 # Months for the longest life, with room for construction before it. Do not shorten it: formulon
 # tracks a range of up to 1,024 cells one cell at a time, which here is many times slower.
 MAX_PERIODS = 12 * (MAX_YEARS + 20) + 1
-YEARS = range(MAX_YEARS + 1)
+# Close, and then financial years, of which stubs make one more than there are years of life.
+YEARS = range(MAX_YEARS + 2)
 LABEL, UNIT, TOTAL, YEAR_0 = range(4)
 A_PAGE = 16
+_SPARE_PRINTED = 5
+# Own lines are listed this far, or to the end of a longer life. Each year more slows every project.
+_OWN_YEARS = 41
 NONE = "–"
 _WIDTHS = (31, 9, 11)
 _UNITS = {MONEY: styles.THOUSANDS, FLAG: COUNT}
@@ -42,10 +49,16 @@ Sections = Mapping[str, Sequence[str]]
 class CashFlow:
     """Writes the sheets, and gives others references to their figures."""
 
-    def __init__(self, case: Case, workings: Workings, folded: Collection[str]) -> None:
+    def __init__(
+        self, case: Case, workings: Workings, folded: Collection[str], own_lines: int
+    ) -> None:
+        """`own_lines` is how many the project has now, for the print areas."""
         self._case, self._workings, self._folded = case, workings, folded
         self._annual: dict[str, tuple[Sheet, int]] = {}
-        self._spill = workings.spill("Cash flow", case.call("PF_CASHFLOW"), ROOM * len(LINES))
+        room = ROOM * len(LINES) + MAX_LINES
+        self._spill = workings.spill("Cash flow", case.call("PF_CASHFLOW"), room)
+        self.own = OwnLines(case, workings, MAX_PERIODS)
+        self._printed = min(own_lines + _SPARE_PRINTED, self.own.rows)
         # A failed call leaves one error and the rest blank, which would add up to zero.
         first, years = workings.at(self._spill), self.periods("year")
         self.last_year = workings.value("Last year", f"IF(ISERROR({first}),{first},MAX({years}))")
@@ -53,6 +66,13 @@ class CashFlow:
         self._years = (
             f"{workings.at(every)}:INDEX({workings.at(every, 0, len(YEARS))},{self.last_year}+1)"
         )
+        self._own_by_year = [
+            workings.spill(
+                f"By year: own line {index + 1}",
+                self.own.if_there(index, f"SUMIF({years},{self._years},{self.own.periods(index)})"),
+            )
+            for index in range(self.own.rows)
+        ]
         self._in_use = {
             name: workings.value(
                 f"Folded, but in use: {name}",
@@ -67,15 +87,19 @@ class CashFlow:
         return self._workings.at(self._spill + list(LINES).index(name), 1, MAX_PERIODS)
 
     def in_year(self, name: str, year: int) -> str:
+        return self.over_years(name, year, 1)
+
+    def over_years(self, name: str, first: int, count: int) -> str:
         sheet, row = self._annual[name]
-        return sheet.area(row, YEAR_0 + year)
+        return sheet.area(row, YEAR_0 + first, 1, count)
 
     def total(self, name: str) -> str:
         sheet, row = self._annual[name]
         return sheet.area(row, TOTAL)
 
     def write_years(self, sheet: Sheet, sections: Sections, printed_years: int) -> None:
-        self._start(sheet, FIRST_ROW, "Year of operation", len(YEARS))
+        heading = f'IF({self._case["year_end_month"]}="","Year of operation","Financial year")'
+        self._start(sheet, FIRST_ROW, Formula(heading), len(YEARS))
         sheet.put(FIRST_ROW, TOTAL, "Total", "band right", styles.number_format(MONEY))
         for year in YEARS:
             shown = Formula(f'IF({year}>{self.last_year},"",{year})')
@@ -99,12 +123,23 @@ class CashFlow:
         # A print area cannot follow a cell in every viewer, so the sheet says when they part.
         notes = (
             f'IF({building}>1,"Close includes all of construction: see Periods. ","")&'
-            f'IF({self.last_year}={printed_years},"","The life is now "&{self.last_year}&" years; '
+            f'IF({self.last_year}={printed_years},"","There are now "&{self.last_year}&" years; '
             f'the print area came set for {printed_years}.")'
         )
         sheet.put(row + 1, LABEL, Formula(notes), "note")
+
+        def own_figure(index: int, year: int, _: str) -> str:
+            return self._workings.at(self._own_by_year[index], year)
+
+        last = max(printed_years, _OWN_YEARS)
+        cut = (
+            f'IF(AND({self.own.count}>0,{self.last_year}>{last}),"Listed to year {last}, but '
+            'totalled over the life: see Periods for later years. ","")'
+        )
+        totals = [self._workings.at(at, 0, MAX_PERIODS) for at in self._own_by_year]
+        row = self._own_lines(sheet, FIRST_ROW, row + 2, last + 1, own_figure, totals, cut)
         pages = math.ceil((printed_years + 1) / A_PAGE)
-        sheet.print_setup(row + 1, YEAR_0 + printed_years, landscape=True, pages=(pages, 1))
+        sheet.print_setup(row, YEAR_0 + printed_years, landscape=True, pages=(pages, 1))
         sheet.raw.repeat_columns(LABEL, TOTAL)
 
     def write_periods(self, sheet: Sheet) -> None:
@@ -112,7 +147,7 @@ class CashFlow:
         top, years = FIRST_ROW + 2, self.periods("year")
         self._start(sheet, top, "Period", A_PAGE)
         choices = {
-            "periods_from_year": ("From year (0 is close and construction)", MAX_YEARS),
+            "periods_from_year": ("From year (0 is close and construction)", YEARS[-1]),
             "periods_skipped": ("Then skip this many periods", MAX_PERIODS),
         }
         for row, (name, (label, most)) in enumerate(choices.items(), FIRST_ROW):
@@ -138,7 +173,11 @@ class CashFlow:
                 for at in headings
             ]
 
+        def own_figure(index: int, _: int, period: str) -> str:
+            return f"INDEX({self.own.periods(index)},{period}+1)"
+
         row = self._lines(sheet, top, PERIODS, A_PAGE, figures)
+        row = self._own_lines(sheet, top, row + 2, A_PAGE, own_figure)
         sheet.print_setup(row, YEAR_0 + A_PAGE - 1, landscape=True)
 
     def _start(self, sheet: Sheet, top: int, heading: str, columns: int) -> None:
@@ -165,7 +204,8 @@ class CashFlow:
                 _while_headed(sheet, top, row, {"bg_color": styles.WASH})
             for name in names:
                 row += 1
-                self._line(sheet, top, row, name, figures(name, row))
+                label = LABELS.get((section, name), LINES[name].label)
+                self._line(sheet, top, row, name, label, figures(name, row))
         right = YEAR_0 + columns - 1
         unit, first, last = (cell(top + 1, at, fix_column=True) for at in (UNIT, YEAR_0, right))
         empty = f'AND({unit}<>"",MAX({first}:{last})=0,MIN({first}:{last})=0)'
@@ -184,14 +224,49 @@ class CashFlow:
             sheet.put(1, YEAR_0, Formula(notice), "alert")
         return row
 
-    def _line(self, sheet: Sheet, top: int, row: int, name: str, formulas: Sequence[str]) -> None:
+    def _own_lines(
+        self,
+        sheet: Sheet,
+        top: int,
+        row: int,
+        columns: int,
+        figure: Callable[[int, int, str], str],
+        totals: Sequence[str] = (),
+        note: str = '""',
+    ) -> int:
+        """Write them from `row` on. They come last, so that rows not in use are just white space.
+
+        `figure` takes a line, a column's place and its heading. `totals` are the ranges to add up,
+        if not what is shown. Gives the last row to print.
+        """
+        own, number = self.own, styles.number_format(styles.THOUSANDS)
+        heading = f'IF({own.count}=0,"Own lines: none","Own lines, counted above (thousands)")'
+        sheet.band(row, LABEL, YEAR_0, Formula(heading), "section")
+        _while_headed(sheet, top, row, {"bg_color": styles.WASH})
+        sheet.put(row, YEAR_0, Formula(f"{note}&{own.note(self._printed)}"), "alert")
+        headings = [cell(top, YEAR_0 + offset, fix_row=True) for offset in range(columns)]
+        for index, at in enumerate(range(row + 1, row + 1 + own.rows)):
+            sheet.raw.set_row(at, 14)
+            sheet.put(at, LABEL, Formula(own.name(index)), "indent")
+            sheet.put(at, UNIT, Formula(own.kind(index)), "note")
+            across = f"{cell(at, YEAR_0)}:{cell(at, YEAR_0 + columns - 1)}"
+            total = f"ROUND(SUM({totals[index] if totals else across}),4)"
+            sheet.put(at, TOTAL, Formula(own.if_there(index, total)), "number", number)
+            for offset, above in enumerate(headings):
+                shown = own.if_there(index, f'IF({above}="","",{figure(index, offset, above)})')
+                sheet.put(at, YEAR_0 + offset, Formula(shown), "number", number)
+        return row + self._printed
+
+    def _line(
+        self, sheet: Sheet, top: int, row: int, name: str, label: str, formulas: Sequence[str]
+    ) -> None:
         line, subtotal = LINES[name], name in SUBTOTALS and (sheet.name, name) not in PLAIN
         unit = _UNITS.get(line.unit, line.unit)
         number, style = _FORMATS.get(name) or styles.number_format(unit), "total" * subtotal
         sheet.raw.set_row(
             row, 14, None, {"level": 1, "hidden": True} if name in self._folded else {}
         )
-        sheet.put(row, LABEL, line.label, style or "indent")
+        sheet.put(row, LABEL, label, style or "indent")
         sheet.put(row, UNIT, unit, f"{style} note")
         # Rounded, so that movements which net to nothing show as nothing.
         total = Formula(
@@ -225,4 +300,4 @@ def _or_dash(name: str, value: str) -> str:
 def _while_headed(sheet: Sheet, top: int, row: int, look: dict[str, object]) -> None:
     """Fills and rules are conditional, so that they end where the life does."""
     when = f"ISNUMBER({cell(top, YEAR_0, fix_row=True)})"
-    sheet.highlight((row, YEAR_0, row, YEAR_0 + MAX_YEARS), when, look)
+    sheet.highlight((row, YEAR_0, row, YEAR_0 + YEARS[-1]), when, look)

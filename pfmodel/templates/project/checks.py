@@ -1,22 +1,23 @@
 """Checks of the engine's results, in native formulas on the cash flow."""
 
-from pfmodel.finance.inputs.project import ACTUAL_INPUTS, LOANS
-from pfmodel.finance.outputs import MONEY, RATE, TIMES
+from pfmodel.finance.outputs import MONEY, RATE
 from pfmodel.templates.kit.blocks import Check
-from pfmodel.templates.kit.spill import NOT_APPLICABLE
+from pfmodel.templates.kit.inputs import key_of
 from pfmodel.templates.kit.workings import Workings
 from pfmodel.templates.project.case import Case
-from pfmodel.templates.project.cash_flow import MAX_PERIODS, YEARS, CashFlow
+from pfmodel.templates.project.cash_flow import CashFlow
+from pfmodel.templates.project.cover import cover_check
 
 # Totals are rounded to four places.
 _SAME_MONEY = "ABS({found}-{wanted})<=1E-3+1E-8*MAX(ABS({wanted}),out_total_uses)"
 # fmt: off
 USES = ("capital_spending", "upfront_fees", "commitment_fees", "construction_interest")
-CASH_IN = ("revenue", "reserve_interest", "debt_drawn", "equity_invested", "shortfall")
+CASH_IN = ("revenue", "credits", "terminal_value", "reserve_interest", "debt_drawn",
+           "equity_invested", "shortfall")
 CASH_OUT = ("operating_costs", "working_capital_movement", "maintenance",
             "maintenance_reserve_movement", "tax", "debt_service", "refinancing_fees",
             "dsra_movement", "cash_swept", "trapped_cash_movement", "decommissioning", *USES,
-            "distributions")
+            "om_reserve_movement", "distributions")
 ASSETS = ("fixed_assets", "unamortised_fees", "receivables", "cash_balance")
 FUNDING = ("payables", "debt_balance", "share_capital", "retained_earnings")
 # fmt: on
@@ -26,9 +27,18 @@ def project_checks(case: Case, flow: CashFlow, workings: Workings) -> list[Check
     def total(*names: str) -> str:
         return "+".join(map(flow.total, names))
 
-    uses = f"{total(*USES)}+{flow.in_year('dsra_balance', 0)}"
-    overrun, limit = f"N({case['cost_overrun']})", case["max_gearing"]
-    planned_uses = f"{uses}-{total('capital_spending')}*{overrun}/(1+{overrun})"
+    uses = f"{total(*USES)}+{flow.in_year('dsra_balance', 0)}+{flow.in_year('om_reserve', 0)}"
+    limit = case["max_gearing"]
+    on_capex = workings.value(
+        "The limit is on capex", f'AND({limit}<>"",{key_of(case["gearing_basis"])}="capex")'
+    )
+    # An overrun does not fall on every line alike, and actual costs move the O&M reserve.
+    may_differ = f"OR(N({case['cost_overrun']})<>0,N({case['om_reserve_months']})>0)"
+    planned = case.planned(f'IF({on_capex},"capex","total_uses")')
+    basis = workings.value(
+        "Planned uses, or capex",
+        f"IF({may_differ},{planned},IF({on_capex},{total('capital_spending')},{uses}))",
+    )
     # Already moved by equity_timing, so the same times serve for either.
     equity, years = flow.periods("equity_cash_flow"), flow.periods("years_from_close")
     present = f"{equity}/(1+out_equity_irr)^{years}"
@@ -50,43 +60,9 @@ def project_checks(case: Case, flow: CashFlow, workings: Workings) -> list[Check
         Check("equity_irr", "Discounted at the IRR, what equity gets equals what it pays in", MONEY,
               f"SUMPRODUCT(({equity}>0)*{present})", f"-SUMPRODUCT(({equity}<0)*{present})",
               "ABS({found}-{wanted})<=1E-6*{wanted}"),
-        _cover(case, flow, workings),
+        cover_check(case, flow, workings),
         Check("gearing", "Planned gearing is within its limit", RATE,
-              f"{total('debt_drawn')}/({planned_uses})", f'IF({limit}="",1,{limit})',
+              f"{total('debt_drawn')}/{basis}", f'IF({limit}="",1,{limit})',
               "{found}<={wanted}+1E-9+1E-3/out_total_uses"),
     ]
     # fmt: on
-
-
-def _cover(case: Case, flow: CashFlow, workings: Workings) -> Check:
-    """The lowest planned DSCR against its target or, for a profile, the year nearest to it."""
-    by_year = workings.value("The target DSCR is a profile", case.has_profile("target_dscr"))
-    as_planned = ",".join(f'"{name}",""' for name in sorted(ACTUAL_INPUTS))
-    call = case.call("PF_RESULT", '"dscr"', overrides=as_planned)
-    dscr = workings.at(workings.spill("Planned DSCR", f'IF({by_year},{call},"")'), 0, MAX_PERIODS)
-    target, merchant, years = case["target_dscr"], case["merchant_dscr"], flow.periods("year")
-    # MIN passes over the text in a cell, so a merchant DSCR that is left out plays no part.
-    row = workings.row(
-        "DSCR over its target, from year 1",
-        (
-            f'IF({by_year},IF(COUNTIFS({years},{y},{dscr},">-1E99")=0,"",'
-            f"_xlfn.MINIFS({dscr},{years},{y})"
-            f'-MIN({case.inputs.in_year("target_dscr", y)},{merchant})),"")'
-            for y in YEARS[1:]
-        ),
-    )
-    margins, targets = workings.at(row, 0, len(YEARS) - 1), case.inputs.profile("target_dscr")
-    tightest = f"MIN(INDEX({targets},MATCH(MIN({margins}),{margins},0)),{merchant})"
-    found = f"IF({by_year},MIN({margins})+{tightest},out_min_dscr_lender)"
-    wanted = f'IF({by_year},{tightest},IF({target}="",1,MIN({target},{merchant})))'
-    # A bond's principal is not meant to come from one period's cash.
-    bond = ",".join(f'{case[f"{loan}repayment"]}="bond"' for loan in LOANS)
-    skip = workings.value("No DSCR to check", f'OR(out_debt=0,AND({target}="",OR({bond})))')
-    return Check(
-        "dscr",
-        "The planned DSCR meets its target, or 1.00x",
-        TIMES,
-        f'IF({skip},"{NOT_APPLICABLE}",{found})',
-        f'IF({skip},"{NOT_APPLICABLE}",{wanted})',
-        f"IF({skip},TRUE,{{found}}>={{wanted}}-1E-6)",
-    )

@@ -53,6 +53,6 @@ SUITS = (
     "{base_irr}>=0.04,{base_irr}<=0.3)"
 )
 SUITED = (
-    "Base has no advanced input, merchant price or PPA escalation, debt sized on target_dscr with "
-    "max_gearing up to 90%, a life of 10 to 40 years, and an IRR of 4% to 30%"
+    "Base has no line, curve, advanced input, merchant price or PPA escalation, debt sized on "
+    "target_dscr with max_gearing up to 90%, a life of 10 to 40 years, and an IRR of 4% to 30%"
 )

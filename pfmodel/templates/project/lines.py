@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from pfmodel.errors import PfmodelError
+from pfmodel.finance.inputs import LIFE
 from pfmodel.finance.solve import line, solve
 from pfmodel.values.schema import Value
 
@@ -12,11 +13,13 @@ _SERVICES = tuple(f"loan_{number}_service" for number in (1, 2, 3))
 # fmt: off
 CASH_FLOW = {
     "": ("period_end",),
-    "Operations": ("energy", "ppa_revenue", "merchant_revenue", "revenue", "fixed_om",
-                   "variable_om", "fuel_costs", "carbon_costs", "ancillary_costs",
-                   "operating_costs", "ebitda", "working_capital_movement", "maintenance",
-                   "maintenance_reserve_movement", "decommissioning", "tax", "cfads"),
+    "Operations": ("energy", "ppa_revenue", "merchant_revenue", "other_revenue", "revenue",
+                   "fixed_om", "variable_om", "fuel_costs", "carbon_costs", "ancillary_costs",
+                   "other_costs", "operating_costs", "ebitda", "working_capital_movement",
+                   "maintenance", "maintenance_reserve_movement", "decommissioning", "tax",
+                   "state_tax", "cfads_adjustment", "cfads"),
     "Waterfall": ("interest", "principal", "debt_service", "refinancing_fees", "reserve_interest",
+                  "cfads_adjustment", "credits", "terminal_value", "om_reserve_movement",
                   "dsra_movement", "cash_swept", "trapped_cash_movement", "shortfall",
                   "distributions"),
     "Cover": ("dscr", "covenant_dscr", "loan_life_cover", "locked_up", "in_default"),
@@ -24,12 +27,14 @@ CASH_FLOW = {
                                 "construction_interest", "equity_invested", "equity_cash_flow"),
     "Debt": ("opening_debt", "debt_drawn", "fees_capitalised", "principal", "cash_swept",
              "debt_balance", *_BALANCES, *_SERVICES),
-    "Reserves": ("dsra_drawn", "dsra_balance", "maintenance_reserve", "trapped_cash"),
+    "Reserves": ("dsra_drawn", "dsra_balance", "maintenance_reserve", "om_reserve",
+                 "trapped_cash"),
 }
 STATEMENTS = {
-    "Income statement": ("revenue", "operating_costs", "ebitda", "decommissioning", "depreciation",
-                         "fees_written_off", "interest", "reserve_interest", "taxable_income",
-                         "tax", "net_income", "tax_losses_carried"),
+    "Income statement": ("revenue", "operating_costs", "ebitda", "terminal_value",
+                         "decommissioning", "depreciation", "fees_written_off", "interest",
+                         "reserve_interest", "taxable_income", "tax", "state_tax", "credits",
+                         "net_income", "tax_losses_carried", "credits_carried", "interest_carried"),
     "Balance sheet": ("fixed_assets", "unamortised_fees", "receivables", "cash_balance",
                       "total_assets", "payables", "debt_balance", "share_capital",
                       "retained_earnings", "total_funding"),
@@ -37,6 +42,9 @@ STATEMENTS = {
                             "net_cash_flow", "cash_balance"),
 }
 PERIODS = CASH_FLOW | {"": ("year", "period_end", "cash_flow_date", "years_from_close")}
+
+# The adjustment is no cash, so what it adds to CFADS comes off again before distributions.
+LABELS = {("Waterfall", "cfads_adjustment"): "Less the adjustment to CFADS"}
 
 SUBTOTALS = {"revenue", "operating_costs", "ebitda", "cfads", "debt_service", "distributions",
              "equity_cash_flow", "debt_balance", "taxable_income", "net_income", "total_assets",
@@ -46,7 +54,8 @@ PLAIN = {("Statements", name) for name in ("revenue", "operating_costs", "debt_b
 # Lines that do not add up over time.
 OPENING = {"opening_debt", "loan_life_cover"}
 CLOSING = {"period_end", "covenant_dscr", "dsra_balance", "maintenance_reserve", "trapped_cash",
-           "tax_losses_carried", *_BALANCES, *STATEMENTS["Balance sheet"]}
+           "om_reserve", "tax_losses_carried", "credits_carried", "interest_carried", *_BALANCES,
+           *STATEMENTS["Balance sheet"]}
 RATIOS = {"dscr": ("cfads", "debt_service")}
 
 # Only an advanced input brings these lines into use. Each has the line that shows if it has.
@@ -56,7 +65,9 @@ OPTIONAL = {
         "working_capital_movement", "receivables", "payables", "maintenance_reserve_movement",
         "maintenance_reserve", "refinancing_fees", "fees_capitalised", "cash_swept",
         "trapped_cash_movement", "trapped_cash", "locked_up", "in_default", "dsra_drawn",
-        "decommissioning", "commitment_fees", "construction_interest", *_BALANCES, *_SERVICES)},
+        "decommissioning", "commitment_fees", "construction_interest", "state_tax",
+        "cfads_adjustment", "terminal_value", "om_reserve_movement", "om_reserve",
+        "credits_carried", "interest_carried", *_BALANCES, *_SERVICES)},
     "covenant_dscr": "locked_up",
     "loan_1_balance": "loan_2_balance",
     "loan_1_service": "loan_2_service",
@@ -64,12 +75,17 @@ OPTIONAL = {
 # fmt: on
 
 
-def unused_lines(values: Mapping[str, Value]) -> set[str]:
-    """The optional lines that a project leaves empty. None, if it has no solution."""
+def preview(values: Mapping[str, Value]) -> tuple[set[str], int]:
+    """The optional lines that a project leaves empty, and its last year.
+
+    If it has no solution, no line is taken to be empty.
+    """
     try:
         result = solve(values)
     except PfmodelError:
-        return set()
-    return {
+        life = values.get(LIFE)
+        return set(), int(life) if isinstance(life, float) else 30
+    unused = {
         name for name, sign in OPTIONAL.items() if not any(abs(v) > 0 for v in line(result, sign))
     }
+    return unused, int(line(result, "year")[-1])

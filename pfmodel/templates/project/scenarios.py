@@ -4,7 +4,6 @@ from collections.abc import Mapping
 
 from pfmodel.finance.inputs import INPUTS
 from pfmodel.finance.outputs import RESULTS, TIMES
-from pfmodel.templates.kit import inputs as layout
 from pfmodel.templates.kit import styles
 from pfmodel.templates.kit.blocks import Check
 from pfmodel.templates.kit.book import FIRST_ROW, Formula, Sheet, cell
@@ -12,7 +11,7 @@ from pfmodel.templates.kit.inputs import InputsSheet, key_of
 from pfmodel.templates.kit.workings import Workings
 from pfmodel.templates.project.case import NAMES, VALUES, Case, Results
 from pfmodel.templates.project.examples import SUITED, SUITS
-from pfmodel.values.parsing import name_key
+from pfmodel.templates.project.lines_sheet import LinesSheet
 from pfmodel.values.schema import DATE, RATE
 
 LABEL, UNIT, NAME, BASE = range(4)
@@ -25,25 +24,25 @@ COMPARED = ("ppa_price", "debt", "gearing", "binding_constraint", "min_dscr", "l
 # fmt: on
 HEADINGS, COMPARE = FIRST_ROW + 2, FIRST_ROW + 3
 FIRST_CHANGE, CHANGES = COMPARE + len(COMPARED) + 3, 30
-# A cell with this format keeps what is typed in it as text, even "=1+1".
-_TEXT = "@"
 
 
 class Scenarios:
-    """Writes the sheet. `unknown` is a formula for the words to show if the selector is wrong."""
+    """Writes the sheet. `unknown` is a formula for the words to show if no case is known."""
 
     def __init__(
         self,
         sheet: Sheet,
         inputs: InputsSheet,
+        lines: LinesSheet,
         workings: Workings,
         examples: Mapping[str, Mapping[str, float | str]],
     ) -> None:
-        self._sheet, self._inputs, self._workings = sheet, inputs, workings
+        self._sheet, self._inputs, self._lines, self._workings = sheet, inputs, lines, workings
         self._examples = dict(zip(SCENARIOS, examples.items(), strict=False))
         sheet.start(sheet.book.title, _WIDTHS)
         self._selector()
-        self.case = Case(inputs, workings, f"{self._selected}>0")
+        known = workings.value("It can be solved", f'AND({self._selected}>0,{lines.fault}="")')
+        self.case = Case(inputs, lines, workings, known)
         self._changes()
         row = self._results()
         sheet.raw.freeze_panes(HEADINGS + 1, 0)
@@ -67,7 +66,7 @@ class Scenarios:
         sheet, workings, count = self._sheet, self._workings, IN_USE - BASE
         headings = sheet.area(HEADINGS, BASE, 1, count)
         sheet.put(FIRST_ROW, LABEL, "Scenario that the other sheets show", "bold")
-        sheet.put(FIRST_ROW, NAME, "Base", "input bold", _TEXT, name="scenario")
+        sheet.put(FIRST_ROW, NAME, "Base", "input bold", styles.TEXT, name="scenario")
         choices = {"validate": "list", "source": f"={headings.rpartition('!')[2]}"}
         sheet.raw.data_validation(FIRST_ROW, NAME, FIRST_ROW, NAME, choices)
         # Not MATCH, which would take * and ? in a name for wildcards.
@@ -80,17 +79,18 @@ class Scenarios:
         name = f'IF({self._selected}>0,INDEX({headings},{self._selected})&"",scenario&"")'
         sheet.define("out_scenario", workings.value("Its name", name))
         self.unknown = workings.value(
-            "If there is none",
-            '"scenario is """&scenario&""", which must head exactly one column on Scenarios."',
+            "Why no case is known",
+            f"IF({self._selected}>0,{self._lines.fault},"
+            '"scenario is """&scenario&""", which must head exactly one column on Scenarios.")',
         )
-        fault = Formula(f'IF({self._selected}>0,"",{self.unknown})')
+        fault = Formula(f'{self.unknown}&""')
         sheet.put(FIRST_ROW, BASE, fault, "alert indent")
 
         sheet.band(HEADINGS, LABEL, BASE, "Results")
         sheet.put(HEADINGS, BASE, "Base", "band right")
         for number, column in enumerate(SCENARIOS, 1):
             name = self._examples[column][0] if column in self._examples else f"Scenario {number}"
-            sheet.put(HEADINGS, column, name, "input bold", _TEXT)
+            sheet.put(HEADINGS, column, name, "input bold", styles.TEXT)
         chosen = f'{cell(HEADINGS, BASE, fix_row=True)}&""=out_scenario'
         area = (COMPARE + 1, BASE, COMPARE + len(COMPARED), IN_USE - 1)
         sheet.highlight(area, chosen, {"bg_color": styles.WASH, "bold": True})
@@ -106,16 +106,14 @@ class Scenarios:
         sheet.define(VALUES, sheet.area(top, IN_USE, CHANGES))
 
         names = workings.texts("Names of inputs", [each.name for each in INPUTS])
-        keys = workings.texts("As they are matched", [name_key(each.name) for each in INPUTS])
         bottom = top + CHANGES - 1
-        sheet.raw.data_validation(
-            top, NAME, bottom, NAME, {"validate": "list", "source": f"={names}"}
-        )
+        # The field of a line, such as insurance.amount, may be typed too.
+        rule = {"validate": "list", "source": f"={names}", "show_error": False}
+        sheet.raw.data_validation(top, NAME, bottom, NAME, rule)
         given = list(dict.fromkeys(n for _, values in self._examples.values() for n in values))
         for row in range(top, bottom + 1):
             name = given[row - top] if row - top < len(given) else ""
-            proper = f"INDEX({names},MATCH({key_of(sheet.area(row, NAME))},{keys},0))"
-            self._change(row, name, f"MATCH({proper},{self._inputs.column(layout.NAME)},0)")
+            self._change(row, name)
         # The name in a row can change, and the format of its values then follows its unit.
         unit, area = cell(top, UNIT, fix_column=True), (top, BASE, bottom, IN_USE)
         for each in (RATE, DATE, TIMES):
@@ -123,19 +121,17 @@ class Scenarios:
         other = f'AND({unit}<>"{RATE}",{unit}<>"{DATE}",{unit}<>"{TIMES}")'
         sheet.highlight(area, other, {"num_format": styles.input_format("")})
 
-    def _change(self, row: int, name: str, position: str) -> None:
-        sheet, inputs = self._sheet, self._inputs
+    def _change(self, row: int, name: str) -> None:
+        sheet, label = self._sheet, f"Scenarios, row {row + 1}"
         number = styles.input_format(INPUTS[name].unit if name else "")
-        at = self._workings.value(f"Row of Inputs for row {row + 1}", f"IFERROR({position},0)")
-        label, unit, value = (
-            f"INDEX({inputs.column(column)},{at})"
-            for column in (layout.LABEL, layout.UNIT, layout.VALUE)
-        )
+        key = self._workings.value(label, f'IFERROR({key_of(sheet.area(row, NAME))},"")')
+        found = self._lines.lookup.find(label, key)
         unnamed = f'IF({cell(row, NAME)}="","","Not an input")'
-        sheet.put(row, LABEL, Formula(f"IF({at}>0,{label},{unnamed})"), "ruled")
-        sheet.put(row, UNIT, Formula(f'IF({at}>0,{unit}&"","")'), "ruled note")
-        sheet.put(row, NAME, name, "input", _TEXT)
-        base = f'IF({at}=0,"",IF({value}="","",{value}))'
+        sheet.put(row, LABEL, Formula(f"IF({found.known},{found.label},{unnamed})"), "ruled")
+        sheet.put(row, UNIT, Formula(f'IF({found.known},{found.unit},"")'), "ruled note")
+        sheet.put(row, NAME, name, "input", styles.TEXT)
+        varies = f'IF(OR({found.has_value},{self._lines.curves.row(key)}>0),"varies","")'
+        base = f'IF({found.known},IF({found.value}="",{varies},{found.value}),"")'
         sheet.put(row, BASE, Formula(base), "ruled number", number)
         for column in SCENARIOS:
             typed = self._examples[column][1].get(name) if column in self._examples else None
@@ -155,15 +151,17 @@ class Scenarios:
         debt, irr = (
             sheet.area(COMPARE + 1 + COMPARED.index(name), BASE) for name in ("debt", "equity_irr")
         )
-        suits = SUITS.format(advanced=self._inputs.advanced_in_use, base_debt=debt, base_irr=irr)
+        advanced = f"{self._inputs.advanced_in_use}+{self._lines.typed}"
+        base = f"inputs,{self._lines.arguments}"
+        suits = SUITS.format(advanced=advanced, base_debt=debt, base_irr=irr)
         suited = workings.value("The examples suit the project", f"IFERROR({suits},FALSE)")
         for column in range(BASE, IN_USE):
             row += 1
             if column == BASE:
-                self._column(column, row, "inputs", '""')
+                self._column(column, row, base, '""')
                 continue
             values = sheet.area(FIRST_CHANGE, column, CHANGES)
-            self._column(column, row, f"inputs,{NAMES},{values}", self._unless(column, suited))
+            self._column(column, row, f"{base},{NAMES},{values}", self._unless(column, suited))
         return row
 
     def _unless(self, column: int, suited: str) -> str:
@@ -183,7 +181,8 @@ class Scenarios:
     def _column(self, column: int, words_row: int, arguments: str, unless: str) -> None:
         sheet, workings = self._sheet, self._workings
         label = f"Scenarios, {cell(HEADINGS, column)}"
-        why = workings.value(f"{label}: why not", unless)
+        fault = self._lines.fault
+        why = workings.value(f"{label}: why not", f'IF({fault}="",{unless},{fault})')
         results = Results(workings, label, f'IF({why}="",PF_SUMMARY({arguments}),"")')
         for row, name in enumerate(COMPARED, COMPARE + 1):
             number = styles.number_format(RESULTS[name].unit)

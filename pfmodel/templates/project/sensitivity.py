@@ -17,6 +17,12 @@ _NOTE = "The yellow steps can be changed. Each case is solved afresh, with its d
 
 # What takes an input's place on an axis if the project gives that instead.
 _INSTEAD = {"capex_per_kw": "total_capex", "interest_rate": "swap_rate"}
+# A project may leave these out if it has lines of its own. An axis needs one of its inputs.
+_NEEDS = {
+    "capex_per_kw": (("capex_per_kw", "total_capex"), "the capital cost is all on Lines"),
+    "capacity_factor": (("capacity_factor",), "there is no capacity_factor"),
+    "fixed_om_per_mw": (("capacity_mw",), "there is no capacity_mw"),
+}
 _SHIFTED = {"inflation", "interest_rate", "target_irr"}
 
 
@@ -44,15 +50,21 @@ def write_sensitivity(sheet: Sheet, case: Case, workings: Workings) -> None:
         profiles = [
             (case.has_profile(n), f"{n} is given year by year") for n in names if INPUTS[n].profile
         ]
+        blanks = [
+            (f'{"&".join(case[n] for n in needed)}=""', why)
+            for name, (needed, why) in _NEEDS.items()
+            if name in (down, across)
+        ]
         unless = '""'
-        for when, why in (*profiles, *causes):
+        for when, why in (*blanks, *profiles, *causes):
             unless = f'IF({when},"Not shown: {why}.",{unless})'
         return TwoWay(_axis(case, down), _axis(case, across), unless)
 
     sheet.start(sheet.book.title, (10, 16, *(13,) * SIZE))
     case.title(sheet)
     solving = workings.value(
-        "The price is solved for", f'AND({case["ppa_price"]}="",{case["target_irr"]}<>"")'
+        "The price is solved for",
+        f'AND({case["ppa_price"]}="",{case["target_irr"]}<>"",{case["capacity_factor"]}<>"")',
     )
     result = workings.value("Result in the tables", f'IF({solving},"ppa_price","equity_irr")')
     heading = f'IF({solving},"PPA price per MWh","Equity IRR")'
@@ -83,4 +95,6 @@ def write_sensitivity(sheet: Sheet, case: Case, workings: Workings) -> None:
     sheet.put(
         row, 0, Formula(f'IF(ISERROR(out_debt),"See the cause on Summary.","{_NOTE}")'), "note"
     )
-    sheet.print_setup(row, WIDTH - 1)
+    own = "A step changes that input alone: not the amounts of your own lines."
+    sheet.put(row + 1, 0, Formula(f'IF({case.lines.table.typed}=0,"","{own}")'), "note")
+    sheet.print_setup(row + 1, WIDTH - 1)

@@ -10,6 +10,7 @@ from pfmodel.templates.kit.blocks import (
     write_headlines,
 )
 from pfmodel.templates.kit.book import FIRST_ROW, Formula, Sheet
+from pfmodel.templates.kit.spill import NOT_APPLICABLE
 from pfmodel.templates.kit.workings import Workings
 from pfmodel.templates.project.case import Results
 from pfmodel.templates.project.cash_flow import YEARS, CashFlow
@@ -22,9 +23,19 @@ COLUMNS, HALF, RIGHT = 15, 7, 8
 _COLUMN_PIXELS, _ROW_PIXELS, _CHART_ROWS = 56, 20, 14
 
 HEADLINES = ("ppa_price", "debt", "gearing", "min_dscr", "equity_irr")
-USES = ("capex", "financing_fees", "interest_during_construction", "initial_dsra", "total_uses")
+USES = (
+    "capex",
+    "financing_fees",
+    "interest_during_construction",
+    "initial_dsra",
+    "initial_om_reserve",
+    "total_uses",
+)
 RETURNS = ("project_irr", "npv", "wacc", "wacc_pre_tax", "payback_years", "cap_price")
 _PLACED = {*HEADLINES, *USES, *RETURNS, *PRICE_PARTS, "equity", "levelised_price"}
+# What a project with no plant does not have, and the input whose absence shows that.
+_OF_A_PLANT = dict.fromkeys((*PRICE_PARTS, "levelised_price"), "capacity_factor")
+_OF_A_PLANT["cap_price"] = "capacity_mw"
 _LABELS = {
     "ppa_price": "PPA price, per MWh",
     "cap_price": "Cap price, per MW an hour",
@@ -38,6 +49,9 @@ def write_summary(sheet: Sheet, scenarios: Scenarios, flow: CashFlow, workings: 
 
     def figure(name: str) -> Figure:
         result, formula = RESULTS[name], results[name]
+        if name in _OF_A_PLANT:
+            blank = f'AND(NOT({FAILED}),{case[_OF_A_PLANT[name]]}="")'
+            formula = f'IF({blank},"{NOT_APPLICABLE}",{formula})'
         total = name in ("total_uses", "levelised_price")
         return Figure(name, _LABELS.get(name, result.label), result.unit, formula, total)
 
@@ -74,7 +88,7 @@ def write_summary(sheet: Sheet, scenarios: Scenarios, flow: CashFlow, workings: 
     size = HALF * _COLUMN_PIXELS, (end - row + 2) * _ROW_PIXELS
     charts.place(sheet, chart, "Price split, per MWh", (row, RIGHT), size)
 
-    checks = [*project_checks(case, flow, workings), scenarios.check]
+    checks = [*project_checks(case, flow, workings), flow.own.check, scenarios.check]
     row = write_checks(sheet, end + 2, COLUMNS, checks)
     sheet.print_setup(row - 1, COLUMNS - 1)
 

@@ -14,7 +14,7 @@ from pfmodel.workbook.recalc.relocate import (
     spill_or_cell,
 )
 from pfmodel.workbook.recalc.repairs import Repairs
-from pfmodel.workbook.recalc.resolve import Site, scan_name
+from pfmodel.workbook.recalc.resolve import Site, scan_name, trimmed_corner
 from pfmodel.workbook.recalc.scratch import (
     TAKEN,
     UNTOUCHED,
@@ -206,7 +206,8 @@ class Plan:
             area = reference_of(self.book, node.arguments[0], context)
         expression = self._relocator.argument(nodes, context)
         probe = self.scratch.argument_probe(expression)
-        return Computed(probe, expression, area.corner if area else None)
+        origin = area.corner if area else trimmed_corner(self.book, nodes, context.site)
+        return Computed(probe, expression, origin)
 
     def _guard(self, branch: _Branch) -> Place | None:
         """A cell that tells whether a branch is taken: with a marker there, does it come out?"""

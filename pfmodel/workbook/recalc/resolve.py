@@ -7,7 +7,7 @@ from typing import TypeAlias
 from pfmodel.functions.cells import Place
 from pfmodel.xlsx.book import Book, Name, Table
 from pfmodel.xlsx.references import Area, parse_area
-from pfmodel.xlsx.scanner import Call, Kind, Node, ScanError, Token, only, scan, unquote
+from pfmodel.xlsx.scanner import Call, Kind, Node, ScanError, Token, only, scan, solid, unquote
 
 Site: TypeAlias = Place | Name
 """Where a formula lives: in a cell or in a defined name."""
@@ -73,6 +73,18 @@ def area_of(book: Book, nodes: Sequence[Node], site: Site) -> Area | None:
         sheets = sheets_of(book, node, site.sheet)
         return parse_area(sheets[0], node.body) if len(sheets) == 1 else None
     return table_area(book, node, site) if node.kind in (Kind.TABLE, Kind.NAME) else None
+
+
+def trimmed_corner(book: Book, nodes: Sequence[Node], site: Site) -> Place | None:
+    """The top left of `A1:INDEX(A1:Z99, …)`, or of a name for it. Only its size can change."""
+    if isinstance(node := only(nodes), Token) and (name := name_of(book, node, site.sheet)):
+        nodes = scan_name(book, name, site)
+    match solid(nodes):
+        case [first, Token(body=":"), Call(name="INDEX") as last]:
+            start, whole = area_of(book, [first], site), area_of(book, last.arguments[0], site)
+            if start and whole and start.corner == whole.corner:
+                return start.corner
+    return None
 
 
 def may_be_reference(nodes: Sequence[Node]) -> bool:

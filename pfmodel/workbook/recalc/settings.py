@@ -9,8 +9,10 @@ from datetime import datetime
 
 from pfmodel.errors import FileError
 from pfmodel.functions.cells import Cell, Place
-from pfmodel.values.parsing import parse_number
+from pfmodel.values.parsing import name_key, parse_number
+from pfmodel.values.tables import row_key
 from pfmodel.workbook.recalc.resolve import name_area
+from pfmodel.workbook.recalc.table_fields import FieldCell, field_cells
 from pfmodel.xlsx.book import Book, Form, Name
 from pfmodel.xlsx.references import parse_area
 from pfmodel.xlsx.scanner import unquote
@@ -25,12 +27,46 @@ _NOT_INPUTS = ("_xl", "out_", "check_", "pfmodel_")
 
 def read_settings(book: Book, settings: Mapping[str, Setting]) -> dict[Place, Cell]:
     cells: dict[Place, Cell] = {}
-    for key, setting in settings.items():
-        place, value = _locate(book, key.strip()), _convert(book, key, setting)
+
+    def put(key: str, place: Place, value: Cell) -> None:
         _check_typed(book, key, place)
         if not same(cells.setdefault(place, value), value):
             raise FileError(f"Cannot set {key}: {place} is already set to another value.")
+
+    of_tables = [key for key in settings if _is_field(book, key.strip())]
+    for key, setting in settings.items():
+        if key not in of_tables:
+            put(key, _locate(book, key.strip()), _convert(book, key, setting))
+    # Last, since another setting may have given a row its name.
+    fields = field_cells(book, book.values | cells) if of_tables else []
+    for key in of_tables:
+        field = _find_field(key, fields)
+        put(key, field.place, _convert(book, key, settings[key]))
+        for place in field.run:
+            put(key, place, None)
     return cells
+
+
+def _is_field(book: Book, key: str) -> bool:
+    """Whether it is spelt `row.field`, and is no defined name."""
+    word = key.rpartition("!")[2].upper()
+    return "." in word and not any(name.name.upper() == word for name in book.names)
+
+
+def _find_field(key: str, fields: list[FieldCell]) -> FieldCell:
+    row, _, heading = key.rpartition(".")
+    of_row = [each for each in fields if each.name.rpartition(".")[0] == row_key(row)]
+    found = [e for e in of_row if name_key(e.name.rpartition(".")[2]) == name_key(heading)]
+    if len(found) == 1:
+        return found[0]
+    if found:
+        places = " and ".join(sorted(str(each.place) for each in found))
+        raise FileError(f"Cannot set {key}: it could be {places}. Give each row its own name.")
+    cause = f'its table has no column "{heading}"' if of_row else f'no line is named "{row}"'
+    if not fields:
+        cause = "the workbook has no such name, and no line in a range named lines"
+    hint = _nearest(key, [each.name for each in of_row or fields])
+    raise FileError(f"Cannot set {key}: {cause}.{hint}")
 
 
 def _locate(book: Book, key: str) -> Place:

@@ -9,7 +9,7 @@ from pfmodel.errors import FileError
 from pfmodel.functions.cells import Place
 from pfmodel.workbook.links import callers, drop_add_in_links, mended, our_calls
 from pfmodel.workbook.recalc.reads import reads_of
-from pfmodel.workbook.recalc.resolve import area_of, name_area, name_of
+from pfmodel.workbook.recalc.resolve import area_of, name_area, name_of, trimmed_corner
 from pfmodel.workbook.stored_calls import layout
 from pfmodel.workbook.stored_calls.layout import FRESH, INPUT, RESULT, SHEET, UP_TO_DATE
 from pfmodel.xlsx import stored
@@ -92,6 +92,9 @@ class _Store:
         rows: list[int] = []
 
         def replace(node: Node) -> str | None:
+            if areas := self._trimmed_from(node, place):
+                rows.extend(self._watch(absolute(area), long, None) for area in areas)
+                return None
             if (source := self._source(node, place)) is None:
                 return None
             columns = _whole_columns(area_of(self._book, [node], place))
@@ -121,6 +124,17 @@ class _Store:
                 test = _UNCHANGED_COLUMNS.format(top=top, **both)
             self._rows.append((name.name, "", long, test))
         return self._inputs[source, long]
+
+    def _trimmed_from(self, node: Node, place: Place) -> list[Area]:
+        """For a name such as `A1:INDEX(A1:Z99, B1, B2)`: all its range, and what sizes it."""
+        book, name = self._book, name_of(self._book, node, place.sheet)
+        if not (name and trimmed_corner(book, [node], place)) or self._is_relative(name):
+            return []
+        reads = reads_of(book, name)
+        nodes = (each for at in (name, *reads.names) for each in walk(scan(book.names[at])))
+        calls = {each.name for each in nodes if isinstance(each, Call)}
+        small = all(area.size <= MOST_CELLS for area in reads.areas)
+        return reads.areas if small and calls <= {"INDEX", "MAX"} else []
 
     def _source(self, node: Node, place: Place) -> str | None:
         """What `node` reads, in words that mean the same anywhere. None if it reads nothing."""

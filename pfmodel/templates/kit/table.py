@@ -1,0 +1,130 @@
+"""An input that is a table, such as `lines`, laid out to be typed in."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from pfmodel.templates.kit import styles
+from pfmodel.templates.kit.book import Formula
+from pfmodel.templates.kit.inputs import key_of, note_for, validation
+from pfmodel.templates.kit.runs import Entry, Runs, filled_size, last_where, under_dates
+from pfmodel.templates.kit.workings import Workings
+from pfmodel.values.schema import Input, Value, varies
+from pfmodel.values.tables import NAME, TableInput, row_key
+
+_WIDTHS = {NAME: 26, "depreciation": 17}
+_WIDTH = 11
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`common` fields stay in sight. There are `least_rows`, of which `spare_rows` are empty."""
+
+    table: TableInput
+    common: Collection[str]
+    least_rows: int
+    spare_rows: int
+
+    @property
+    def running(self) -> Input:
+        """The field whose profile or series is to the right of the table."""
+        return next(each for each in self.table.fields if each.profile)
+
+    @property
+    def fields(self) -> list[Input]:
+        others = [each for each in self.table.fields if each is not self.running]
+        return [*sorted(others, key=lambda each: each.name not in self.common), self.running]
+
+    def entries(self, values: Mapping[str, Value]) -> tuple[list[Entry], dict[str, Value]]:
+        """The rows to type, and each `row.field` that varies but has no room to in the table."""
+        rows: list[tuple[Entry, Value]] = []
+        apart: dict[str, Value] = {}
+        for row in self.table.rows(values):
+            varying = {name: value for name, value in row.fields if varies(value)}
+            cells = {name: value for name, value in row.fields if name not in varying}
+            rows.append((Entry(row.name, cells=cells), varying.pop(self.running.name, None)))
+            apart |= {f"{row_key(row.name)}.{name}": value for name, value in varying.items()}
+        entries = list(under_dates(rows))
+        return entries + [Entry()] * max(self.spare_rows, self.least_rows - len(entries)), apart
+
+
+class TableBlock:
+    """Names the table after its input, and the part of it that is filled with `_filled` added.
+
+    It starts in the sheet's first column, with a note in row `top` and its headings under that.
+    """
+
+    def __init__(
+        self, runs: Runs, workings: Workings, top: int, layout: Layout, entries: list[Entry]
+    ) -> None:
+        self._sheet, self._workings, self._layout = runs.sheet, workings, layout
+        sheet, self.name, self.rows = runs.sheet, layout.table.name, len(entries)
+        self._first, self.bottom = top + 2, top + 1 + self.rows
+        sheet.put(top + 1, 0, NAME, "band")
+        sheet.raw.set_column(0, 0, _WIDTHS[NAME])
+        for column, field in enumerate(layout.fields, 1):
+            self._column(column, field, entries)
+        self._note_folded(top)
+        runs.headings(top + 1)
+        runs.write(self._first, entries)
+        sheet.define(self.name, sheet.area(top + 1, 0, self.rows + 1, runs.left + runs.width))
+        self._headings = sheet.area(top + 1, 0, 1, runs.left)
+
+        body = sheet.area(self._first, 0, self.rows, runs.left + runs.width)
+        self.typed = f"COUNTA({body})"
+        # Every cell of an argument is sent to Python on every call, even if it is empty.
+        rows = filled_size(workings, self.name, body, "ROW", 1)
+        columns = filled_size(workings, self.name, body, "COLUMN", runs.left)
+        filled = f"{sheet.area(top + 1, 0)}:INDEX({self.name},{rows}+1,{columns})"
+        sheet.define(f"{self.name}_filled", filled)
+        self.arguments = f'"{self.name}",{self.name}_filled'
+
+    def find(self, label: str, key: str) -> tuple[str, str]:
+        """References to the row and column of the `row.field` whose key is in the cell `key`.
+
+        The row is 0 if there is no such field.
+        """
+        workings, headings = self._workings, self._headings
+        names = f"INDEX({self.name},0,1)"
+        fields = key_of(headings)
+        is_field = last_where(f'(RIGHT({key},LEN({fields})+1)="."&{fields})', headings, "COLUMN")
+        column = workings.value(f"{label}: field", f'IF(ISERROR(FIND(".",{key})),0,{is_field})')
+        spelt = key_of(f'{names}&"."&INDEX({headings},{column})')
+        found = last_where(f"({spelt}={key})", names)
+        return workings.value(f"{label}: row", f"IF({column}>1,IFERROR({found},0),0)"), column
+
+    def has_value(self, row: str, column: str) -> str:
+        """A formula for whether a field is filled. The last field's run counts too."""
+        last = f"IF({column}=COLUMNS({self._headings}),COLUMNS({self.name}),{column})"
+        return f"COUNTA(INDEX({self.name},{row},{column}):INDEX({self.name},{row},{last}))>0"
+
+    def unit(self, column: str) -> str:
+        """A formula for the unit of the field in a column."""
+        units = ",".join(f'"{each.unit}"' for each in self._layout.fields)
+        return f"CHOOSE({column}-1,{units})"
+
+    def _is_rare(self, field: Input) -> bool:
+        return field is not self._layout.running and field.name not in self._layout.common
+
+    def _column(self, column: int, field: Input, entries: list[Entry]) -> None:
+        sheet = self._sheet
+        unused = not any(field.name in each.cells for each in entries)
+        outline = {"level": 1, "hidden": unused} if self._is_rare(field) else {}
+        width = max(_WIDTHS.get(field.name, _WIDTH), len(field.name) + 1)
+        sheet.raw.set_column(column, column, width, None, outline)
+        sheet.put(self._first - 1, column, field.name, "band right")
+        number = styles.input_format(field.unit)
+        for row, entry in enumerate(entries, self._first):
+            sheet.put(row, column, entry.cells.get(field.name), "input", number)
+        rule: dict[str, Any] = {"validate": "any"} if field.spelling else validation(field)
+        rule |= {"input_title": field.label[:32], "input_message": note_for(field)[:255]}
+        sheet.raw.data_validation(self._first, column, self.bottom, column, rule)
+
+    def _note_folded(self, row: int) -> None:
+        """A value in a folded column still counts, so this says how many there are."""
+        fields = self._layout.fields
+        if rare := [column for column, each in enumerate(fields, 1) if self._is_rare(each)]:
+            cells = self._sheet.area(self._first, rare[0], self.rows, len(rare))
+            names = ", ".join(fields[column - 1].name for column in rare)
+            words = f'"Folded under + in the top margin, with "&COUNTA({cells})&" filled: {names}"'
+            self._sheet.put(row, 0, Formula(words), "note")

@@ -1,0 +1,83 @@
+"""Rows that give an input by date or calendar year."""
+
+from pfmodel.finance.inputs import INPUTS, LIST
+from pfmodel.functions.dated import DATES
+from pfmodel.templates.kit.inputs import key_of
+from pfmodel.templates.kit.runs import Entry, Runs, filled_size, last_where
+from pfmodel.templates.kit.workings import Workings
+from pfmodel.templates.project.lookup import Lookup
+
+NAMES, VALUES = "curve_names", "curve_values"
+ARGUMENTS = f"{NAMES}_filled,{VALUES}_filled"
+LEAST_ROWS, SPARE_ROWS = 12, 4
+
+
+class Curves:
+    """Writes a heading in row `top`, and the curves under it."""
+
+    def __init__(self, runs: Runs, workings: Workings, top: int, entries: list[Entry]) -> None:
+        sheet, self._workings = runs.sheet, workings
+        entries = entries + [Entry()] * max(SPARE_ROWS, LEAST_ROWS - len(entries))
+        self._sheet, self._rows = sheet, range(top + 1, top + 1 + len(entries))
+        self.bottom = self._rows[-1]
+        sheet.band(top, 0, runs.left, "Curves: an input by date or calendar year")
+        runs.headings(top)
+        runs.write(top + 1, entries)
+        for row in self._rows:
+            sheet.band(row, 1, runs.left - 1, "", "ruled")
+        sheet.define(NAMES, sheet.area(top + 1, 0, len(entries)))
+        sheet.define(VALUES, sheet.area(top + 1, runs.left, len(entries), runs.width))
+        takers = [each.name for each in INPUTS if each.profile not in (None, LIST)]
+        offered = workings.texts("Names of curves", [DATES, *takers])
+        # The field of a line, such as insurance.escalation, may be typed too.
+        rule = {"validate": "list", "source": f"={offered}", "show_error": False}
+        sheet.raw.data_validation(top + 1, 0, self.bottom, 0, rule)
+
+        # One row alone would be read as an override, with a case for each of its values.
+        rows = filled_size(workings, "Curves", VALUES, "ROW", 2)
+        rows = f"MAX({rows},{filled_size(workings, 'Their names', NAMES, 'ROW', 2)})"
+        columns = filled_size(workings, "Curves", VALUES, "COLUMN", 1)
+        sheet.define(f"{NAMES}_filled", f"{sheet.area(top + 1, 0)}:INDEX({NAMES},{rows},1)")
+        corner = sheet.area(top + 1, runs.left)
+        sheet.define(f"{VALUES}_filled", f"{corner}:INDEX({VALUES},{rows},{columns})")
+        self.typed = f"COUNTA({NAMES},{VALUES})"
+
+        # The key of each row that has values, so that a name alone counts for nothing.
+        keys = [
+            f'IF(COUNTA(INDEX({VALUES},{n},0))=0,"",IFERROR({key_of(f"INDEX({NAMES},{n})")},""))'
+            for n in range(1, len(entries) + 1)
+        ]
+        self._first_key = workings.row("Curves, as they are matched", keys)
+        self._keys = workings.at(self._first_key, 0, len(entries))
+
+    def row(self, key: str) -> str:
+        """A formula for the row of the curve whose key is the formula `key`, or 0."""
+        return last_where(f"({self._keys}={key})", self._keys, "COLUMN")
+
+    def dates_over(self, row: str) -> str:
+        """A formula for the last row of dates above a row, or 0."""
+        above = f"(ROW({NAMES})-MIN(ROW({NAMES}))+1<{row})"
+        return last_where(f'({key_of(NAMES)}="{DATES}")*{above}', NAMES)
+
+    def fault(self, lookup: Lookup) -> str:
+        """A reference to words on a curve that would be misread or hide a value, or to ""."""
+        workings, sheet = self._workings, self._sheet.name
+        added = f"Rows were added to the curves on {sheet}, or taken away. Undo that."
+        words = f'IF(ROWS({NAMES})={len(self._rows)},"","{added}")'
+        for index in reversed(range(len(self._rows))):
+            key, name = workings.at(self._first_key, index), f"INDEX({NAMES},{index + 1})"
+            found = lookup.find(f"Curve {index + 1}", key)
+            run, first = (f"INDEX({VALUES},{index + 1},{column})" for column in (0, 1))
+            # It would be read as the value of every year, whatever date is above it.
+            alone = (
+                f"IF(AND(COUNTA({run})=1,COUNTA({first})=1),"
+                f'"The curve "&{name}&" has only a first value. Fill in the rest.",{words})'
+            )
+            words = workings.value(
+                f"Curve {index + 1}: fault",
+                f'IF(OR({key}="",{key}="{DATES}"),{words},IF(NOT({found.known}),'
+                f'"The curve "&{name}&" on {sheet} is not the name of an input, or of a line\'s '
+                f'field.",IF({found.has_value},{name}&" has both a curve on {sheet} and a value '
+                f'on "&{found.sheet}&". Clear one of them.",{alone})))',
+            )
+        return words
