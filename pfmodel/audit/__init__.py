@@ -7,8 +7,8 @@ from collections.abc import Mapping
 
 from pfmodel.audit import front
 from pfmodel.audit.build import lay_out
-from pfmodel.audit.formulas import TIMING, area, pattern
-from pfmodel.audit.rows import Kind
+from pfmodel.audit.formulas import area, patterns
+from pfmodel.audit.inputs_sheet import write_inputs
 from pfmodel.audit.sheets import write_page
 from pfmodel.audit.source import SeveralProjectsError, find_project
 from pfmodel.finance.outputs import LINES
@@ -32,22 +32,17 @@ def audit(inputs: Mapping[str, object], title: str = TITLE) -> tuple[bytes, Repo
 def uncalculated(inputs: Mapping[str, object], title: str = TITLE) -> bytes:
     """As `audit`, before any formula is calculated."""
     model, result = lay_out(read_inputs(inputs))
-    # The timeline goes last, since a formula that uses a profile adds a row to it.
-    patterns = {
-        row: pattern(model, row)
-        for page in sorted(model.pages.values(), key=lambda page: page.title == TIMING)
-        for row in page.rows
-        if row.kind is not Kind.HEADING and isinstance(row.content, str)
-    }
+    formulas = patterns(model)
+    model.pages = {title: page for title, page in model.pages.items() if page.rows}
     book = Book("audit", title)
     guide, inputs_sheet = book.sheet("Guide"), book.sheet("Inputs")
     for page in model.pages.values():
-        write_page(book.sheet(page.title), page, patterns)
+        write_page(book.sheet(page.title), page, formulas)
     reconciliation = book.sheet("Reconciliation")
     front.write_guide(guide, model, result)
-    front.write_inputs(inputs_sheet, model)
+    write_inputs(inputs_sheet, model)
     front.write_reconciliation(reconciliation, model, result)
-    for name in LINES:
+    for name in (*LINES, *(line.key for line in model.lines)):
         if row := model.find(model.pages["Results"].case, name):
             guide.define(f"line_{name}", area(row))
     return book.close()

@@ -1,5 +1,8 @@
 """The three statements of the case that is reported, on the tax basis."""
 
+from collections.abc import Iterable
+
+from pfmodel.audit.lines import OwnLine
 from pfmodel.audit.rows import Model, Page
 from pfmodel.finance.outputs import LINES, MONEY
 
@@ -11,6 +14,11 @@ def _restate(page: Page, *keys: str, sign: str = "") -> None:
         row.totalled = page.model.row(page.case, key).totalled
 
 
+def _of_which(page: Page, lines: Iterable[OwnLine], sign: str = "", how: str = "Of which") -> None:
+    for line in lines:
+        page.flow(f"shown_{line.key}", f"{how}: {line.label}", f"{sign}[{line.key}]")
+
+
 def _balance(page: Page, key: str, formula: str, bold: bool = False) -> None:
     page.row(key, LINES[key].label, MONEY, formula).bold = bold
 
@@ -18,11 +26,20 @@ def _balance(page: Page, key: str, formula: str, bold: bool = False) -> None:
 def accounts(model: Model, case: str) -> None:
     page = model.page("Accounts", "On the tax basis: no deferred tax, and no provisions.", case)
     page.heading("Income statement")
-    _restate(page, "revenue", "reserve_interest")
+    _restate(page, "revenue")
+    _of_which(page, model.own("revenue"))
+    _restate(page, "reserve_interest", "terminal_value")
     costs = ("operating_costs", "decommissioning", "depreciation", "fees_written_off")
-    _restate(page, *costs, "interest", "tax", sign="-")
+    _restate(page, costs[0], sign="-")
+    _of_which(page, model.own("cost"), "-")
+    _restate(page, *costs[1:], "interest", "tax", sign="-")
+    _restate(page, "credits")
+    credits = [line for line in model.own("credit") if line.in_operation]
+    _of_which(page, (line for line in credits if not line.says("carried")))
+    _of_which(page, (line for line in credits if line.says("carried")), how="Earned, to be carried")
     charges = "".join(f"-[{key}?]" for key in (*costs, "interest", "tax"))
-    page.line("net_income", f"[revenue]+[reserve_interest?]{charges}", bold=True)
+    income = "[revenue]+[reserve_interest?]+[terminal_value?]"
+    page.line("net_income", f"{income}{charges}+[credits?]", bold=True)
 
     bought = "[capital_spending]+[construction_interest?]+[maintenance?]"
     page.account(
@@ -45,7 +62,8 @@ def accounts(model: Model, case: str) -> None:
 
     page.heading("Balance sheet")
     _restate(page, "fixed_assets", "unamortised_fees", "receivables")
-    _balance(page, "cash_balance", "[dsra_balance?]+[maintenance_reserve?]+[trapped_cash?]")
+    reserves = "[dsra_balance?]+[maintenance_reserve?]+[om_reserve?]"
+    _balance(page, "cash_balance", f"{reserves}+[trapped_cash?]")
     assets = "[fixed_assets]+[unamortised_fees?]+[receivables?]+[cash_balance]"
     _balance(page, "total_assets", assets, bold=True)
     funding = ("payables", "debt_balance", "share_capital", "retained_earnings")
@@ -57,6 +75,8 @@ def accounts(model: Model, case: str) -> None:
     non_cash = "+[depreciation]+[fees_written_off?]-[working_capital_movement?]"
     page.line("cash_from_operations", f"[net_income]{non_cash}")
     page.line("cash_from_investing", "-[bought]")
+    _of_which(page, model.own("capex"), "-")
+    _of_which(page, (line for line in model.own("credit") if line.in_construction))
     lenders = "+[debt_drawn?]-[principal?]-[cash_swept?]"
     fees = "-[upfront_fees?]-[commitment_fees?]-[refinancing_fees?]"
     page.line("cash_from_financing", f"[paid_in]-[paid_out]{lenders}{fees}")

@@ -26,12 +26,12 @@ from pfmodel.values.schema import Value
 
 
 def lay_out(given: Mapping[str, Value]) -> tuple[Model, Result]:
-    require_covered(given)
     with np.errstate(all="ignore"):
         findings = Findings()
         solved = checked_model(checked_project(dict(given), findings), findings)
     project = solved.project
-    model = Model(given, len(solved.timeline.times))
+    require_covered(given)
+    model = Model(project.given, len(solved.timeline.times))
     _solved_figures(model, solved)
     timing(model)
     assets(model)

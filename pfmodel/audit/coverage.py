@@ -3,9 +3,12 @@
 They are spelt out, so that a new input of the engine cannot pass as covered without a thought.
 """
 
-from collections.abc import Iterable
+from collections.abc import Mapping
 
 from pfmodel.errors import InputError
+from pfmodel.finance.inputs.lines import LINES_TABLE
+from pfmodel.values.schema import Value
+from pfmodel.values.tables import row_key
 
 _LOAN = """share repayment tenor_years interest_rate swap_rate credit_spread grace_years
 refinance_years refinance_rate"""
@@ -33,16 +36,26 @@ fuel_price heat_rate thermal_efficiency carbon_price combustion_emissions fugiti
 storage_hours storage_capex_per_kwh charging_price round_trip_efficiency
 actual_output actual_loss_factor actual_merchant_price actual_ppa_factor actual_om
 cost_overrun delay_months
+year_end_month price_base_date construction_timing om_reserve_months terminal_value debt_amount
+gearing_basis bonus_depreciation state_tax_rate tax_payment_months interest_cap loss_offset_limit
+loss_expiry_years fee_deduction
 """
 COVERED = frozenset(_OTHERS.split()) | {
     f"loan_{number}_{name}" for number in (2, 3) for name in _LOAN.split()
 }
+_FIELDS = """kind amount per escalation from_year to_year contracted in_cfads depreciation
+basis_reduction carried bonus reserve_years"""
+COVERED_FIELDS = frozenset(_FIELDS.split())
 # Inputs that are known to have no formulas. List any in docs/audit.md too.
 REFUSED: frozenset[str] = frozenset()
 
 
-def require_covered(names: Iterable[str]) -> None:
-    if missing := [name for name in names if name not in COVERED]:
+def require_covered(given: Mapping[str, Value]) -> None:
+    rows = LINES_TABLE.rows(given)
+    fields = {name: None for row in rows for name, _ in row.fields if name not in COVERED_FIELDS}
+    own = {f"{row_key(row.name)}.{name}" for row in rows for name in COVERED_FIELDS}
+    known = COVERED | own | {LINES_TABLE.name}
+    if missing := [*(name for name in given if name not in known), *fields]:
         raise InputError(
             f"The audit workbook has no formulas for {', '.join(missing)}. Leave that out to "
             "audit the rest.",

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 
 from pfmodel.audit.rows import FACTOR, NUMBER, Model, Page
-from pfmodel.audit.timing import in_periods
+from pfmodel.audit.timing import builds_mid_period, in_periods
+from pfmodel.audit.windows import of_next
 from pfmodel.finance.inputs.project import LOANS
 from pfmodel.finance.outputs import FLAG, MONEY, RATE
 
@@ -41,8 +42,11 @@ def debt(model: Model) -> None:
             "[accrual]*(1-[operating])",
             FACTOR,
         )
-        average = "([opening_debt]+[debt_drawn]/2)*(1-[operating])"
-        page.row("average", "Average balance in construction", MONEY, average)
+        average = (
+            "([opening_debt]+[debt_drawn]/2)" if builds_mid_period(model) else "[opening_debt]"
+        )
+        label = "Balance that bears interest in construction"
+        page.row("average", label, MONEY, f"{average}*(1-[operating])")
         rate = "construction_interest_rate"
         rate = rate if model.has(rate) else "debt_rate"
         page.line("construction_interest", f"[average]*[{rate}]*[building]")
@@ -53,7 +57,10 @@ def debt(model: Model) -> None:
             page.line("commitment_fees", "([debt]-[average])*[commitment_fee]*[building]")
     fees(page)
     if model.has("dsra_months"):
-        _dsra(model, page)
+        page.heading("DSRA target")
+        target = of_next(model, "dsra_months", "debt_service")
+        page.row("dsra_balance", "Target balance", MONEY, target)
+        page.flow("first_dsra", "First balance, a use of funds", "[dsra_balance]*[at_start]")
 
 
 def _terms(model: Model, page: Page, loan: str, prefix: str) -> None:
@@ -64,22 +71,12 @@ def _terms(model: Model, page: Page, loan: str, prefix: str) -> None:
         page.figure(
             f"{loan}_part", "Share of the debt", RATE, f"[{prefix}share]" if prefix else rest
         )
-    tenor = f"{prefix}tenor_years" if prefix and model.has(f"{prefix}tenor_years") else None
-    page.figure(
-        f"{loan}_n",
-        "Periods to the last repayment",
-        NUMBER,
-        in_periods(tenor or "debt_tenor_years"),
-    )
-    refinanced = model.has(f"{prefix}refinance_years")
-    if refinanced:
-        page.figure(
-            f"{loan}_every",
-            "Periods between refinancings",
-            NUMBER,
-            in_periods(f"{prefix}refinance_years"),
-        )
-    waits = [in_periods(f"{prefix}grace_years")] if model.has(f"{prefix}grace_years") else []
+    tenor = f"{prefix}tenor_years"
+    tenor = tenor if prefix and model.has(tenor) else "debt_tenor_years"
+    page.figure(f"{loan}_n", "Periods to the last repayment", NUMBER, in_periods(model, tenor))
+    if refinanced := model.has(every := f"{prefix}refinance_years"):
+        page.figure(f"{loan}_every", "Periods to a refinancing", NUMBER, in_periods(model, every))
+    waits = [in_periods(model, grace)] if model.has(grace := f"{prefix}grace_years") else []
     repayment = model.fixed(f"{prefix}repayment")
     if repayment in ("bullet", "bond"):
         early = repayment == "bullet" and refinanced
@@ -91,20 +88,46 @@ def _terms(model: Model, page: Page, loan: str, prefix: str) -> None:
         page.flow(f"{loan}_repaying", "Repaying", f"IF([n]>[{loan}_wait],[{loan}_live],0)", FLAG)
     else:
         page.alias(f"{loan}_repaying", f"{loan}_live")
-    page.row(
-        f"{loan}_left", "Periods left, with this one", NUMBER, f"([{loan}_n]-[n]+1)*[{loan}_live]"
-    )
+    left = f"([{loan}_n]-[n]+1)"
+    if model.on_calendar:
+        left = f'SUMIFS([fullness:],[n:],">="&[n],[n:],"<="&[{loan}_n])'
+    unit = FACTOR if model.on_calendar else NUMBER
+    page.row(f"{loan}_left", "Periods left, with this one", unit, f"{left}*[{loan}_live]")
+    _rate(model, page, loan, prefix, tenor)
+    if model.on_calendar and repayment not in ("sculpted", "equal_principal"):
+        _later_payments(page, loan)
 
+
+def _completed(years: str, age: str = "[age]") -> str:
+    """How many spans of so many years have ended before a period does."""
+    return f"MAX(ROUNDUP(ROUND({age}/[{years}],9),0)-1,0)"
+
+
+def _rate(model: Model, page: Page, loan: str, prefix: str, tenor: str) -> None:
+    refinanced = model.has(every := f"{prefix}refinance_years")
     rate = f"[{prefix}interest_rate?]+[{prefix}swap_rate?]+[{prefix}credit_spread?]"
     if model.has("margin_step_years"):
-        rate += f"+[margin_step]*INT(MAX([n]-1,0)/{in_periods('margin_step_years')})"
+        rate += f"+[margin_step]*{_completed('margin_step_years')}"
     later = [name for name in (f"{prefix}refinance_rate", "refinance_rate") if model.has(name)]
     if refinanced and later:
-        rate = f"IF(AND([n]>[{loan}_every],[{loan}_every]<[{loan}_n]),[{later[0]}],{rate})"
+        rate = f"IF(AND([n]>[{loan}_every],[{every}]<[{tenor}]),[{later[0]}],{rate})"
     page.row(f"{loan}_rate", "Yearly rate", RATE, rate)
     if refinanced and model.has("refinance_fee"):
-        due = f"IF(AND(MOD([n],[{loan}_every])=0,[n]<[{loan}_n]),[operating],0)"
+        ends = f"MOD([n],[{loan}_every])=0"
+        if model.on_calendar:
+            ends = f"{_completed(every, '[age+1]')}>{_completed(every)}"
+        due = f"IF(AND({ends},[n]<[{loan}_n]),[operating],0)"
         page.flow(f"{loan}_due", "Refinanced at the period's end", due, FLAG)
+
+
+def _later_payments(page: Page, loan: str) -> None:
+    """PMT knows no stubs, so an annuity is worked out from the value of its later payments."""
+    rate, later = f"[{loan}_rate]/[periods_per_year]", f"MAX([{loan}_left]-[fullness],0)"
+    page.row(f"{loan}_whole", "Whole periods after this one", NUMBER, f"INT(ROUND({later},9))")
+    whole, stub = f"[{loan}_whole]", f"({later}-[{loan}_whole])"
+    level = f"IF([{loan}_rate]=0,{whole},(1-1/(1+{rate})^{whole})/({rate}))"
+    worth = f"{level}+{stub}/(1+{rate}*{stub})/(1+{rate})^{whole}"
+    page.row(f"{loan}_worth", "Value of 1 a period in those, and in any stub", FACTOR, worth)
 
 
 def _title(loan: str) -> str:
@@ -115,8 +138,11 @@ def _principal(model: Model, loan: str, prefix: str) -> str:
     repayment, opening = model.value(f"{prefix}repayment"), f"[{loan}_balance_opening]"
     if repayment == "sculpted":
         return f"[debt]*[{loan}_part?]*[repayments]"
-    due, rate = f"{opening}/[{loan}_left]", f"[{loan}_rate]/[periods_per_year]"
-    if repayment != "equal_principal":
+    due, rate = f"{opening}*[fullness?]/[{loan}_left]", f"[{loan}_rate]/[periods_per_year]"
+    if repayment != "equal_principal" and model.on_calendar:
+        payment = f"{opening}*(1+{rate}*[fullness])/([fullness]+[{loan}_worth])"
+        due = f"({payment}-{opening}*{rate})*[fullness]"
+    elif repayment != "equal_principal":
         due = f"-PMT({rate},[{loan}_left],{opening})-{opening}*{rate}"
     return f"IF([{loan}_repaying]=1,{due},0)"
 
@@ -174,21 +200,8 @@ def _total(page: Page, key: str, label: str, parts: Sequence[str]) -> None:
 def fees(page: Page) -> None:
     kinds = ("upfront_fees", "commitment_fees", "refinancing_fees", "fees_capitalised")
     if incurred := "+".join(f"[{kind}]" for kind in kinds if page.has(kind)):
-        spread = "IF([loan_1_live]=1,[unamortised_fees_opening]/[loan_1_left],0)"
-        page.account(
-            "unamortised_fees",
-            "Financing fees not yet written off",
-            ("+fees_incurred", "fees", incurred),
-            ("-fees_written_off", "written off over the remaining tenor", spread),
-        )
-
-
-def _dsra(model: Model, page: Page) -> None:
-    page.heading("DSRA target")
-    page.figure("ahead", "Periods of service to hold", FACTOR, "[dsra_months]/[step]")
-    target = "[ahead]*[debt_service+1]"
-    if model.value("periods_per_year") != 1:
-        whole = 'SUMIFS([debt_service:],[n:],">"&[n],[n:],"<="&([n]+INT([ahead])))'
-        target = f"({whole}+MOD([ahead],1)*SUMIFS([debt_service:],[n:],[n]+INT([ahead])+1))"
-    page.row("dsra_balance", "Target balance", MONEY, f"([at_start]+[operating])*{target}")
-    page.flow("first_dsra", "First balance, a use of funds", "[dsra_balance]*[at_start]")
+        spread = "IF([loan_1_live]=1,[unamortised_fees_opening]*[fullness?]/[loan_1_left],0)"
+        moves = [("+fees_incurred", "fees", incurred)]
+        if not page.model.has("fee_deduction") or page.model.fixed("fee_deduction") != "never":
+            moves.append(("-fees_written_off", "written off over the remaining tenor", spread))
+        page.account("unamortised_fees", "Financing fees not yet written off", *moves)

@@ -5,18 +5,17 @@ import re
 from xlsxwriter.utility import quote_sheetname, xl_col_to_name
 
 from pfmodel.audit.rows import Kind, Model, Row
-from pfmodel.finance.inputs import INPUTS, LIST
+from pfmodel.audit.series import by_period
+from pfmodel.errors import InputError
 
 # The columns of every sheet. The empty one before the periods is what the first of them opens on.
 LABEL, UNIT, FIGURE, EMPTY, FIRST = range(5)
 TOP = 6
-TIMING = "Timing"
-# The name of the numbers 1, 2, 3… that stand over the spending profile.
-SPENDING_PARTS = "spending_parts"
-_PROFILES = "Inputs that vary by year"
+# Excel's limit, in characters.
+_LONGEST = 8192
 
 _OPTIONAL = re.compile(r"\*\(1[-+]\[([\w.]+)\?\]\)|([-+*/]?)\[([\w.]+)(?:-1)?\?\]")
-_REFERENCE = re.compile(r"\[([\w.]+)(-1|\+1|:now|:before|:)?\]")
+_REFERENCE = re.compile(r"\[([\w.]+)(-1|\+1|:now|:before|:typed|:)?\]")
 _LEADING_ZERO = re.compile(r"(^|[(,])0(?:\+|(?=-))")
 # Stand for the letters of the column before, this one and the next.
 _BEFORE, _NOW, _AFTER = "{0}", "{1}", "{2}"
@@ -27,8 +26,28 @@ def area(row: Row, sheet: str = "") -> str:
     number = TOP + row.place + 1
     if row.kind is Kind.FIGURE:
         return f"{_prefix(row, sheet)}${xl_col_to_name(FIGURE)}${number}"
-    first, last = xl_col_to_name(FIRST), xl_col_to_name(FIRST + row.page.width - 1)
+    first, last = xl_col_to_name(FIRST), xl_col_to_name(FIRST + row.columns - 1)
     return f"{_prefix(row, sheet)}${first}${number}:${last}${number}"
+
+
+def patterns(model: Model) -> dict[Row, str]:
+    """The `pattern` of every row that has a formula, and of the rows that those call for."""
+    found: dict[Row, str] = {}
+    while rows := [
+        row
+        for page in model.pages.values()
+        for row in page.rows
+        if row.kind is not Kind.HEADING and isinstance(row.content, str) and row not in found
+    ]:
+        found |= {row: pattern(model, row) for row in rows}
+    for row, formula in found.items():
+        # The marks for columns are as long as any column's letters.
+        if len(formula) >= _LONGEST:
+            raise InputError(
+                f'"{row.label}" adds up too many lines for one Excel formula. Merge some of them.',
+                "lines",
+            )
+    return found
 
 
 def pattern(model: Model, row: Row) -> str:
@@ -36,14 +55,17 @@ def pattern(model: Model, row: Row) -> str:
     case, sheet = row.page.case, row.page.title
 
     def optional(term: re.Match[str]) -> str:
-        key = term[1] or term[3]
+        key = row.page.input(term[1] or term[3])
         if model.find(case, key) or key in model.given:
             return term[0].replace("?", "")
         return "" if term[1] or term[2] else "0"
 
     def reference(found: re.Match[str]) -> str:
-        key, part = found[1], found[2]
-        target = model.find(case, key) or _input(model, key, whole=part == ":")
+        key, part = row.page.input(found[1]), found[2]
+        if part == ":typed":
+            model.used.add(key)
+            return key
+        target = model.find(case, key) or _called_for(model, key)
         if target is None:
             return key
         if target.kind is Kind.FIGURE or part == ":":
@@ -62,17 +84,11 @@ def _prefix(row: Row, sheet: str) -> str:
     return "" if row.page.title == sheet else f"{quote_sheetname(row.page.title)}!"
 
 
-def _input(model: Model, name: str, whole: bool) -> Row | None:
-    """Note that an input is used. A profile by year gets a row that lays it out by period."""
-    declared, value = INPUTS[name], model.value(name)
-    if value is None:
+def _called_for(model: Model, name: str) -> Row | None:
+    """Write a row that was on offer, or note that an input is used. One that varies gets a row."""
+    if name in model.offered:
+        return model.offered[name]()
+    if model.value(name) is None:
         raise KeyError(f"{name} is blank, but a formula uses it.")
     model.used.add(name)
-    if whole or declared.profile == LIST or not isinstance(value, tuple):
-        return None
-    page = model.pages[TIMING]
-    if not any(row.label == _PROFILES for row in page.rows):
-        page.heading(_PROFILES)
-    label = declared.label if not name.startswith("loan_") else f"Loan {name[5]}: {declared.label}"
-    formula = f"INDEX({name},1,MIN(MAX([year],1),COLUMNS({name})))"
-    return page.row(name, label, declared.unit, formula)
+    return by_period(model, name) if model.varies(name) else None

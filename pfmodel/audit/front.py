@@ -1,22 +1,18 @@
-"""The sheets that are not rows of periods: the guide, the inputs and the reconciliation."""
+"""The sheets that are not rows of periods: the guide and the reconciliation."""
 
 import math
 
 from pfmodel import __version__
-from pfmodel.audit.formulas import SPENDING_PARTS
+from pfmodel.audit.inputs_sheet import ABOUT as INPUTS_ABOUT
 from pfmodel.audit.rows import Model
-from pfmodel.audit.sheets import DATE_FORMAT, mark_check, number_format, solved_look
-from pfmodel.finance.inputs import INPUTS, LIST
+from pfmodel.audit.sheets import mark_check, number_format, solved_look
 from pfmodel.finance.outputs import RESULTS
 from pfmodel.finance.solve import Result
 from pfmodel.templates.kit import styles
 from pfmodel.templates.kit.book import FIRST_ROW, Formula, Sheet
-from pfmodel.values.schema import DATE, Input, Value
 
 AGREEMENT = 1e-6
-INPUTS_ABOUT = "Change a yellow cell and the whole workbook follows, with the price and debt held."
 RECONCILIATION_ABOUT = "The engine's results at export, beside this workbook's own."
-_VALUE = 4
 _NONE = "none"
 _LINE = 105
 
@@ -55,63 +51,6 @@ def write_guide(sheet: Sheet, model: Model, result: Result) -> None:
             sheet.raw.set_row(row, 3 + 13 * math.ceil(len(text) / _LINE))
         row += 2
     sheet.print_setup(row, 1)
-
-
-def _cells(model: Model, each: Input) -> list[Value]:
-    value = model.value(each.name)
-    if not isinstance(value, tuple):
-        return [value]
-    return list(value if each.profile == LIST else value[: int(model.given["life_years"])])  # type: ignore[arg-type]
-
-
-def write_inputs(sheet: Sheet, model: Model) -> None:
-    groups = {
-        group: [each for each in inputs if each.name in model.used]
-        for group, inputs in INPUTS.groups.items()
-    }
-    idle = [each for each in INPUTS if each.name in model.given and each.name not in model.used]
-    groups["Given, but with no effect on this project"] = idle
-    width = max(len(_cells(model, each)) for inputs in groups.values() for each in inputs)
-    sheet.start(INPUTS_ABOUT, [32, 27, 14, 14, 16, *[11] * (width - 1)])
-    for column, text in enumerate(("Input", "Name", "Unit", "")):
-        sheet.put(FIRST_ROW, column, text, "band")
-    sheet.put(FIRST_ROW, _VALUE - 1, "Year or part" if width > 1 else "", "band right")
-    for place in range(width):
-        sheet.put(FIRST_ROW, _VALUE + place, place + 1 if width > 1 else "Value", "band right")
-    if isinstance(parts := model.value("spending_profile"), tuple):
-        sheet.define(SPENDING_PARTS, sheet.area(FIRST_ROW, _VALUE, 1, len(parts)))
-    row = FIRST_ROW
-    for group, inputs in groups.items():
-        if inputs:
-            sheet.band(row := row + 1, 0, _VALUE + width, group, "section")
-        for each in inputs:
-            _write_input(sheet, row := row + 1, model, each)
-    sheet.raw.freeze_panes(FIRST_ROW + 1, 1)
-    sheet.raw.repeat_columns(0)
-    sheet.print_setup(row, _VALUE + width - 1, landscape=width > 4, pages=(-(-width // 16), 0))
-
-
-def _write_input(sheet: Sheet, row: int, model: Model, each: Input) -> None:
-    values, used, fixed = _cells(model, each), each.name in model.used, each.name in model.layout
-    sheet.put(row, 0, each.label)
-    for column, text in enumerate((each.name, each.unit, "fixes the layout" * fixed), 1):
-        sheet.put(row, column, text, "note")
-    number = DATE_FORMAT if each.unit == DATE else styles.input_format(each.unit)
-    style = "input" if used and not fixed else "wash number"
-    for place, value in enumerate(values):
-        assert not isinstance(value, tuple)
-        sheet.put(row, _VALUE + place, value, style, number)
-    if used:
-        sheet.define(each.name, sheet.area(row, _VALUE, 1, len(values)))
-    if used and not fixed:
-        rule = {
-            "validate": "integer" if each.whole else "decimal",
-            "criteria": "between",
-            "minimum": max(each.low, -1e15),
-            "maximum": min(each.high, 1e15),
-            "error_message": f"{each.name} must be {each.allowed}.",
-        }
-        sheet.raw.data_validation(row, _VALUE, row, _VALUE + len(values) - 1, rule)
 
 
 def write_reconciliation(sheet: Sheet, model: Model, result: Result) -> None:

@@ -5,6 +5,8 @@ from pfmodel.audit.rows import CHECK, Model, Page
 from pfmodel.finance.outputs import RESULTS
 
 TOLERANCE = 1e-7
+# AND takes a limited number of arguments.
+_TESTS_AT_ONCE = 60
 
 
 def _lowest(key: str) -> str:
@@ -29,7 +31,9 @@ def results(model: Model, case: str, lender: str) -> None:
         return "+".join(f"SUM([{key}:])" for key in keys if page.has(key)) or "0"
 
     borrows = page.has("debt")
-    debt_cost = "[out_gearing]*INDEX([debt_rate:],1,1)*(1-[tax_rate?])+" * borrows
+    tax = "average_tax" if page.has("average_tax") else "tax_rate" * model.has("tax_rate")
+    after_tax = f"(1-[{tax}])" if tax else "1"
+    debt_cost = f"[out_gearing]*SUMIFS([debt_rate:],[n:],1)*{after_tax}+" * borrows
     formulas = {
         "debt": "[debt?]",
         "gearing": "[out_debt]/[out_total_uses]",
@@ -37,28 +41,26 @@ def results(model: Model, case: str, lender: str) -> None:
         "binding_constraint": "[test.binding]" if borrows else '"none"',
         "project_irr": "[project_irr]",
         "wacc": f"{debt_cost}(1-[out_gearing])*[cost_of_equity]",
-        "wacc_pre_tax": "[out_wacc]/(1-[tax_rate])" if model.has("tax_rate") else "[out_wacc]",
+        "wacc_pre_tax": f"[out_wacc]/{after_tax}" if tax else "[out_wacc]",
         "payback_years": "IF(SUM([equity_cash_flow:])>=0,MAX([paid_back:]),NA())",
         "capex": total("capital_spending"),
         "financing_fees": total("upfront_fees", "commitment_fees"),
         "initial_dsra": total("first_dsra"),
         "interest_during_construction": total("construction_interest"),
         "total_uses": "[out_capex]+[out_financing_fees]+[out_interest_during_construction]"
-        "+[out_initial_dsra]",
+        "+[out_initial_dsra]+[out_initial_om_reserve]",
+        "initial_om_reserve": total("first_om_reserve"),
         "equity": total("equity_invested"),
-        "levelised_price": _per_mwh("revenue"),
-        "price_operations": _per_mwh("for_operations"),
-        "price_debt": _per_mwh("for_debt") if borrows else "0*[out_levelised_price]",
-        "price_tax": _per_mwh("tax") if page.has("tax") else "0*[out_levelised_price]",
-        "price_equity": "[out_levelised_price]-[out_price_operations]-[out_price_debt]"
-        "-[out_price_tax]",
-        "cap_price": _per_mwh("margin", "capacity"),
         "periods_locked_up": total("locked_up"),
         "periods_in_default": total("in_default"),
     }
-    if model.has("ppa_price", "target_irr"):
-        varies = isinstance(model.value("ppa_price"), tuple)
-        formulas["ppa_price"] = "INDEX([ppa_price:],1,1)" if varies else "[ppa_price]"
+    if page.has("energy"):
+        formulas |= _price_parts(page)
+    if page.has("capacity"):
+        formulas["cap_price"] = _per_mwh("margin", "capacity")
+    if page.has("ppa_revenue") or model.has("ppa_price"):
+        varies = model.varies("ppa_price")
+        formulas["ppa_price"] = "SUMIFS([ppa_price:],[n:],1)" if varies else "[ppa_price]"
     if model.has("target_irr"):
         formulas["npv"] = "SUMPRODUCT([to_equity:],[discount:])"
     if borrows:
@@ -68,6 +70,17 @@ def results(model: Model, case: str, lender: str) -> None:
         if name in formulas:
             key = f"out_{name}"
             page.figure(key, output.label, output.unit, formulas[name], name=key, note=key)
+
+
+def _price_parts(page: Page) -> dict[str, str]:
+    parts = {
+        f"price_{part}": _per_mwh(f"for_{part}")
+        if page.has(f"for_{part}")
+        else "0*[out_levelised_price]"
+        for part in ("operations", "debt", "tax")
+    }
+    rest = "[out_levelised_price]" + "".join(f"-[out_{name}]" for name in parts)
+    return parts | {"levelised_price": _per_mwh("revenue"), "price_equity": rest}
 
 
 def _cover(model: Model, lender: str) -> dict[str, str]:
@@ -151,8 +164,20 @@ def checks(model: Model, case: str) -> None:
         searched = f"COUNT([{key}_npv:])=COUNT([trial:])"
         zero = f"IF(ISNA([{key}_irr]),{searched},ABS([{key}_miss])<[tolerance])"
         _check(page, f"{key}_irr", f"NPV is zero at the {key} IRR, if there is one", zero)
-    same = ",".join(
-        f'[{name}]="{value}"' if isinstance(value, str) else f"[{name}]={value:g}"
+    _check_layout(model, page)
+
+
+def _check_layout(model: Model, page: Page) -> None:
+    # The text is that of a choice, and never a line's name.
+    same = [
+        f'[{name}]="{value}"' if isinstance(value, str) else f"[{name}]={value:.12g}"
         for name, value in model.layout.items()
-    )
-    _check(page, "layout", "The inputs that fix the layout are unchanged", f"AND({same})")
+    ]
+    if len(same) > _TESTS_AT_ONCE:
+        batches = [same[at : at + _TESTS_AT_ONCE] for at in range(0, len(same), _TESTS_AT_ONCE)]
+        same = [f"[layout_{number}]" for number in range(len(batches))]
+        for number, batch in enumerate(batches):
+            label = f"Inputs that fix the layout, part {number + 1}"
+            page.figure(f"layout_{number}", label, CHECK, f"AND({','.join(batch)})")
+    label = "The inputs that fix the layout are unchanged"
+    _check(page, "layout", label, f"AND({','.join(same)})")

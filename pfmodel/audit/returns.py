@@ -1,8 +1,9 @@
 """The workings of the results: cover ratios, cash flows for returns, and the search for an IRR."""
 
-from pfmodel.audit.cases import tax
+from pfmodel.audit.lines import total
 from pfmodel.audit.rows import FACTOR, NUMBER, Model, Page
 from pfmodel.audit.sizing import value_to_come, yearly
+from pfmodel.audit.tax import Assessment, credits_received, rate
 from pfmodel.finance.outputs import MONEY, RATE, TIMES
 
 STEPS = 60
@@ -24,15 +25,23 @@ def returns(model: Model, case: str) -> None:
     page.row("discount", "Discount factor", FACTOR, "1/(1+[cost_of_equity])^[time]")
 
     page.heading("What the price pays for")
-    page.flow("indexed", "Energy sold, indexed as the PPA is", "[energy]*[ppa_index?]", "MWh")
-    hours = "[capacity_mw]*8760*[length]*[ppa_index?]"
-    page.flow("capacity", "Capacity for every hour, indexed alike", hours, "MWh")
-    operations = "[operating_costs]+[maintenance?]+[decommissioning?]"
+    if page.has("energy"):
+        page.flow("indexed", "Energy sold, indexed as the PPA is", "[energy]*[ppa_index?]", "MWh")
+    if model.has("capacity_mw"):
+        hours = "[capacity_mw]*8760*[length]*[ppa_index?]"
+        page.flow("capacity", "Capacity for every hour, indexed alike", hours, "MWh")
+    operations = "[operating_costs]+[maintenance?]+[decommissioning?]-[terminal_value?]"
     page.flow("for_operations", "Operations and maintenance", operations)
     if page.has("debt"):
         page.flow("for_debt", "Lenders", "[debt_service]+[cash_swept?]+[refinancing_fees?]")
+    if page.has("credits"):
+        page.flow("for_tax", "Tax, less credits", "[tax?]-[credits]")
+    elif page.has("tax"):
+        page.alias("for_tax", "tax")
     margin = "[revenue]-[variable_om?]-[fuel_costs?]-[carbon_costs?]"
+    margin += total((line for line in model.own("cost") if line.per == "mwh"), "-")
     page.flow("margin", "Revenue less running costs", margin)
+    _tax_rate(model, page)
     _without_debt(model, page)
     if page.has("debt"):
         _cover(page)
@@ -47,19 +56,33 @@ def returns(model: Model, case: str) -> None:
     _irr(search, "project", "unlevered", "10%")
 
 
+def _tax_rate(model: Model, page: Page) -> None:
+    """The one rate that the WACC takes, if that is not simply the input."""
+    if not (model.has("state_tax_rate") or model.varies("tax_rate")):
+        return
+    page.heading("Tax rate for the WACC")
+    both = rate(page, "tax_rate")
+    if model.has("state_tax_rate"):
+        both = f"1-(1-{both})*(1-{rate(page, 'state_tax_rate')})"
+    page.row("both_taxes", "Both taxes together", RATE, both)
+    average = "SUMPRODUCT([both_taxes:],[length:])/[life_years]"
+    page.figure("average_tax", "Averaged over the life", RATE, average)
+
+
 def _without_debt(model: Model, page: Page) -> None:
     page.heading("The project with no debt")
-    if page.has("maintenance_reserve") and model.has("reserve_interest_rate"):
-        interest = "[maintenance_reserve-1]*[reserve_interest_rate]*[accrual]"
-        page.flow("own_interest", "Interest on the maintenance reserve", interest)
-    other = "+[own_interest?]-[decommissioning?]"
+    held = [f"[{key}-1]" for key in ("maintenance_reserve", "om_reserve") if page.has(key)]
+    if held and model.has("reserve_interest_rate"):
+        interest = f"({'+'.join(held)})*[reserve_interest_rate]*[accrual]"
+        page.flow("free_interest", "Interest on its own reserves", interest)
+    other, prefix = "+[free_interest?]+[terminal_value?]", ""
     if page.has("debt") and page.has("tax"):
-        income = f"[ebitda]{other}-[capex]*[written_off]-[upkeep_off?]"
-        page.flow("own_income", "Taxable income with no debt", income)
-        tax(model, page, "own_income", "own_tax", "own_losses", " with no debt")
-    elif page.has("tax"):
-        page.alias("own_tax", "tax")
-    cash = "[earned]+[own_interest?]-[own_tax?]-[capital_spending]"
+        written_off = "-[depreciable]*[written_off]-[upkeep_off?]+[basis_lost?]"
+        income = f"[ebitda]{other}-[decommissioning?]{written_off}"
+        page.flow("free_income", "Taxable income with no debt", income)
+        Assessment(page, prefix := "free_", " with no debt").write("free_income", interest=False)
+    tax = f"-[{prefix}tax?]{credits_received(page, prefix)}"
+    cash = f"[earned]{other}{tax}-[om_reserve_movement?]-[capital_spending]"
     page.flow("unlevered", "Project cash flow", cash).bold = True
 
 
@@ -82,8 +105,8 @@ def _cover(page: Page) -> None:
 def _irr(page: Page, key: str, flows: str, near: str) -> None:
     """IRR needs even periods, and XIRR fails on a leading zero, so the search is laid out."""
 
-    def npv(rate: str) -> str:
-        return f"SUMPRODUCT([{flows}:]/(1+[{rate}])^[time:])"
+    def npv(at: str) -> str:
+        return f"SUMPRODUCT([{flows}:]/(1+[{at}])^[time:])"
 
     page.heading(f"{key.capitalize()} IRR")
     page.row(f"{key}_npv", "NPV at the trial rate", "NPV", npv("trial_rate"))

@@ -3,21 +3,29 @@
 In a formula, `[name]` is an input, a single figure, or a row in the same period. A row may also be
 taken as `[name-1]` or `[name+1]`, the period before or after; `[name:]`, the whole row; and
 `[name:now]` or `[name:before]`, the row so far. A name is sought in the page's own case and then in
-the shared rows; `[plan.name]` says which case, and `[.name]` is the shared row.
+the shared rows; `[plan.name]` says which case, and `[.name]` is the shared row. `[name:typed]` is
+an input's own cells. `Model.replaced` points a case's formulas at other inputs.
 
 A term marked `?`, as in `-[tax?]` or `*(1-[auxiliary_load?])`, is left out if the project has no
 such thing. That is how a simple project gets short formulas.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
 
-from pfmodel.finance.inputs import INPUTS
-from pfmodel.finance.outputs import LINES, MONEY
-from pfmodel.values.schema import Value
+from pfmodel.audit.lines import OwnLine, own_line
+from pfmodel.finance.inputs import INPUTS, LIST
+from pfmodel.finance.inputs.lines import LINES_TABLE
+from pfmodel.finance.outputs import LINES, MONEY, RATE
+from pfmodel.values.schema import Input, Value
+from pfmodel.values.series import Series
 
 NUMBER, FACTOR, CHECK = "number", "factor", "check"
+# A time in months, which may have a fraction; and a working that may be of any size.
+MONTH_COUNT, WORKING = "month count", "working"
+# Sheets to which other sheets add the rows that they need.
+TIMING, SERIES, STEPS, TAX_YEARS = "Timing", "Series", "Steps", "Tax years"
 
 
 class Kind(Enum):
@@ -40,6 +48,13 @@ class Row:
     bold: bool = False
     name: str = ""
     note: str = ""
+    key: str = ""
+    # Its columns, if it has fewer than its page.
+    width: int = 0
+
+    @property
+    def columns(self) -> int:
+        return self.width or self.page.width
 
 
 @dataclass(eq=False)
@@ -51,10 +66,18 @@ class Page:
     about: str
     case: str
     width: int
+    by_period: bool
     rows: list[Row] = field(default_factory=list)
 
     def heading(self, text: str) -> None:
         self.rows.append(Row(self, self._next() + bool(self.rows), Kind.HEADING, text))
+
+    def under(self, text: str) -> "Page":
+        """Start this heading, unless it is the one in hand."""
+        headings = (row.label for row in reversed(self.rows) if row.kind is Kind.HEADING)
+        if next(headings, None) != text:
+            self.heading(text)
+        return self
 
     def figure(
         self, key: str, label: str, unit: str, content: str | float, name: str = "", note: str = ""
@@ -95,12 +118,17 @@ class Page:
     def has(self, key: str) -> bool:
         return self.model.find(self.case, key) is not None
 
+    def input(self, name: str) -> str:
+        """The input that this page's case reads in place of `name`."""
+        return self.model.replaced.get((self.case, name), name)
+
     def _next(self) -> int:
         return self.rows[-1].place + 1 if self.rows else 0
 
     def _add(self, key: str, row: Row) -> Row:
         if self.model.rows.setdefault((self.case, key), row) is not row:
             raise KeyError(f"{key} is defined twice.")
+        row.key = key
         self.rows.append(row)
         return row
 
@@ -109,22 +137,78 @@ class Model:
     """The pages of one project. `used` are the inputs that its formulas or its layout rest on."""
 
     def __init__(self, given: Mapping[str, Value], periods: int) -> None:
-        self.given, self.periods = given, periods
+        self.periods = periods
+        self.lines = [own_line(row) for row in LINES_TABLE.rows(given)]
+        fields = {name: each for line in self.lines for name, each in line.inputs().items()}
+        self._fields = {name: declared for name, (declared, _) in fields.items()}
+        self.given = {name: value for name, value in given.items() if "." not in name}
+        self.given |= {name: value for name, (_, value) in fields.items()}
+        self.on_calendar = "year_end_month" in given and "financial_close" in given
+        # Published tables, which are written among the inputs.
+        self.standards: dict[str, Input] = {}
+        # By case and input, the input that the case reads instead.
+        self.replaced: dict[tuple[str, str], str] = {}
+        self.offered: dict[str, Callable[[], Row]] = {}
         self.pages: dict[str, Page] = {}
         self.rows: dict[tuple[str, str], Row] = {}
         self.used: set[str] = set()
         self.layout: dict[str, Value] = {}
+        for name in [name for line in self.lines for name in line.layout()]:
+            self.fixed(name)
 
     def page(self, title: str, about: str, case: str = "", width: int | None = None) -> Page:
-        self.pages[title] = Page(self, title, about, case, self.periods if width is None else width)
+        columns = self.periods if width is None else width
+        self.pages[title] = Page(self, title, about, case, columns, width is None)
         return self.pages[title]
+
+    def offer(
+        self,
+        title: str,
+        heading: str,
+        key: str,
+        label: str,
+        unit: str,
+        formula: str,
+        figure: bool = False,
+    ) -> None:
+        """A shared row that is written only if a formula uses it."""
+
+        def write() -> Row:
+            page = self.pages[title].under(heading)
+            return (page.figure if figure else page.row)(key, label, unit, formula)
+
+        self.offered[key] = write
+
+    def standard(self, name: str, label: str, shares: tuple[float, ...]) -> str:
+        self.standards[name] = Input(name, label, RATE, "", high=1, profile=LIST)
+        self.given[name] = shares
+        return name
+
+    def own(self, kind: str) -> list[OwnLine]:
+        return [line for line in self.lines if line.kind == kind]
+
+    def declared(self, name: str) -> Input:
+        return self._fields.get(name) or self.standards.get(name) or INPUTS[name]
 
     def has(self, *names: str) -> bool:
         """Whether any of these inputs is given."""
         return any(INPUTS[name].name in self.given for name in names)
 
     def value(self, name: str) -> Value:
-        return self.given.get(name, INPUTS[name].default)
+        return self.given.get(name, self.declared(name).default)
+
+    def number(self, name: str) -> float:
+        value = self.value(name)
+        assert isinstance(value, float | int)
+        return value
+
+    def is_series(self, name: str) -> bool:
+        return isinstance(self.value(name), Series)
+
+    def varies(self, name: str) -> bool:
+        """Whether an input is a profile by year or a series."""
+        listed = self.declared(name).profile == LIST
+        return isinstance(self.value(name), tuple | Series) and not listed
 
     def fixed(self, name: str) -> Value:
         """An input that decides which rows and columns there are, so cannot be changed later."""

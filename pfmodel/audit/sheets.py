@@ -5,7 +5,7 @@ from typing import Any
 from xlsxwriter.utility import xl_col_to_name
 
 from pfmodel.audit.formulas import EMPTY, FIGURE, FIRST, LABEL, TOP, UNIT, area
-from pfmodel.audit.rows import CHECK, FACTOR, NUMBER, Kind, Model, Page, Row
+from pfmodel.audit.rows import CHECK, FACTOR, MONTH_COUNT, NUMBER, WORKING, Kind, Model, Page, Row
 from pfmodel.finance.outputs import COUNT, FLAG, TEXT
 from pfmodel.templates.kit import styles
 from pfmodel.templates.kit.book import FIRST_ROW, Book, Formula, Sheet
@@ -20,6 +20,8 @@ _FORMATS = {
     **dict.fromkeys(("money", "MWh", "GJ", "tonnes"), _AMOUNT),
     **dict.fromkeys((FLAG, NUMBER, COUNT, "months"), _WHOLE),
     FACTOR: '0.0000_);-0.0000_);"–"_);@_)',
+    MONTH_COUNT: "0.00_)",
+    WORKING: "[>=1000]#,##0_);[<=-1000]-#,##0_);0.0000_)",
     "NPV": "0.00E+00_)",
     "tolerance": "0E+00_)",
     "%": '[>=0.00005]0.00%_);[<=-0.00005]-0.00%_);"–"_);@_)',
@@ -27,7 +29,7 @@ _FORMATS = {
     CHECK: styles.LOGICAL,
     TEXT: "General_)",
 }
-_UNITS = {"NPV": "money", "tolerance": "", CHECK: "", TEXT: ""}
+_UNITS = {"NPV": "money", "tolerance": "", CHECK: "", TEXT: "", WORKING: "", MONTH_COUNT: "months"}
 
 
 def number_format(unit: str) -> str:
@@ -90,7 +92,7 @@ def _write_values(sheet: Sheet, row: Row, formula: str | None, letters: list[str
         sheet.put(at, FIGURE, Formula(formula), style, number)
     else:
         look, write = sheet.book.format(style, number), sheet.raw.write_formula
-        for step in range(row.page.width):
+        for step in range(row.columns):
             write(at, FIRST + step, formula.format(*letters[step : step + 3]), look)
 
 
@@ -100,7 +102,7 @@ def _header(sheet: Sheet, page: Page, letters: list[str]) -> None:
     dated = model.find("", "period_end") is not None
     keys = ("year", "n", "period_end" if dated else "months")
     for at, key in enumerate(keys, FIRST_ROW):
-        if not page.width or page.title == "IRR":
+        if not page.by_period:
             sheet.raw.set_row(at, None, None, {"hidden": True})
             continue
         source = model.row("", key)

@@ -1,6 +1,7 @@
 """The conditions that the solved price, debt and schedules must meet, tested on the plan."""
 
 from pfmodel.audit.cases import PLAN
+from pfmodel.audit.lines import total
 from pfmodel.audit.rows import Model, Page
 from pfmodel.finance.outputs import FLAG, MONEY, RATE, TEXT, TIMES
 
@@ -29,17 +30,26 @@ def conditions(model: Model, lender: str) -> None:
     if page.has("drawdowns"):
         _drawdowns(model, page)
     sculpts = page.has("repayments")
-    covers = _covers(model, page, lender) if sculpts or not model.has("gearing") else {}
+    fixed = model.has("gearing", "debt_amount")
+    covers = _covers(model, page, lender) if sculpts or not fixed else {}
     if sculpts:
         _sculpting(page, lender, list(covers.values()))
-    if model.has("gearing"):
-        page.heading("The limit")
-        page.figure("headroom", "Fixed gearing less gearing", RATE, "[gearing]-[plan_gearing]")
-        page.figure(
-            "binding", "Debt is set by", TEXT, 'IF([headroom]<[tolerance],"gearing","none")'
-        )
-    else:
+    if not fixed:
         _limits(model, page, lender, covers)
+        return
+    page.heading("The limit")
+    name, room = "debt_amount", "([debt_amount]-[debt])/[plan_uses]"
+    if model.has("gearing"):
+        name, room = "gearing", f"[gearing]-{_gearing(model)}"
+    page.figure("headroom", f"What {name} allows, less what is taken", RATE, room)
+    page.figure("binding", "Debt is set by", TEXT, f'IF([headroom]<[tolerance],"{name}","none")')
+
+
+def _gearing(model: Model) -> str:
+    """The plan's gearing, on the basis that its limits have."""
+    if model.has("gearing_basis") and model.fixed("gearing_basis") == "capex":
+        return f"[debt]/SUM([{PLAN}.capital_spending:])"
+    return "[plan_gearing]"
 
 
 def _drawdowns(model: Model, page: Page) -> None:
@@ -65,8 +75,11 @@ def _covers(model: Model, page: Page, lender: str) -> dict[str, str]:
             continue
         limit, share = name, f"/[{name}]"
         if name == "target_dscr" and model.has("merchant_dscr"):
-            spot = f"MAX([{case}.merchant_revenue?],0)"
-            merchant = f"IF({spot}>0,{spot}/({spot}+MAX([{case}.ppa_revenue?],0)),0)"
+            lines = [line for line in model.own("revenue") if line.in_cfads]
+            firm = total((line for line in lines if line.says("contracted")), case=case)
+            rest = total((line for line in lines if not line.says("contracted")), case=case)
+            spot = f"MAX([{case}.merchant_revenue?]{rest},0)"
+            merchant = f"IF({spot}>0,{spot}/({spot}+MAX([{case}.ppa_revenue?]{firm},0)),0)"
             page.row("merchant", "Merchant share of revenue", RATE, merchant)
             limit, share = _SPLIT, "*((1-[merchant])/[target_dscr]+[merchant]/[merchant_dscr])"
         covers[limit] = f"by_{name}"
@@ -127,7 +140,7 @@ def _limits(model: Model, page: Page, lender: str, covers: dict[str, str]) -> No
         page.figure(f"room_{key}", name, RATE, least)
     if model.has("max_gearing"):
         keys["max_gearing"], names["max_gearing"] = "max_gearing", '"max_gearing"'
-        page.figure("room_max_gearing", "max_gearing", RATE, "[max_gearing]-[plan_gearing]")
+        page.figure("room_max_gearing", "max_gearing", RATE, f"[max_gearing]-{_gearing(model)}")
     rooms = ",".join(f"[room_{key}]" for key in keys.values())
     page.figure("headroom", "Least headroom", RATE, f"MIN({rooms})").bold = True
     binding = '"none"'
@@ -162,12 +175,15 @@ def value_to_come(page: Page, key: str, label: str, flow: str) -> None:
 
 
 def yearly(page: Page, case: str) -> None:
-    """Each operating year's totals, in its first period."""
+    """Each year's totals, in its first period. Those of a part year are scaled up."""
 
-    def total(key: str) -> str:
-        return f"SUMIFS([{key}:],[year:],[year])*[new_year]"
+    def of_year(key: str) -> str:
+        return (
+            f"SUMIFS([{key}:],[year:],[year])*[new_year]"
+            + "/[year_length]" * page.model.on_calendar
+        )
 
-    page.flow("year_ebitda", "EBITDA of the year", total(f"{case}.ebitda"))
-    upkeep = f"-{total('maintenance')}" if page.has("maintenance") else ""
+    page.flow("year_ebitda", "EBITDA of the year", of_year(f"{case}.ebitda"))
+    upkeep = f"-{of_year(f'{case}.maintenance')}" if page.has("maintenance") else ""
     page.flow("year_ffo", "FFO of the year", f"[year_ebitda]{upkeep}")
-    page.flow("year_interest", "Interest of the year", total("interest"))
+    page.flow("year_interest", "Interest of the year", of_year("interest"))

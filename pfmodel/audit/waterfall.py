@@ -29,7 +29,8 @@ def waterfall(model: Model, page: Page) -> None:
         _covenants(model, page)
 
     page.heading("Cash after debt service")
-    paid = "-[tax?]+[reserve_interest?]-[debt_service?]-[refinancing_fees?]"
+    paid = "-[tax?]+[credits?]+[reserve_interest?]+[terminal_value?]"
+    paid += "-[om_reserve_movement?]+[first_om_reserve?]-[debt_service?]-[refinancing_fees?]"
     page.flow("after_service", "Cash flow after tax and debt service", f"[earned]{paid}")
     locks = page.has("locked_up")
     if locks:
@@ -122,7 +123,7 @@ def _default(model: Model, page: Page) -> None:
 def _equity(page: Page) -> None:
     page.heading("Sources and uses")
     costs = "+[upfront_fees?]+[commitment_fees?]+[construction_interest?]+[first_dsra?]"
-    page.flow("uses", "Uses of funds", f"[capital_spending]{costs}")
+    page.flow("uses", "Uses of funds", f"[capital_spending]{costs}+[first_om_reserve?]")
     page.line("equity_invested", "[uses]-[debt_drawn?]")
     page.heading("Equity")
     left = f"{_AFTER_DSRA}-[cash_swept?]-[trapped?]"

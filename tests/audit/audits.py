@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 
 from pfmodel.finance.outputs import LINES, MONEY, RESULTS
-from pfmodel.finance.solve import line
+from pfmodel.finance.solve import line, own_lines
 from pfmodel.xlsx.references import parse_area
 from tests.templates.shipped import write_csv
 from tests.workbook import books
@@ -90,6 +90,9 @@ def differences(cells, project, result, skipped=()):
             found[f"line {name}"] = _gap(cells[f"line_{name}"], theirs, floor)
         elif name not in UNNEEDED or any(each in project for each in UNNEEDED[name]):
             found[f"line {name}"] = _gap(np.zeros(len(theirs)), np.nan_to_num(theirs), 1)
+    for number, name in enumerate(own_lines(result), 1):
+        ours = cells[f"line_own_{number}"]
+        found[f"own line {name}"] = _gap(ours, line(result, name), result.total_uses / 1000)
     return {name: gap for name, gap in found.items() if not gap <= TOLERANCE}
 
 

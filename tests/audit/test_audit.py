@@ -6,9 +6,10 @@ from itertools import count, islice
 import pytest
 
 from pfmodel import solve
-from pfmodel.audit import coverage, uncalculated
+from pfmodel.audit import audit, coverage, uncalculated
 from pfmodel.errors import InputError, SolveError
 from pfmodel.finance.inputs import INPUTS
+from pfmodel.finance.inputs.lines import LINES_TABLE
 from pfmodel.workbook.recalc.settings import read_settings
 from pfmodel.xlsx.book import Book, Form
 from pfmodel.xlsx.package import Package
@@ -17,6 +18,17 @@ from pfmodel.xlsx.references import parse_area
 from pfmodel.xlsx.scanner import render, scan
 from pfmodel.xlsx.structure import Draft
 from tests.audit import audits
+from tests.audit.special_deals import (
+    CELLS_CHANGED,
+    INPUTS_CHANGED,
+    NAMES,
+    NO_PLANT,
+    ON_CALENDAR,
+    QUARTERS,
+    SPECIAL_DEALS,
+    line,
+)
+from tests.deals import random_deal
 from tests.projects import BASE, random_bank_project, without
 from tests.workbook import books
 
@@ -89,7 +101,8 @@ SPECIAL = {
     },
 }
 # fmt: on
-PROJECTS = SEEDED | SPECIAL
+DEALS = {f"deal {seed}": random_deal(seed) for seed in range(16)}
+PROJECTS = SEEDED | SPECIAL | DEALS | SPECIAL_DEALS
 
 # Cells that a reviewer changes, and the engine's inputs for the same thing.
 CHANGES = {
@@ -118,13 +131,18 @@ SLIPS = {
 }
 
 
+# The place in a row that is changed, if it is not the first.
+PLACES = {"repayment_schedule": 4, "ppa_price_dates": 6, "own_4_amount": 7}
+MOVED_DATE = 46650  # 20 September 2027, in place of the 30th.
+
+
 def changed(book, settings):
-    """A copy with new values in named cells; of a row, in its fifth or its first."""
+    """A copy with new values in named cells; of a row, in one place."""
     cells = {}
     for name, value in settings.items():
         sheet, address = book.names[book.find_name(name)].split("!")
         places = list(parse_area(sheet, address).places())
-        cells[str(places[4 if name == "repayment_schedule" else 0])] = value
+        cells[str(places[PLACES.get(name, 0)])] = value
     return Draft(book, Patch(constants=read_settings(book, cells))).pack()
 
 
@@ -138,6 +156,8 @@ def calculated(workbooks, libreoffice, tmp_path_factory):
     bank = Book(Package(workbooks["bank"]))
     edited = {name: changed(bank, cells) for name, (cells, _) in (CHANGES | SLIPS).items()}
     edited["rates"] = changed(Book(Package(uncalculated(ANNUITY))), RATES)
+    cells = CELLS_CHANGED | {"ppa_price_dates": MOVED_DATE, "own_4_amount": 9e5}
+    edited["fields"] = changed(Book(Package(workbooks["on the calendar"])), cells)
     return audits.calculate(libreoffice, tmp_path_factory.mktemp("audit"), workbooks | edited)
 
 
@@ -146,6 +166,7 @@ def test_libreoffice_gets_the_engines_figures(calculated):
     results_and_lines_agree(calculated)
     a_changed_cell_gives_the_engines_actual_case(calculated)
     changed_rates_give_what_the_engine_gives_for_the_same_debt(calculated)
+    changed_fields_and_series_give_what_the_engine_gives(calculated)
     each_solved_figure_has_a_check_that_can_fail(calculated)
 
 
@@ -177,6 +198,17 @@ def changed_rates_give_what_the_engine_gives_for_the_same_debt(calculated):
     assert audits.failed_checks(calculated["rates"]) == {"check_reconciliation"}
 
 
+def changed_fields_and_series_give_what_the_engine_gives(calculated):
+    prices = {
+        MOVED_DATE if day == QUARTERS[6] else day: price
+        for day, price in ON_CALENDAR["ppa_price"].items()
+    }
+    tolls = ON_CALENDAR["lines"][3]["amount"] | {QUARTERS[7]: 9e5}
+    result = solve(ON_CALENDAR | INPUTS_CHANGED | {"ppa_price": prices, "tolls.amount": tolls})
+    assert audits.differences(calculated["fields"], ON_CALENDAR, result) == {}
+    assert audits.failed_checks(calculated["fields"]) == {"check_reconciliation"}
+
+
 def each_solved_figure_has_a_check_that_can_fail(calculated):
     for name, (_, checks) in SLIPS.items():
         assert set(checks.split()) <= audits.failed_checks(calculated[name]), name
@@ -196,16 +228,29 @@ def test_the_seeded_projects_are_varied():
         assert any(flow[line].sum() > 0 for _, flow in flows), line
 
 
+def test_the_deals_are_varied():
+    flows = [solve(deal).cash_flow for deal in DEALS.values()]
+    for name in ("state_tax", "interest_carried", "credits_carried", "om_reserve", "cash_swept"):
+        assert any(flow[name].sum() > 1 for flow in flows), name
+    lines = [each for deal in (DEALS | SPECIAL_DEALS).values() for each in deal["lines"]]
+    assert len({(each["kind"], each.get("per")) for each in lines}) == 3 * 5 + 3
+    later = [each for each in lines if each["kind"] == "capex" and each.get("from_year")]
+    assert len({each.get("depreciation", " ").split(" ")[0] for each in later}) == 7
+
+
 def test_every_input_is_covered_or_refused():
+    assert {each.name for each in LINES_TABLE.fields} == coverage.COVERED_FIELDS
     assert {each.name for each in INPUTS} == coverage.COVERED | coverage.REFUSED
 
 
 def test_every_covered_input_is_a_named_cell_of_a_project_tested_here(workbooks):
-    names = set()
+    names, fields = set(), set()
     for name, data in workbooks.items():
         defined = re.findall(r'<definedName name="(\w+)">Inputs!', part(data, "xl/workbook.xml"))
         names |= set(defined) & PROJECTS[name].keys()
+        fields |= {each.split("_", 2)[2] for each in defined if each.startswith("own_")}
     assert coverage.COVERED - names == set()
+    assert coverage.COVERED_FIELDS - fields == set()
 
 
 def test_an_input_that_is_not_covered_is_refused_by_name(monkeypatch):
@@ -214,14 +259,46 @@ def test_an_input_that_is_not_covered_is_refused_by_name(monkeypatch):
         uncalculated(BANK)
 
 
+def test_a_field_that_is_not_covered_is_refused_by_name(monkeypatch):
+    monkeypatch.setattr(coverage, "COVERED_FIELDS", coverage.COVERED_FIELDS - {"bonus"})
+    with pytest.raises(InputError, match="no formulas for bonus"):
+        uncalculated(NO_PLANT)
+
+
+def test_a_lines_name_is_text_in_every_case_and_in_no_formula():
+    data, report = audit(NO_PLANT)
+    assert report.ok
+    shown = [name + " (line)" * (name == "revenue") for name in NAMES]
+    for sheet in ("Plan", "Actual", "Lender P50", "Accounts"):
+        labels = [text for at, text in report.cells.items() if (at.sheet, at.column) == (sheet, 0)]
+        assert set(shown) <= {str(text).removeprefix("Of which: ").strip() for text in labels}
+    plain = [each | {"name": f"x{number}"} for number, each in enumerate(NO_PLANT["lines"])]
+    ours, theirs = (
+        Book(Package(uncalculated(each))) for each in (NO_PLANT, NO_PLANT | {"lines": plain})
+    )
+    assert (ours.formulas, ours.names) == (theirs.formulas, theirs.names)
+    assert Book(Package(data)).formulas.keys() == theirs.formulas.keys()
+
+
+def test_the_most_lines_fit_in_excels_formulas():
+    many = [line(f"x{n}", "cost", 9, per="year", in_cfads="no") for n in range(498)]
+    deal = {
+        "life_years": 1,
+        "lines": [*many, line("in", "revenue", 2e6), line("out", "capex", 1e6)],
+    }
+    texts = [formula.text for formula in Book(Package(uncalculated(deal))).formulas.values()]
+    assert max(map(len, texts)) < 8192
+    assert max(text.count(",") for text in texts) < 255
+
+
 def part(data, name):
     return books.parts(data)[name].decode()
 
 
 def test_only_functions_of_excel_2007_are_used(workbooks):
-    allowed = """ABS AND AVERAGE COLUMNS COUNT DAY EDATE EOMONTH EXP IF IFERROR INDEX INT ISNA
-    ISNUMBER LN MATCH MAX MIN MOD MONTH NA NORMSINV OR PMT ROUND ROUNDUP SINH SUM SUMIFS
-    SUMPRODUCT"""
+    allowed = """ABS AND AVERAGE COLUMNS COUNT COUNTIF DATE DAY EDATE EOMONTH EXP IF IFERROR INDEX INT
+    ISNA ISNUMBER LN MATCH MAX MIN MOD MONTH NA NORMSINV OR PMT ROUND ROUNDUP SINH SUM SUMIFS
+    SUMPRODUCT YEAR"""
     for data in workbooks.values():
         xml = b"".join(text for name, text in books.parts(data).items() if "worksheets/" in name)
         assert not re.search(rb"<f [^>]", xml)
@@ -229,8 +306,9 @@ def test_only_functions_of_excel_2007_are_used(workbooks):
         assert {name.decode() for name in called} <= set(allowed.split())
 
 
-def test_each_row_has_one_formula(workbooks):
-    book = Book(Package(workbooks["bank"]))
+@pytest.mark.parametrize("name", ["bank", "on the calendar"])
+def test_each_row_has_one_formula(workbooks, name):
+    book = Book(Package(workbooks[name]))
     assert not book.iterates
     for place, formula in book.formulas.items():
         assert formula.form is Form.ORDINARY
@@ -242,6 +320,7 @@ def test_each_row_has_one_formula(workbooks):
 def test_a_simple_project_gets_a_short_workbook(workbooks):
     simple, bank = (Book(Package(workbooks[name])) for name in ("no debt or tax", "bank"))
     assert set(bank.sheets) - set(simple.sheets) == {"Debt", "Lender P50"}
+    assert not {"Series", "Steps", "Tax years"} & set(bank.sheets)
     assert not [
         text
         for text in simple.values.values()

@@ -74,6 +74,18 @@ def test_tables_untaken_branches_and_calls_that_feed_inputs_are_passed_over():
     assert found(nested, "S!D1") == project(ppa_price=solve(SMALL).ppa_price + 1)
 
 
+def test_a_table_of_lines_and_an_override_of_a_field_are_audited():
+    table = {"F1": ["name", "Lease"], "G1": ["kind", "cost"], "H1": ["amount", 1e5]}
+    call = f'=PF_PRICE({RANGE},"lines",F1:H2,"lease.amount",2e5)'
+    Path("lines.xlsx").write_bytes(model({"D1": call} | table))
+    assert audit("lines.xlsx", "-o", "out.xlsx").exit_code == 0
+    lease = {"name": "Lease", "kind": "cost", "amount": 2e5}
+    assert stored_value("out.xlsx", "own_1_amount") == 2e5
+    assert stored_value("out.xlsx", "out_ppa_price") == approx(
+        solve(SMALL | {"lines": [lease]}).ppa_price
+    )
+
+
 def test_stored_calls_follow_the_inputs_as_they_are_now():
     data = store(Book(Package(model({"D1": IRR})))).data
     assert found(data, capacity_mw=7) == project(capacity_mw=7)

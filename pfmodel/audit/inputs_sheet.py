@@ -1,0 +1,107 @@
+"""The sheet of inputs: a named cell or row for each, and the dates of each series."""
+
+from collections.abc import Sequence
+
+from pfmodel.audit.rows import Model
+from pfmodel.audit.series import months_typed
+from pfmodel.audit.sheets import DATE_FORMAT
+from pfmodel.finance.inputs import INPUTS, LIST
+from pfmodel.templates.kit import styles
+from pfmodel.templates.kit.book import FIRST_ROW, Sheet
+from pfmodel.values.schema import DATE, Input
+from pfmodel.values.series import Series
+
+ABOUT = "Change a yellow cell and the whole workbook follows, with the price and debt held."
+# The names of the numbers 1, 2, 3… that stand over a list.
+PARTS = {"spending_profile": "spending_parts", "seasonal_output": "seasonal_parts"}
+_VALUE = 4
+
+Cells = Sequence[float | str | None]
+
+
+def _cells(model: Model, each: Input) -> Cells:
+    value = model.value(each.name)
+    if isinstance(value, Series):
+        return value.values
+    if not isinstance(value, tuple):
+        assert isinstance(value, float | int | str)
+        return [value]
+    # An index may step after the end of life, on its way to the base date.
+    whole = each.profile == LIST or model.has("price_base_date")
+    return value if whole else value[: int(model.number("life_years"))]
+
+
+def _groups(model: Model) -> list[tuple[str, list[Input]]]:
+    groups = [(group, list(inputs)) for group, inputs in INPUTS.groups.items()]
+    groups += [
+        (f"Line: {line.label}", [model.declared(name) for name in line.inputs()])
+        for line in model.lines
+    ]
+    groups.append(("Standard tables", list(model.standards.values())))
+    every = [each for _, inputs in groups for each in inputs]
+    idle = [each for each in every if each.name in model.given and each.name not in model.used]
+    used = [(group, [e for e in inputs if e.name in model.used]) for group, inputs in groups]
+    return [*used, ("Given, but with no effect on this project", idle)]
+
+
+def write_inputs(sheet: Sheet, model: Model) -> None:
+    groups = _groups(model)
+    width = max(len(_cells(model, each)) for _, inputs in groups for each in inputs)
+    sheet.start(ABOUT, [40 if model.lines else 32, 27, 14, 14, 16, *[12] * (width - 1)])
+    for column, text in enumerate(("Input", "Name", "Unit", "")):
+        sheet.put(FIRST_ROW, column, text, "band")
+    sheet.put(FIRST_ROW, _VALUE - 1, "Year or part" if width > 1 else "", "band right")
+    for place in range(width):
+        sheet.put(FIRST_ROW, _VALUE + place, place + 1 if width > 1 else "Value", "band right")
+    for name, numbers in PARTS.items():
+        if name in model.used and isinstance(parts := model.value(name), tuple):
+            sheet.define(numbers, sheet.area(FIRST_ROW, _VALUE, 1, len(parts)))
+    row = FIRST_ROW
+    for group, inputs in groups:
+        if inputs:
+            sheet.band(row := row + 1, 0, _VALUE + width, group, "section")
+        for each in inputs:
+            used, fixed = each.name in model.used, each.name in model.layout
+            for declared, cells in (*_dates(model, each), (each, _cells(model, each))):
+                _write_input(sheet, row := row + 1, declared, cells, used, fixed)
+    sheet.raw.freeze_panes(FIRST_ROW + 1, 1)
+    sheet.raw.repeat_columns(0)
+    sheet.print_setup(row, _VALUE + width - 1, landscape=width > 4, pages=(-(-width // 16), 0))
+
+
+def _dates(model: Model, each: Input) -> list[tuple[Input, Cells]]:
+    """The rows that stand over a series."""
+    series = model.value(each.name)
+    if not isinstance(series, Series):
+        return []
+    name, label = f"{each.name}_dates", each.label
+    if series.by_year:
+        years = Input(name, f"{label}, for the year", "year", "", whole=True)
+        return [(years, [key for key in series.keys() if isinstance(key, float)])]  # noqa: SIM118
+    rows: list[tuple[Input, Cells]] = [(Input(name, f"{label}, up to", DATE, ""), series.ends)]
+    if months := months_typed(series):
+        rows.append((Input(f"{each.name}_months", f"{label}, over", "months", ""), months))
+    return rows
+
+
+def _write_input(
+    sheet: Sheet, row: int, each: Input, cells: Cells, used: bool, fixed: bool
+) -> None:
+    sheet.put(row, 0, each.label)
+    for column, text in enumerate((each.name, each.unit, "fixes the layout" * fixed), 1):
+        sheet.put(row, column, text, "note")
+    number = {DATE: DATE_FORMAT, "year": "0_)"}.get(each.unit) or styles.input_format(each.unit)
+    style = "input" if used and not fixed else "wash number"
+    for place, value in enumerate(cells):
+        sheet.put(row, _VALUE + place, value, style, number)
+    if used:
+        sheet.define(each.name, sheet.area(row, _VALUE, 1, len(cells)))
+    if used and not fixed:
+        rule = {
+            "validate": "integer" if each.whole else "decimal",
+            "criteria": "between",
+            "minimum": max(each.low, -1e15),
+            "maximum": min(each.high, 1e15),
+            "error_message": f"{each.name} must be {each.allowed}.",
+        }
+        sheet.raw.data_validation(row, _VALUE, row, _VALUE + len(cells) - 1, rule)

@@ -1,0 +1,59 @@
+"""What one of the project's own lines comes to in each period of operation."""
+
+from pfmodel.audit import series
+from pfmodel.audit.dates import share_between
+from pfmodel.audit.indices import indexed
+from pfmodel.audit.lines import SHARES, OwnLine
+from pfmodel.audit.rows import TIMING, Model, Page
+from pfmodel.finance.outputs import RATE
+
+_QUANTITIES = {
+    "year": "[length]",
+    "mw": "[capacity_mw]*[length]",
+    "mwh": "[energy]",
+    "capex": "[capex]*[length]",
+}
+
+
+def years(line: OwnLine) -> tuple[str, str]:
+    """Its first and last operating years."""
+    first = f"[{line.key}_from_year]" if line.fields.get("from_year") else "1"
+    if "to_year" in line.fields:
+        return first, f"[{line.key}_to_year]"
+    once = line.kind == "capex" and not (line.is_profile or line.is_series)
+    return first, first if once else "[life_years]"
+
+
+def window(model: Model, line: OwnLine) -> str:
+    """The term that keeps it to its years, if it has any."""
+    first, last = years(line)
+    if (first, last) == ("1", "[life_years]"):
+        return ""
+    share = f"IF(AND([year]>={first},[year]<={last}),1,0)"
+    if model.on_calendar:
+        share = share_between(f"{first}-1", last)
+    heading = "Share of each period within a line's years"
+    model.offer(TIMING, heading, f"{line.key}_on", line.label, RATE, share)
+    return f"*[{line.key}_on]"
+
+
+def escalation(page: Page, line: OwnLine) -> str:
+    if "escalation" not in line.fields and (line.kind == "capex" or line.per in SHARES):
+        return ""
+    return indexed(page, f"{line.key}_amount", f"{line.key}_index")
+
+
+def priced(page: Page, line: OwnLine, revenue: str = "[revenue]") -> str:
+    """`revenue` is what it is a share of, if it is one."""
+    amount = f"{line.key}_amount"
+    if line.is_series and line.per == "year":
+        first, last = years(line)
+        flow = series.amounts(page.model, page.input(amount), f"{first}-1", last)
+    else:
+        flow = f"[{amount}]*{_QUANTITIES.get(line.per, revenue)}{window(page.model, line)}"
+    flow += escalation(page, line)
+    if line.kind == "revenue":
+        # Energy, and so a share of revenue, has the delay in it already.
+        flow += "*[running?]" * (line.per not in ("mwh", "revenue"))
+        flow += "*[merchant_share?]" * (not line.says("contracted"))
+    return flow
