@@ -218,14 +218,14 @@ def test_the_seeded_projects_are_varied():
     flows = [(project, solve(project).cash_flow) for project in SEEDED.values()]
     assert len(flows) >= 30
     assert any(project["periods_per_year"] == 4 for project, _ in flows)
-    for line in (
+    for name in (
         "construction_interest",
         "loan_2_service",
         "locked_up",
         "cash_swept",
         "dsra_drawn",
     ):
-        assert any(flow[line].sum() > 0 for _, flow in flows), line
+        assert any(flow[name].sum() > 0 for _, flow in flows), name
 
 
 def test_the_deals_are_varied():
@@ -296,8 +296,8 @@ def part(data, name):
 
 
 def test_only_functions_of_excel_2007_are_used(workbooks):
-    allowed = """ABS AND AVERAGE COLUMNS COUNT COUNTIF DATE DAY EDATE EOMONTH EXP IF IFERROR INDEX INT
-    ISNA ISNUMBER LN MATCH MAX MIN MOD MONTH NA NORMSINV OR PMT ROUND ROUNDUP SINH SUM SUMIFS
+    allowed = """ABS AND AVERAGE COLUMNS COUNT COUNTIF DATE DAY EDATE EOMONTH EXP IF IFERROR INDEX
+    INT ISNA ISNUMBER LN MATCH MAX MIN MOD MONTH NA NORMSINV OR PMT ROUND ROUNDUP SINH SUM SUMIFS
     SUMPRODUCT YEAR"""
     for data in workbooks.values():
         xml = b"".join(text for name, text in books.parts(data).items() if "worksheets/" in name)
