@@ -1,7 +1,6 @@
 """An input that is a table: any number of named rows, each with the same fields."""
 
 import math
-import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -10,8 +9,10 @@ from typing import Any
 from pfmodel.errors import InputError
 from pfmodel.values.labels import Labels
 from pfmodel.values.parsing import name_key, suggestion
-from pfmodel.values.rows import Row, Table
+from pfmodel.values.rows import Row, Table, row_key
 from pfmodel.values.schema import Input, Value, is_blank
+
+__all__ = ["CLEARED", "MAX_NAME", "NAME", "Field", "RowError", "TableInput", "row_key"]
 
 NAME = "name"
 MAX_NAME = 60
@@ -29,15 +30,6 @@ class RowError(InputError):
             f"{table}, row {row + 1}{called}: {cause}", *names, table, position=position
         )
         self.row, self.field = row, field
-
-
-def row_key(name: str) -> str:
-    """How a row is spelt in the name of one of its fields.
-
-    >>> row_key("Land lease")
-    'land_lease'
-    """
-    return re.sub(r"[\s_\-]+", "_", name.strip().lower())
 
 
 @dataclass(frozen=True)
@@ -166,8 +158,12 @@ class TableInput(Input):
     def value(self, values: Mapping[str, Any], name: str) -> Value:
         """What `row.field` is among `values`, or None if it is blank or there is no such row."""
         key, _, field = name.rpartition(".")
-        found = [row for row in self.rows(values) if row_key(row.name) == key]
-        return dict(found[0].fields).get(field) if found else None
+        table: Table | None = values.get(self.name)
+        row = table.by_key.get(key) if table else None
+        if row is None:
+            return None
+        value = dict(row.fields).get(field) if values.get(name) is None else values[name]
+        return None if isinstance(value, str) and value == CLEARED else value
 
     def fault(self, row: Row, field: str, cause: str, position: int = 0) -> RowError:
         return RowError(self.name, row.number, row.name, field, cause, position)

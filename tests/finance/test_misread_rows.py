@@ -100,7 +100,7 @@ def test_other_things_that_are_passed_over(extra, text):
 @pytest.mark.parametrize(
     "extra",
     [
-        {"max_gearing": 0.95, "target_llcr": 1.01, "gearing_basis": "capex"},
+        {"max_gearing": 0.95, "target_llcr": 1.01, "gearing_basis": "capex", "upfront_fee": 0.01},
         {"lockup_dscr": 1.1, "lockup_after_periods": 2, "shortfall_funding": "reserves"},
         {"price_escalation": 0.025, "ppa_tenor_years": 25},
         {"lines": [line("x", "revenue", 1e6, contracted="yes", in_cfads="yes", carried="no")]},
