@@ -15,6 +15,7 @@ Values: TypeAlias = tuple[tuple[str, Value], ...]
 
 # Why a result is missing. The ones that are not here are failures rather than not applicable.
 _NO_DEBT = "there is no debt"
+_NO_PLANT = "there is no plant, or no energy"
 _NOT_APPLICABLE = {
     "ppa_price": "there is no PPA",
     "min_dscr": _NO_DEBT,
@@ -28,6 +29,8 @@ _NOT_APPLICABLE = {
     "ffo_to_interest": "there is no interest",
     "ffo_to_debt": _NO_DEBT,
     "debt_to_ebitda": "there is no debt, or a year with debt has no EBITDA",
+    **dict.fromkeys(("levelised_price", "cap_price"), _NO_PLANT),
+    **{f"price_{part}": _NO_PLANT for part in ("operations", "debt", "tax", "equity")},
     "npv": "target_irr is blank",
     "payback_years": "equity never gets its money back",
 }

@@ -68,7 +68,7 @@ def test_formulas_fit_their_functions(formula, _):
     if len(function.arguments) == 1:
         names = [only(name).body for name in pairs[::2]]
         quoted = {name.strip('"') for name in names if name.startswith('"')}
-        assert quoted <= {each.name for each in INPUTS}
+        assert quoted == {INPUTS[name].name for name in quoted}
 
 
 def test_the_first_model_runs_as_written(tmp_path, monkeypatch):
