@@ -5,12 +5,12 @@ date four years early, so a call that may be given one fails instead.
 from collections.abc import Iterator, Sequence
 
 from pfmodel.errors import InputError
-from pfmodel.finance.inputs import INPUTS
 from pfmodel.functions import table
 from pfmodel.functions.cells import Block, Cell, Outcome, failure
 from pfmodel.values.parsing import name_key
-from pfmodel.values.schema import DATE
+from pfmodel.values.schema import DATE, Input
 from pfmodel.values.series import LAST_YEAR
+from pfmodel.values.tables import TableInput
 
 _TIME_SERIES = {"history", "table", "traces"}
 _SERIES = "the dates of a series"
@@ -46,13 +46,18 @@ def _dates(arguments: Sequence[Block]) -> Iterator[tuple[str, Cell]]:
                     yield from ((name, each) for each in _values(block, row, column, following))
 
 
+def _declared(text: str) -> Input | None:
+    from pfmodel.finance.inputs import INPUTS  # It loads NumPy, which plain workbooks do without.
+
+    return INPUTS[text] if text in INPUTS else None  # noqa: SIM401
+
+
 def _dated(text: str, block: Block) -> str | None:
     if name_key(text) == "dates":
         return _SERIES
-    if text not in INPUTS:
+    if (declared := _declared(text)) is None:
         return None
-    declared = INPUTS[text]
-    if declared in INPUTS.tables and block.shape == (1, 1):
+    if isinstance(declared, TableInput) and block.shape == (1, 1):
         return _SERIES
     return declared.name if declared.unit == DATE else None
 
@@ -61,8 +66,7 @@ def _values(block: Block, row: int, column: int, following: Block) -> Sequence[C
     """The cells that go with the name at this place. Of a table, they are its headings."""
     cells = block.rows[row]
     if block.shape == (1, 1):  # An override.
-        name = str(cells[0])
-        if name in INPUTS and INPUTS[name] in INPUTS.tables:
+        if isinstance(_declared(str(cells[0])), TableInput):
             return next((each for each in following.rows if any(each)), ())
         return [value for values in following.rows for value in values]
     if len(cells) == 1:  # A scenario's names.
