@@ -20,7 +20,7 @@ from pfmodel.finance.outputs import MONEY, PRICE, RATE
 from pfmodel.finance.results.checks import checked_model, checked_project
 from pfmodel.finance.results.model import Model as Solved
 from pfmodel.finance.solve import Result
-from pfmodel.values.arrays import opening, ratio
+from pfmodel.values.arrays import ratio
 from pfmodel.values.findings import Findings
 from pfmodel.values.schema import Value
 
@@ -64,7 +64,7 @@ def _solved_figures(model: Model, solved: Solved) -> None:
     if not (project.solves_price or project.has_debt):
         return
     first = solved.facilities.loans[0] if solved.facilities else None
-    sculpts = first is not None and first.repayment == "sculpted"
+    sculpts = first is not None and first.terms.repayment == "sculpted"
     builds = project.has_debt and solved.timeline.start > 0
     about = "Inputs that pfmodel solved for. The sheet Checks tests each against its condition."
     page = model.page("Solved", about, width=None if sculpts or builds else 0)
@@ -77,8 +77,8 @@ def _solved_figures(model: Model, solved: Solved) -> None:
         shares = ratio(solved.ledger.debt_drawn, solved.debt, 0.0).tolist()
         page.row("drawdowns", "Share of the debt drawn", RATE, shares).name = "drawdown_schedule"
     if first and sculpts:
-        principal = schedule.services[0] - opening(schedule.balances[0]) * first.rate
-        shares = ratio(principal, solved.debt * first.share, 0.0).tolist()
+        principal = schedule.loans[0].service - schedule.loans[0].interest
+        shares = ratio(principal, schedule.amounts[0], 0.0).tolist()
         page.row("repayments", "Share of loan 1 repaid", RATE, shares).name = "repayment_schedule"
     for row in page.rows:
         row.totalled = isinstance(row.content, list)

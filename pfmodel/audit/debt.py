@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pfmodel.audit.rows import FACTOR, NUMBER, Model, Page
 from pfmodel.audit.timing import builds_mid_period, in_periods
 from pfmodel.audit.windows import of_next
-from pfmodel.finance.inputs.project import LOANS
+from pfmodel.finance.inputs.loans import PREFIXES
 from pfmodel.finance.outputs import FLAG, MONEY, RATE
 
 
@@ -13,7 +13,7 @@ def loans(model: Model) -> dict[str, str]:
     """What each loan's rows start with, and what its inputs do."""
     return {
         f"loan_{number}": prefix
-        for number, prefix in enumerate(LOANS, 1)
+        for number, prefix in enumerate(PREFIXES, 1)
         if not prefix or model.value(f"{prefix}share")
     }
 

@@ -11,6 +11,7 @@ from pfmodel.finance.batch import probe
 from pfmodel.finance.inputs import INPUTS
 from pfmodel.finance.inputs.lines import Line
 from pfmodel.finance.outputs import LINES, RESULTS, TEXT, shown_name
+from pfmodel.finance.results.borrowing import LoanFlows
 from pfmodel.finance.results.checks import checked_model, checked_project
 from pfmodel.finance.results.model import Model
 from pfmodel.finance.results.warnings import add_warnings
@@ -21,6 +22,9 @@ from pfmodel.values.schema import DATE, Value
 
 if TYPE_CHECKING:
     import pandas as pd
+
+
+LOAN_PARTS = ("drawn", "interest", "service", "balance")
 
 
 class Result:
@@ -56,12 +60,12 @@ class Result:
     def cash_flow(self) -> "pd.DataFrame":
         """A row for each period, where 0 is financial close, and a column for each line.
 
-        The project's own lines come last.
+        The project's own lines and loans come last.
         """
         import pandas as pd
 
         table = pd.DataFrame(
-            {name: line(self, name) for name in (*LINES, *own_lines(self))}
+            {name: line(self, name) for name in (*LINES, *own_lines(self), *loan_lines(self))}
         ).rename_axis("period")
         for name in [name for name, output in LINES.items() if output.unit == DATE]:
             table[name] = pd.to_datetime([None if d != d else from_serial(d) for d in table[name]])
@@ -70,16 +74,30 @@ class Result:
 
 def line(result: Result, name: str) -> list[Any]:
     """One line of the cash flow, with no need of pandas."""
-    ledger = result._model.ledger
+    model = result._model
     with np.errstate(all="ignore"):
-        flows = getattr(ledger, name) if name in LINES else ledger.priced[own_lines(result)[name]]
+        if name in LINES:
+            flows = getattr(model if name == "equity_to_come" else model.ledger, name)
+        elif name in (own := own_lines(result)):
+            flows = model.ledger.priced[own[name]]
+        else:
+            loan, part = loan_lines(result)[name]
+            flows = getattr(loan, part)
     # Adding zero turns −0.0, which a sheet would show with its sign, into 0.0.
     return (flows + 0.0).tolist()
 
 
+def loan_lines(result: Result) -> dict[str, tuple[LoanFlows, str]]:
+    """The lines of each loan of the table, such as `Mezzanine.balance`."""
+    with np.errstate(all="ignore"):
+        typed = [loan for loan in result._model.ledger.loans if loan.terms.row is not None]
+    typed.sort(key=lambda loan: loan.terms.row.number if loan.terms.row else 0)
+    return {f"{loan.terms.name}.{part}": (loan, part) for loan in typed for part in LOAN_PARTS}
+
+
 def own_lines(result: Result) -> dict[str, Line]:
     """The project's own lines, by the names under which they are shown."""
-    return {shown_name(each.name): each for each in result._model.project.own_lines}
+    return {shown_name(each.name): each for each in result._model.case.project.own_lines}
 
 
 def read_inputs(inputs: Mapping[str, object]) -> dict[str, Value]:

@@ -10,9 +10,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from pfmodel.errors import InputError, SolveError
-from pfmodel.finance.funding.debt import Debt
+from pfmodel.finance.funding.debt import Debt, Facilities
 from pfmodel.finance.funding.sizing import Lender
-from pfmodel.finance.funding.waterfall import on_schedule, run_waterfall
+from pfmodel.finance.funding.sponsors import shareholder_loans
+from pfmodel.finance.funding.waterfall import run_waterfall
+from pfmodel.finance.funding.waterfall.record import on_schedule
 from pfmodel.finance.inputs.project import Project
 from pfmodel.finance.plant.operations import Deductions, Operations
 from pfmodel.finance.plant.tax import TaxBill
@@ -79,11 +81,26 @@ class Solver:
         """What happens in an operating case, with the price and the debt held as solved."""
         if case is self.plan and solution.accounts is not None:
             return solution.accounts
-        if case is self.plan and not self.project.has_waterfall_rules:
-            settled = on_schedule(solution.bill, solution.cfads, solution.debt)
-        else:
-            settled = run_waterfall(case, case.earnings(solution.price), solution.debt)
-        return Accounts(case, solution.price, self.facilities, solution.debt, settled)
+        project, price, debt, facilities = (
+            self.project,
+            solution.price,
+            solution.debt,
+            self.facilities,
+        )
+        if facilities is not None and case is not self.plan:
+            planned, facilities = facilities, Facilities(case)
+            debt = facilities.held(debt, planned, price)
+        if not (project.sweeps or project.has_equity_rules):
+            taxed = solution.bill, solution.cfads
+            if case is not self.plan:
+                taxed = case.tax_and_cfads(price, debt.deductions)
+            settled = on_schedule(*taxed, debt, facilities.seniors if facilities else 0)
+            accounts = Accounts(case, price, facilities, debt, [], settled)
+            if not project.has_waterfall_rules or accounts.keeps_schedule:
+                return accounts
+        lent = shareholder_loans(case, price, debt)
+        settled = run_waterfall(case, case.earnings(price), facilities, debt, lent)
+        return Accounts(case, price, facilities, debt, lent, settled)
 
     def at_price(self, price: Amount, guess: Debt) -> Solution:
         """Debt and tax at a known price."""
@@ -96,7 +113,7 @@ class Solver:
                 break
             # Half steps calm the rare loop that overshoots.
             total = deductions.total + (change if count < JOINT_PASSES else change / 2)
-            deductions = Deductions(total, guess.interest)
+            deductions = Deductions(total, guess.deductions.interest)
         return solution
 
     def _size(self, price: Amount) -> Amount:
@@ -122,17 +139,23 @@ class Solver:
                 cash = cash - solution.bill.tax
             if is_flow(solution.bill.credits_outside):
                 cash = cash + solution.bill.credits_outside
-            value = fixed + solution.price * per_unit + weighted(cash - debt.service, discount)
+            paid = added(
+                (debt.senior.service, debt.junior.service, debt.letter_fees, debt.later_fees)
+            )
+            value = fixed + solution.price * per_unit + weighted(less(cash, paid), discount)
             value = value - debt.upfront_fee * discount[0]
+            if is_flow(debt.later_drawn):
+                value = value + weighted(debt.later_drawn, discount)
             if is_flow(debt.dsra):
                 value = value + weighted(debt.dsra_interest, discount)
                 value = value - weighted(debt.dsra, holding_cost)
-            if is_flow(debt.refinancing_fees) and project.refinance_fee_treatment == "paid":
-                value = value - weighted(debt.refinancing_fees, discount)
-            if not is_flow(debt.commitment_fees):
+            if is_flow(debt.senior.fees) and project.refinance_fee_treatment == "paid":
+                value = value - weighted(debt.senior.fees, discount)
+            building = debt.building
+            if not is_flow(building.interest):
                 return value + debt.amount * discount[0]
-            costs = debt.commitment_fees + debt.construction_interest
-            return value + weighted(debt.drawn, holding_cost) - weighted(costs, discount)
+            costs = building.commitment_fees + building.interest
+            return value + weighted(building.drawn, holding_cost) - weighted(costs, discount)
 
         return npv
 

@@ -13,10 +13,12 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from pfmodel.finance.inputs import INPUTS, LIST
+from pfmodel.finance.inputs import INPUTS, LIST, TENOR
 from pfmodel.finance.inputs.lines import LINES_TABLE, Kind, own_lines
-from pfmodel.finance.inputs.project import SIZING_INPUTS
+from pfmodel.finance.inputs.loans import LOANS_TABLE
+from pfmodel.finance.inputs.project import SIZING_INPUTS, as_given
 from pfmodel.values.arrays import Flags
+from pfmodel.values.rows import row_key
 from pfmodel.values.schema import Input, Value, numbers_in
 
 Values: TypeAlias = Mapping[str, Any]
@@ -27,10 +29,24 @@ Solve: TypeAlias = Callable[[Values, Columns], tuple[NDArray[np.float64], Flags]
 Suspect: TypeAlias = tuple[str, ...]
 
 # A limit on debt is in use whether or not it binds, and a date shows on the cash flow.
-_ALWAYS_USED = SIZING_INPUTS | {"financial_close", LINES_TABLE.name}
+_ALWAYS_USED = SIZING_INPUTS | {
+    TENOR,
+    "interest_rate",
+    "financial_close",
+    LINES_TABLE.name,
+    LOANS_TABLE.name,
+}
+# So are a lender's standing rules, which the templates set whether or not a deal calls on them.
+_ALWAYS_USED |= {
+    "sizing_test_months",
+    "negative_principal",
+    "negative_cfads",
+    "initial_working_capital",
+}
 # A line whose amount and years come to nothing has a warning of its own.
 _ALWAYS_USED_FIELDS = ("kind", "amount", "per", "from_year", "to_year")
 _ORDER = {each.name: place for place, each in enumerate(INPUTS)}
+_LOAN_TERMS = ("refinance_years", "refinance_rate", "grace_years")
 _SAME = 1e-9
 _CASES_AT_A_TIME = 5_000
 _MOST_NAMED = 12
@@ -54,7 +70,7 @@ class Cases:
     def column(self, name: str) -> NDArray[Any]:
         if name in self.columns:
             return self.columns[name]
-        own = INPUTS.value(self.base, name) if "." in name else self.base.get(name)
+        own = as_given(self.base, name)
         return _filled(own, self.count)
 
 
@@ -146,10 +162,14 @@ def _is_typed(cases: Cases, name: str) -> Flags:
 def _suspects(values: Values) -> Iterator[Suspect]:
     """What was typed, but for zeros and defaults, which are not expected to do anything."""
     for name, value in values.items():
-        if "." not in name and name not in _ALWAYS_USED:
+        if ("." not in name or INPUTS.planned(name) != name) and name not in _ALWAYS_USED:
             declared = INPUTS[name]
             if not declared.required and value != declared.default and _is_something(value):
                 yield (name,)
+    for row in LOANS_TABLE.rows(values):
+        for name, value in row.fields:
+            if name in _LOAN_TERMS and _is_something(value):
+                yield (f"{row_key(row.name)}.{name}",)
     sorts = defaultdict(list)
     for line in own_lines(values, None):
         as_blank = {"contracted": "no", "carried": "no"}

@@ -9,7 +9,7 @@ import pandas as pd
 from pfmodel.errors import InputError
 from pfmodel.finance.batch import solve_cases
 from pfmodel.finance.inputs import INPUTS
-from pfmodel.finance.inputs.project import check_row
+from pfmodel.finance.inputs.project import as_given, check_row
 from pfmodel.finance.outputs import RESULTS, TEXT
 from pfmodel.progress import steps
 from pfmodel.values.parsing import name_key, suggestion
@@ -47,14 +47,9 @@ def varied(
 def side_by_side(base: Values, changes: Sequence[Values], results: Iterable[str]) -> pd.DataFrame:
     """As `varied`, for cases that each change their own inputs."""
     names = dict.fromkeys(name for case in changes for name in case)
-    columns = {name: [case.get(name, _own(base, name)) for case in changes] for name in names}
+    columns = {name: [case.get(name, as_given(base, name)) for case in changes] for name in names}
     table = varied(base, columns, results)
     return table if names else table.loc[[0] * len(changes)].reset_index(drop=True)
-
-
-def _own(base: Values, name: str) -> Value:
-    """An input as a case that does not change it has it. A blank would clear a line's field."""
-    return INPUTS.value(base, name) if "." in name else base.get(name)
 
 
 def named_cases(cases: Mapping[str, Inputs], what: str) -> dict[str, dict[str, Value]]:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from pfmodel.errors import InputError, SolveError
 from pfmodel.finance.inputs import INPUTS
-from pfmodel.finance.inputs.project import ACTUAL_INPUTS
+from pfmodel.finance.inputs.cases import is_actual
 from pfmodel.finance.solve import Result, read_inputs, solve
 from pfmodel.studies.cases import Inputs, Values
 from pfmodel.studies.sensitivity import break_even
@@ -81,7 +81,7 @@ def shocks(inputs: Inputs, sizes: Inputs) -> pd.DataFrame:
     from the plan's cash to that of all the shocks. `write_down` is the fall in equity's NPV.
     """
     base = read_inputs(inputs)
-    if already := sorted(ACTUAL_INPUTS & base.keys()):
+    if already := sorted(filter(is_actual, base)):
         raise InputError(
             f"Leave {already[0]} blank: shocks are measured from the plan.", already[0]
         )

@@ -5,7 +5,8 @@ from collections.abc import Mapping
 import pandas as pd
 
 from pfmodel.errors import InputError
-from pfmodel.finance.inputs.project import ACTUAL_INPUTS, FIXING_INPUTS, SIZING_INPUTS
+from pfmodel.finance.inputs.cases import is_actual
+from pfmodel.finance.inputs.project import FIXING_INPUTS, SIZING_INPUTS
 from pfmodel.finance.solve import read_inputs
 from pfmodel.studies.cases import ENTRY_COST, PRICE_PARTS, Inputs, named_cases, side_by_side
 from pfmodel.studies.papers import SURVEY
@@ -27,7 +28,12 @@ def _entry_costs(
         # A fixed gearing and the limits are rival ways to size the debt, and the case's way wins.
         rivals = {*FIXING_INPUTS} if SIZING_INPUTS & {*case} else set()
         rivals |= SIZING_INPUTS | {"merchant_dscr"} if {*FIXING_INPUTS} & {*case} else set()
-        case.update(dict.fromkeys(rivals) | case | dict(ENTRY_COST) | dict.fromkeys(ACTUAL_INPUTS))
+        case.update(
+            dict.fromkeys(rivals)
+            | case
+            | dict(ENTRY_COST)
+            | dict.fromkeys(filter(is_actual, {*base, *case}))
+        )
     table = side_by_side(base, changes, ("ppa_price", *PRICE_PARTS, *more))
     table.index = pd.Index(list(cases), name="case")
     return table.rename(columns={"ppa_price": "entry_cost"})

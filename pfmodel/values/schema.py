@@ -1,10 +1,12 @@
 """A model's table of inputs, and how a typed name is found in it."""
 
 from collections.abc import Container, Iterable, Iterator, Mapping
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 from pfmodel.errors import InputError
+from pfmodel.values.cases import Case
 from pfmodel.values.input import (
     DATE,
     LIST,
@@ -44,8 +46,9 @@ class Schema:
         groups: Mapping[str, Iterable[Input]],
         tables: Iterable[Input] = (),
         words: Words | None = None,
+        cases: Iterable[Case] = (),
     ) -> None:
-        self.tables, self._words = tuple(tables), words
+        self.tables, self._words, self.cases = tuple(tables), words, tuple(cases)
         self.groups = {group: tuple(inputs) for group, inputs in groups.items()}
         self._by_name = {each.name: each for inputs in self.groups.values() for each in inputs}
         self._by_key = {name_key(each.name): each for each in (*self, *self.tables)}
@@ -68,12 +71,28 @@ class Schema:
     def named(self, name: str) -> Input | None:
         """The input of this name, leaving labels aside."""
         found = self._by_key.get(name_key(name))
-        if found is None and "." in name:
-            return next(filter(None, (table.part(name) for table in self.tables)), None)
-        return found
+        if found is not None or "." not in name:
+            return found
+        for case in self.cases:
+            if (rest := case.planned(name)) is not None:
+                planned = self._find(rest) if self.planned(rest) == rest else None
+                return case.input_for(planned) if planned and case.takes(planned) else None
+        parts = [part for table in self.tables if (part := table.part(name))]
+        # Which table a row is in is not known yet, so a field takes the choices of them all.
+        choices = tuple(dict.fromkeys(choice for part in parts for choice in part.choices))
+        return replace(parts[0], choices=choices) if parts else None
+
+    def planned(self, name: str) -> str:
+        """The input that one of a case stands in for, or else `name` itself."""
+        return next(filter(None, (case.planned(name) for case in self.cases)), name)
 
     def value(self, values: Mapping[str, Any], name: str) -> Value:
-        """What an input is among `values`, or else its default. It may be a field of a table."""
+        """What an input is among `values`, or else its default. It may be a field of a table.
+
+        An input of a case that is not given is as planned.
+        """
+        if (planned := self.planned(name)) != name:
+            return self.value(values, planned) if values.get(name) is None else values[name]
         parts = (table.value(values, name) for table in self.tables if "." in name)
         found = next((part for part in parts if part is not None), values.get(name))
         return self[name].default if found is None or found == "" else found
@@ -82,6 +101,12 @@ class Schema:
         """The input that a name or a label means, whatever its case, spaces or hyphens."""
         text = str(name)
         found = self._find(text)
+        if found is None and (planned := self.planned(text)) != text:
+            raise InputError(
+                f"{self[planned].name} cannot differ from the plan, so {text[:60]} is not an "
+                "input. Only operating inputs, lines, rates and tax can.",
+                text,
+            )
         if found is None:
             hints = (self._labels.advice(text), *(table.part_hint(text) for table in self.tables))
             raise InputError(f'"{text[:60]}" is not an input.{next(filter(None, hints), "")}', text)

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from pfmodel.finance.inputs import INPUTS
 from pfmodel.finance.inputs.lines import LINES_TABLE
+from pfmodel.finance.inputs.loans import LOANS_TABLE
 from pfmodel.finance.outputs import LINES, RESULTS
 from pfmodel.functions.table import FUNCTIONS
 from pfmodel.studies.covenants.settings import SETTINGS as STRESS_SETTINGS
@@ -83,6 +84,7 @@ TABLES = {
     "shocks": lambda: inputs(SHOCKS, "###"),
     "inputs": lambda: inputs(INPUTS),
     "fields": lambda: inputs(Schema({"Fields": LINES_TABLE.fields})),
+    "loans": lambda: inputs(Schema({"Fields of a loan": LOANS_TABLE.fields}), "###"),
     "results": lambda: outputs(RESULTS),
     "lines": lambda: outputs(LINES),
     "functions": functions,

@@ -4,6 +4,7 @@ import re
 
 from pfmodel.finance.inputs import INPUTS
 from pfmodel.finance.inputs.lines import MAX_LINES
+from pfmodel.finance.inputs.loans import MAX_LOANS
 from pfmodel.finance.sweep import MAX_CASES
 from pfmodel.functions import request
 from pfmodel.market import limits as market
@@ -35,8 +36,8 @@ ENFORCED = {
         limits.GENERATED_CELLS, limits.ITERATIONS,
     ],
     "Projects and studies": [
-        INPUTS["life_years"].high, INPUTS["construction_months"].high, MAX_LINES, MAX_NAME,
-        MAX_VALUES, request.MAX_CASES, MAX_CASES,
+        INPUTS["life_years"].high, INPUTS["construction_months"].high, MAX_LINES, MAX_LOANS,
+        MAX_NAME, MAX_VALUES, request.MAX_CASES, MAX_CASES,
         monte_carlo.CASES.high, MAX_COVERS, SETTINGS["draws"].high,
         SETTINGS["paths"].high, VALUATION["paths"].high, MAX_INTERVALS,
     ],

@@ -143,7 +143,8 @@ def test_project_irr_ignores_the_debt():
     unlevered = pfmodel.solve(BASE | {"ppa_price": 50, "gearing": 0})
     assert pfmodel.solve(BASE | {"ppa_price": 50}).project_irr == approx(unlevered.equity_irr)
     assert math.isnan(unlevered.min_dscr)
-    assert unlevered.warnings == ()
+    (warning,) = unlevered.warnings
+    assert warning.startswith("gearing is 0, which overrides target_dscr")
 
 
 def test_a_project_with_no_debt_inputs_solves_as_all_equity():

@@ -9,7 +9,7 @@ from pytest import approx
 
 import pfmodel
 from pfmodel.finance import solver
-from pfmodel.finance.inputs.project import ACTUAL_INPUTS
+from pfmodel.finance.inputs.cases import ACTUAL_INPUTS
 from pfmodel.finance.outputs import RESULTS
 from tests.projects import BASE, random_bank_project, random_project, without
 

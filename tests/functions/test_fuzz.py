@@ -81,7 +81,7 @@ def random_block(rng):
 
 def test_any_range_is_refused_or_gives_values_in_range():
     rng, accepted = random.Random(4), 0
-    for _ in range(1500):
+    for _ in range(4000):
         block, overrides = random_block(rng), [random_block(rng) for _ in range(rng.randrange(3))]
         for reader in (named_cases, rows_by_input):
             with contextlib.suppress(InputError):

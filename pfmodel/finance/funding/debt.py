@@ -1,79 +1,105 @@
-"""All the loans together: their schedule, their fees, the DSRA, and the funding of construction."""
+"""The lenders' loans together, once they are sized: their schedule, fees and reserve."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
-from pfmodel.finance.funding.loans import arrange
+from pfmodel.finance.funding.construction import Building, fund_construction
+from pfmodel.finance.funding.cover import CoverTest, cover_test
+from pfmodel.finance.funding.layers import layers_of
+from pfmodel.finance.funding.loans import Loan, Schedule
+from pfmodel.finance.inputs.loans import Rank
 from pfmodel.finance.plant.depreciation import write_off
 from pfmodel.finance.plant.operations import Deductions, Operations
 from pfmodel.values.arrays import (
     Amount,
+    Flags,
     Flows,
     accumulate,
     added,
     anywhere,
+    is_flow,
+    less,
     opening,
     ratio,
-    running,
     still_to_come,
     total,
 )
 
-NO_DEDUCTIONS = Deductions()
+NO_DEDUCTIONS, NO_LOAN, NO_BUILDING = Deductions(), Schedule(), Building()
+
+
+@dataclass(slots=True, eq=False)
+class LayerSize:
+    amount: Amount
+    # The most that each limit allows, by the name of its input.
+    limits: dict[str, Amount]
+    # For each unit of it: the first DSRA balance, and all that it adds to the uses of funds.
+    first_dsra: Amount
+    costs: Amount
 
 
 @dataclass(slots=True, eq=False)
 class Debt:
     """The debt as scheduled at close. Anything that a project does not have is a plain zero."""
 
+    # Each loan's amount and schedule, in the order of `Facilities.loans`, and their totals.
+    amounts: Sequence[Amount] = ()
+    loans: Sequence[Schedule] = ()
+    senior: Schedule = NO_LOAN
+    junior: Schedule = NO_LOAN
+    # What funds construction, and its fee.
     amount: Amount = 0.0
-    # The most that each limit allows, by the name of its input.
-    limits: dict[str, Amount] | None = None
-    # Each loan's service and closing balance, and their totals.
-    services: Sequence[Flows] = ()
-    balances: Sequence[Flows] = ()
-    service: Amount = 0.0
-    balance: Amount = 0.0
-    interest: Amount = 0.0
-    # Drawn to date, and what that costs during construction.
-    drawn: Amount = 0.0
     upfront_fee: Amount = 0.0
-    commitment_fees: Amount = 0.0
-    construction_interest: Amount = 0.0
-    # Those two costs in each period, for each unit of debt.
-    unit_building_costs: Amount = 0.0
-    refinancing_fees: Amount = 0.0
-    # Of the fees paid before operation, and of those for refinancing.
+    building: Building = NO_BUILDING
+    # What is drawn in operation, and its fees.
+    later_drawn: Amount = 0.0
+    later_fees: Amount = 0.0
+    # Of the fees for raising the loans, and of those for refinancing them.
     first_fees_written_off: Amount = 0.0
     later_fees_written_off: Amount = 0.0
     interest_depreciation: Amount = 0.0
+    # The target of the debt service reserve, and what a cash one earns or a letter of credit costs.
+    reserve: Amount = 0.0
     dsra: Amount = 0.0
     dsra_interest: Amount = 0.0
+    letter_fees: Amount = 0.0
     deductions: Deductions = NO_DEDUCTIONS
+    # How it was sized, and what the lender's own rates add to interest.
+    layers: list[LayerSize] = field(default_factory=list)
+    lenders_extra_interest: Amount = 0.0
 
 
 class Facilities:
     """The terms of the debt. All that does not depend on its size is worked out once, here."""
 
-    def __init__(self, plan: Operations) -> None:
-        self.plan, self.project, self.timeline = plan, plan.project, plan.timeline
-        self.loans = arrange(plan.project)
-        # No loan outlasts the first.
-        self.live = self.loans[0].live
-        # Fees are written off in proportion to this.
-        self.fee_periods = self.live * self.timeline.fullness
-        self._per_period_of_tenor = self.fee_periods / total(self.fee_periods)
-        self.deducts_fees = self.project.fee_deduction == "over_tenor"
-        self.has_dsra = anywhere(self.project.dsra_months)
-        self.refinances = any(loan.refinancing_fee is not None for loan in self.loans)
+    def __init__(self, case: Operations) -> None:
+        self.case, self.project, self.timeline = case, case.project, case.timeline
+        project = case.project
+        self.layers = layers_of(project)
+        self.loans: list[Loan] = [loan for layer in self.layers for loan in layer.loans]
+        # The layer that the project's limits size, or else the first.
+        self.main = next((each for each in self.layers if each.terms.is_main), self.layers[0])
+        self.seniors = sum(loan.terms.kind is Rank.SENIOR for loan in self.loans)
+        # The periods of any senior loan.
+        self.live = _any_live(self.loans[: self.seniors], self.timeline.operating)
+        self._early = [loan.terms.drawn_after_years is None for loan in self.loans]
+        self.deducts_fees = project.fee_deduction == "over_tenor"
+        self.has_reserve = anywhere(project.dsra_months)
+        self.holds_cash = project.dsra_funding == "cash"
+
+    @cached_property
+    def test(self) -> CoverTest:
+        """Of all the senior loans together."""
+        return cover_test(self.project, self.live, self.main.terms.first_year, limited=True)
 
     @cached_property
     def annual_rate(self) -> Flows:
-        """The loans' rates, weighted by their shares at close."""
-        return added([loan.share * loan.annual_rate for loan in self.loans])
+        """The rates of the main layer, weighted by their shares."""
+        shares = zip(self.main.shares, self.main.loans, strict=True)
+        return added(share * loan.annual_rate for share, loan in shares)
 
     @cached_property
     def _discount(self) -> Flows:
@@ -84,67 +110,122 @@ class Facilities:
         """At the end of each period, later CFADS discounted at the debt's rate."""
         return still_to_come(cfads * self._discount) / self._discount
 
-    def dsra_target(self, service: Flows) -> Flows:
-        return self.timeline.of_next(self.project.dsra_months, service)
+    @cached_property
+    def _per_period_of_tenor(self) -> Flows:
+        early = [loan for loan, is_early in zip(self.loans, self._early, strict=True) if is_early]
+        periods = _any_live(early, self.timeline.operating) * self.timeline.fullness
+        return periods / total(periods)
 
     def schedule(
         self,
-        amount: Amount,
-        unit_services: Sequence[Flows],
-        unit_dsra: Amount,
+        amounts: Sequence[Amount],
+        services: Sequence[Flows],
+        reserve: Amount,
         price: Amount,
-        last: Debt,
+        last: Building,
+        drawn: Amount = None,
     ) -> Debt:
-        """The schedule of `amount`, taking the costs of construction from the `last` estimate."""
-        debt = Debt(amount, upfront_fee=amount * self.project.upfront_fee)
-        debt.services = [amount * service for service in unit_services]
-        debt.balances = [
-            loan.balance(service) for loan, service in zip(self.loans, debt.services, strict=True)
-        ]
-        owed = list(zip(self.loans, debt.balances, strict=True))
-        debt.service, debt.balance = added(debt.services), added(debt.balances)
-        deductions = debt.interest = added([opening(b) * loan.rate for loan, b in owed])
-        debt.drawn, first_fees = amount, debt.upfront_fee
-        if self.has_dsra:
-            debt.dsra = amount * unit_dsra
-            debt.dsra_interest = opening(debt.dsra) * self.project.reserve_rate
-            deductions = deductions - debt.dsra_interest
-        if self.timeline.start:
-            self._fund_construction(debt, price, last)
-            first_fees = first_fees + total(debt.commitment_fees)
-            deductions = deductions + debt.interest_depreciation
-        if self.refinances:
-            debt.refinancing_fees = added([loan.fees(balance) for loan, balance in owed])
-        if self.refinances and self.deducts_fees:
-            debt.later_fees_written_off = write_off(debt.refinancing_fees, self.fee_periods)
-            deductions = deductions + debt.later_fees_written_off
-        if self.deducts_fees and anywhere(first_fees):
-            debt.first_fees_written_off = first_fees * self._per_period_of_tenor
-            deductions = deductions + debt.first_fees_written_off
-        debt.deductions = Deductions(deductions, debt.interest)
+        """The debt that these services repay. The costs of construction start from the `last`
+        estimate of them, unless what is `drawn` to date is settled already.
+        """
+        loans = [loan.schedule(service) for loan, service in zip(self.loans, services, strict=True)]
+        debt = Debt(
+            amounts, loans, together(loans[: self.seniors]), together(loans[self.seniors :])
+        )
+        self._draw(debt)
+        self._hold_reserve(debt, reserve)
+        first_fees = debt.upfront_fee
+        if self.timeline.start and any(self._early):
+            uses = self._uses(debt, price, last) if drawn is None else None
+            debt.building = fund_construction(
+                self.project, debt.amount, self._building_rate(debt), uses, drawn
+            )
+            debt.interest_depreciation = total(debt.building.interest) * self.case.assets.rates
+            first_fees = first_fees + total(debt.building.commitment_fees)
+        else:
+            debt.building = Building(debt.amount)
+        if self.deducts_fees:
+            self._write_off_fees(debt, first_fees)
+        interest = added((debt.senior.interest, debt.junior.interest))
+        written_off = (
+            debt.interest_depreciation,
+            debt.later_fees_written_off,
+            debt.first_fees_written_off,
+        )
+        charged = added((less(interest, debt.dsra_interest), *written_off, debt.letter_fees))
+        debt.deductions = Deductions(charged, interest)
         return debt
 
-    def _fund_construction(self, debt: Debt, price: Amount, last: Debt) -> None:
-        project, timeline = self.project, self.timeline
-        spent = running(
-            self.plan.assets.spending
+    def held(self, debt: Debt, planned: "Facilities", price: Amount) -> Debt:
+        """The `planned` debt at this case's rates. Drawings, principal and reserve stay."""
+        pairs = zip(self.loans, planned.loans, debt.loans, strict=True)
+        services = [loan.repriced(schedule.service, other) for loan, other, schedule in pairs]
+        again = self.schedule(
+            debt.amounts, services, debt.reserve, price, debt.building, debt.building.drawn
+        )
+        again.layers = debt.layers
+        return again
+
+    def _draw(self, debt: Debt) -> None:
+        for loan, amount, is_early in zip(self.loans, debt.amounts, self._early, strict=True):
+            fee = amount * loan.terms.upfront_fee
+            if is_early:
+                debt.amount, debt.upfront_fee = debt.amount + amount, debt.upfront_fee + fee
+            else:
+                debt.later_drawn = debt.later_drawn + amount * loan.at_draw
+                debt.later_fees = debt.later_fees + fee * loan.at_draw
+
+    def _hold_reserve(self, debt: Debt, reserve: Amount) -> None:
+        debt.reserve = reserve
+        if is_flow(reserve) and self.holds_cash:
+            debt.dsra, debt.dsra_interest = reserve, opening(reserve) * self.project.reserve_rate
+        elif is_flow(reserve):
+            fee = self.project.letter_of_credit_fee * self.timeline.accrual
+            debt.letter_fees = opening(reserve) * fee
+
+    def _uses(self, debt: Debt, price: Amount, last: Building) -> Flows:
+        timeline = self.timeline
+        return (
+            self.case.assets.spending
             + debt.upfront_fee * timeline.at_close
-            + (debt.dsra + self.plan.first_om_reserve(price)) * timeline.at_start
-            + debt.amount * last.unit_building_costs
+            + (debt.dsra + self.case.first_reserves(price)) * timeline.at_start
+            + debt.amount * last.unit_costs
         )
-        if project.construction_funding == "pro_rata":
-            debt.drawn = debt.amount * (spent / spent[-1])
-        else:
-            debt.drawn = np.maximum(debt.amount - (spent[-1] - spent), 0.0)
-        rate = project.construction_interest_rate
-        accrual = timeline.accrual * ~timeline.operating
-        average = opening(debt.drawn)
-        if project.construction_timing == "mid_period":
-            average = (average + debt.drawn) / 2
-        debt.construction_interest = (
-            average * accrual * (self.annual_rate if rate is None else rate)
+
+    def _building_rate(self, debt: Debt) -> Amount:
+        """The rates of the loans that fund construction, weighted by their amounts."""
+        own = self.project.construction_interest_rate
+        if len(self.layers) == 1 and self.seniors:
+            return self.annual_rate if own is None else own
+        rates = (
+            amount * (loan.annual_rate if own is None or place >= self.seniors else own)
+            for place, (loan, amount) in enumerate(zip(self.loans, debt.amounts, strict=True))
+            if self._early[place]
         )
-        debt.commitment_fees = (debt.amount - average) * accrual * project.commitment_fee
-        costs = debt.construction_interest + debt.commitment_fees
-        debt.unit_building_costs = ratio(costs, debt.amount, 0.0)
-        debt.interest_depreciation = total(debt.construction_interest) * self.plan.assets.rates
+        return ratio(added(rates), debt.amount, 0.0)
+
+    def _write_off_fees(self, debt: Debt, first_fees: Amount) -> None:
+        fullness = self.timeline.fullness
+        if anywhere(first_fees):
+            debt.first_fees_written_off = first_fees * self._per_period_of_tenor
+        for loan, amount, is_early in zip(self.loans, debt.amounts, self._early, strict=True):
+            if not is_early:
+                later = write_off(
+                    amount * loan.terms.upfront_fee * loan.at_draw, loan.live * fullness
+                )
+                debt.first_fees_written_off = debt.first_fees_written_off + later
+        if is_flow(debt.senior.fees):
+            debt.later_fees_written_off = write_off(debt.senior.fees, self.live * fullness)
+
+
+def _any_live(loans: Sequence[Loan], operating: Flags) -> Flags:
+    live = loans[0].live if loans else operating & False
+    for loan in loans[1:]:
+        live = live | loan.live
+    return live
+
+
+def together(schedules: Sequence[Schedule]) -> Schedule:
+    if len(schedules) < 2:
+        return schedules[0] if schedules else NO_LOAN
+    return Schedule(*(added(parts) for parts in zip(*schedules, strict=True)))

@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
+from pfmodel.finance.inputs.loans import Rank, Repayment, Terms
 from pfmodel.finance.inputs.project import Project
 from pfmodel.finance.timeline import MOMENT, Timeline
 from pfmodel.values.arrays import (
@@ -12,36 +14,51 @@ from pfmodel.values.arrays import (
     Flags,
     Flows,
     accumulate,
+    added,
     following,
+    movement,
     opening,
     ratio,
     still_to_come,
     weighted,
 )
 
-_PARTS_OF_A_RATE = ("swap_rate", "credit_spread")
+
+class Schedule(NamedTuple):
+    """A loan's payments and closing balances. Before operation it stands fully drawn."""
+
+    service: Amount = 0.0
+    interest: Amount = 0.0
+    balance: Amount = 0.0
+    # For refinancing.
+    fees: Amount = 0.0
 
 
 @dataclass(frozen=True, eq=False)
 class Loan:
     timeline: Timeline
-    # What the names of its inputs start with, and its share of the debt.
-    prefix: str
-    share: Amount
-    repayment: str
-    # The periods from the start of operation to the last repayment, and those with principal.
+    terms: Terms
+    # The periods of operation after it is drawn; those up to the last repayment; and those of them
+    # that have principal.
+    running: Flags
     live: Flags
     amortising: Flags
     # The yearly rate in each period. It runs on past the tenor, to discount project-life cover.
     annual_rate: Flows
-    # The fee per unit of balance refinanced at the end of each period; None if there is none.
+    # The periods at whose ends it is refinanced, and the fee on each unit; None if it never is.
+    refinanced: Flags | None
     refinancing_fee: Flows | None
     capitalises_fee: bool
 
     @cached_property
+    def at_draw(self) -> Flows:
+        """1 in the last row before it starts to run."""
+        return (following(self.running) & ~self.running) * 1.0
+
+    @cached_property
     def rate(self) -> Flows:
         """Interest for the period on each unit of opening balance."""
-        return self.annual_rate * (self.timeline.accrual * self.timeline.operating)
+        return self.annual_rate * (self.timeline.accrual * self.running)
 
     @cached_property
     def uplift(self) -> Amount:
@@ -52,12 +69,14 @@ class Loan:
 
     @cached_property
     def discount(self) -> Flows:
-        """The debt at the start of operation that one unit of service in each period repays."""
+        """The debt that one unit of service in each period repays."""
         return self.uplift / accumulate(np.multiply, (1 + self.rate) * self.uplift)
 
     @cached_property
     def _to_balance(self) -> Flows:
-        return self.uplift / self.discount
+        if self.terms.drawn_after_years is None:
+            return self.uplift / self.discount
+        return self.uplift / self.discount * (self.running + self.at_draw)
 
     def capacity(self, service: Flows) -> Amount:
         """The loan that `service` repays."""
@@ -67,11 +86,29 @@ class Loan:
         """The closing balances of the loan that `service` repays; fully drawn before operation."""
         return still_to_come(service * self.discount) * self._to_balance
 
-    def fees(self, balance: Flows) -> Flows:
-        """Refinancing fees, given closing balances."""
+    def schedule(self, service: Flows) -> Schedule:
+        balance = self.balance(service)
         if self.refinancing_fee is None:
-            return 0 * balance
-        return balance * self.refinancing_fee / self.uplift
+            return Schedule(service, opening(balance) * self.rate, balance)
+        fees = balance * self.refinancing_fee / self.uplift
+        return Schedule(service, opening(balance) * self.rate, balance, fees)
+
+    def repriced(self, service: Flows, other: "Loan") -> Flows:
+        """The service that repays the same principal as `service` does at the `other` rates."""
+        return service + opening(other.balance(service)) * (self.rate - other.rate)
+
+    def without_growth(self, most: Flows) -> Flows:
+        """The service of the largest loan that pays at `most` this, and always its interest."""
+        most = most * self.amortising
+        # No balance can be more than any period so far could pay the interest on.
+        bearable = ratio(most, self.rate * self.amortising, np.inf)
+        to_come = still_to_come(most * self.discount)
+        ceiling = accumulate(np.minimum, bearable)[1:] * (self.discount / self.uplift)[:-1]
+        # In present values, by how much each closing balance falls short of what could be repaid.
+        short = np.zeros_like(to_come)
+        short[:-1] = np.maximum(to_come[:-1] - ceiling, 0.0)
+        short = accumulate(np.maximum, short[::-1])[::-1]
+        return np.maximum(most + movement(short) / self.discount, 0.0) * self.amortising
 
     @cached_property
     def unit_service(self) -> Flows:
@@ -82,11 +119,12 @@ class Loan:
         due = self.amortising * self.timeline.fullness
         later = still_to_come(due)
         repaid = ratio(due, later + due, 0.0)
-        if self.repayment not in ("equal_principal", "sculpted"):
+        if self.terms.repayment not in (Repayment.EQUAL_PRINCIPAL, Repayment.SCULPTED):
             rate = self.annual_rate / self.timeline.periods_per_year
             repaid = np.where(abs(rate) > 1e-14, _annuity_principal(rate, due, later), repaid)
         closing = accumulate(np.multiply, (1 - repaid) * self.uplift)
-        fixed = self.live & ~self.amortising if self.repayment == "sculpted" else self.live
+        sculpted = self.terms.repayment is Repayment.SCULPTED
+        fixed = self.live & ~self.amortising if sculpted else self.live
         return opening(closing) * (self.rate + repaid) * fixed
 
 
@@ -101,54 +139,53 @@ def _annuity_principal(rate: Flows, due: Flows, later: Flows) -> Flows:
     return ratio(due * np.exp(discounting), due + worth_of_later, 0.0)
 
 
-def arrange(project: Project) -> list[Loan]:
-    """The project's loans. The first takes the share of the debt that the others leave."""
-    others = {loan: project[f"{loan}share"] for loan in project.loans[1:]}
-    shares = {"": 1.0 - sum(others.values()), **others}
-    return [_loan(project, prefix, share) for prefix, share in shares.items()]
+def _completed(age: Flows, years: Amount) -> Flows:
+    """How many spans of `years` have ended before each period does."""
+    return np.maximum(np.ceil(age / years - MOMENT) - 1, 0)
 
 
-def _loan(project: Project, prefix: str, share: Amount) -> Loan:
-    timeline, age = project.timeline, project.timeline.age
+def _annual_rate(project: Project, terms: Terms) -> Flows:
+    timeline = project.timeline
+    parts = terms.interest_rate, terms.swap_rate, terms.credit_spread
+    rate = (
+        added((timeline.by_period(part) for part in parts if part is not None), 0.0) + timeline.zero
+    )
+    if project.margin_step_years is not None and terms.kind is not Rank.SHAREHOLDER:
+        rate = rate + project.margin_step * _completed(timeline.age, project.margin_step_years)
+    later = project.refinance_rate if terms.refinance_rate is None else terms.refinance_rate
+    if terms.refinance_years is None or later is None:
+        return rate
+    refinanced = _completed(timeline.age - terms.first_year, terms.refinance_years) > 0
+    return np.where(refinanced & (terms.refinance_years < terms.tenor_years), later, rate)
 
-    def term(name: str) -> Amount:
-        return timeline.by_period(project[prefix + name])
 
-    def completed(years: Amount) -> Flows:
-        """How many spans of `years` have ended before each period does."""
-        return np.maximum(np.ceil(age / years - MOMENT) - 1, 0)
-
-    rate = term("interest_rate")
-    if rate is None:
-        rate = sum(0.0 if term(part) is None else term(part) for part in _PARTS_OF_A_RATE)
-    rate = rate * np.ones_like(age)
-    if project.margin_step_years is not None:
-        rate = rate + project.margin_step * completed(project.margin_step_years)
-
-    tenor, every, fee = project[project.tenor_name(prefix)], term("refinance_years"), None
-    live = timeline.within(tenor)
+def arrange(project: Project, terms: Terms) -> Loan:
+    timeline, every = project.timeline, terms.refinance_years
+    age, running = timeline.age, timeline.operating
+    if terms.drawn_after_years is not None:
+        age = age - terms.drawn_after_years
+        running = age > MOMENT
+    live = running & (age <= terms.tenor_years + MOMENT)
+    refinanced = fee = None
     if every is not None:
         # At the last period's end that is not after the legal tenor.
-        due = timeline.operating & (following(completed(every)) > completed(every))
-        fee = project.refinance_fee * (due & following(live))
-        later = project.refinance_rate if term("refinance_rate") is None else term("refinance_rate")
-        if later is not None:
-            rate = np.where((completed(every) > 0) & (every < tenor), later, rate)
-
-    repayment, interest_only = term("repayment"), term("grace_years")
-    if repayment in ("bullet", "bond"):
-        until = (timeline.opening_age * live).max(axis=0)
-        if repayment == "bullet" and every is not None:
-            until = np.minimum(until, every)
-        interest_only = np.maximum(interest_only, until)
+        completed = _completed(age, every)
+        refinanced = running & (following(completed) > completed) & following(live)
+        fee = project.refinance_fee * refinanced
+    amortising = live & (age > terms.grace_years + MOMENT)
+    if terms.repayment in (Repayment.BULLET, Repayment.BOND):
+        repays = live & ~following(live)
+        if terms.repayment is Repayment.BULLET and every is not None:
+            repays = repays | (age > every + MOMENT)
+        amortising = amortising & repays
     return Loan(
         timeline=timeline,
-        prefix=prefix,
-        share=share,
-        repayment=repayment,
+        terms=terms,
+        running=running,
         live=live,
-        amortising=live & (age > interest_only + MOMENT),
-        annual_rate=rate,
+        amortising=amortising,
+        annual_rate=_annual_rate(project, terms.adds_to or terms),
+        refinanced=refinanced,
         refinancing_fee=fee,
         capitalises_fee=project.refinance_fee_treatment == "capitalised",
     )

@@ -1,173 +1,255 @@
-"""How much can be borrowed: the lowest that any of the lender's cases and limits allows."""
+"""How much can be borrowed: for each layer in turn, the least that any of its limits allows."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import reduce
-from statistics import NormalDist
 
 import numpy as np
 
-from pfmodel.finance.funding.debt import Debt, Facilities
-from pfmodel.finance.inputs.project import Project
+from pfmodel.finance.funding.credit_ratios import CREDIT_LIMITS, Standing, debt_by_ratios
+from pfmodel.finance.funding.debt import Debt, Facilities, LayerSize, together
+from pfmodel.finance.funding.layers import Layer
+from pfmodel.finance.funding.lenders_case import EXCEEDANCE, lenders_case
+from pfmodel.finance.funding.loans import Schedule
 from pfmodel.finance.plant.operations import Deductions, Operations
-from pfmodel.values.arrays import Amount, Flows, added, anywhere, is_flow, opening, ratio, total
+from pfmodel.values.arrays import (
+    Amount,
+    Flows,
+    added,
+    is_flow,
+    less,
+    ratio,
+    total,
+    weighted,
+)
 
-# How many standard deviations of output each case lies under P50.
-EXCEEDANCE = {"p90": NormalDist().inv_cdf(0.90), "p99": NormalDist().inv_cdf(0.99)}
-_CREDIT_LIMITS = ("target_llcr", "min_ffo_to_interest", "min_ffo_to_debt", "max_debt_to_ebitda")
 
+@dataclass(slots=True, eq=False)
+class _Round:
+    """One sizing of the debt, at a price. The lists grow as each layer is added."""
 
-def lenders_case(project: Project, level: str = "p50") -> Operations:
-    """The plan as a lender sees it: merchant prices cut, and output at P50, P90 or P99."""
-    output = 1.0 if level == "p50" else 1 - EXCEEDANCE[level] * project.output_uncertainty
-    return Operations(project, output, 1 - project.merchant_haircut)
-
-
-def _most(allowed: Flows, per_unit_of_debt: Flows) -> Amount:
-    """The most debt for which every period stays within what is `allowed`."""
-    return ratio(np.maximum(allowed, 0.0), per_unit_of_debt, np.inf).min(axis=0)
+    price: Amount
+    # The plan's CFADS, the lender's case's, and the deductions in that case.
+    planned: Flows
+    cfads: Flows
+    deductions: Deductions
+    last: Debt
+    sizes: list[LayerSize] = field(default_factory=list)
+    amounts: list[Amount] = field(default_factory=list)
+    # Each loan's service at the lender's rates, and at the plan's.
+    tested: list[Flows] = field(default_factory=list)
+    services: list[Flows] = field(default_factory=list)
+    reserve: Amount = 0.0
 
 
 class Lender:
     def __init__(self, plan: Operations) -> None:
-        self.plan, self.project = plan, plan.project
+        self.plan, self.project, self.timeline = plan, plan.project, plan.timeline
         project = plan.project
         self.facilities = Facilities(plan)
-        self.case = lenders_case(project) if anywhere(project.merchant_haircut) else plan
+        self.case = lenders_case(plan)
+        # The same loans at the lender's own rates, on which they are sized.
+        self._sized = self.facilities if self.case.project is project else Facilities(self.case)
         self._low_output = {
-            f"{level}_dscr": lenders_case(project, level)
+            f"{level}_dscr": lenders_case(plan, level)
             for level in EXCEEDANCE
             if project[f"{level}_dscr"] is not None
         }
-        self._dscr = project.timeline.by_period(project.target_dscr)
-        self._share_of_cfads = self.facilities.live / (1.0 if self._dscr is None else self._dscr)
-        self._credit_limits = [name for name in _CREDIT_LIMITS if project[name] is not None]
-        first, *others = self.facilities.loans
-        self._sculpts = first.repayment == "sculpted"
-        self._only_sculpts = self._sculpts and not others and not anywhere(project.grace_years)
-        if not self._only_sculpts:
-            self._fixed = [loan.share * loan.unit_service for loan in self.facilities.loans]
+        self._has_ratios = any(project[name] is not None for name in CREDIT_LIMITS)
+        self._fixed_by = project.fixed_by
+        self._dscrs = [self._dscr_of(layer) for layer in self._sized.layers]
+
+    def _dscr_of(self, layer: Layer) -> Amount:
+        return self.project.by_period("target_dscr") if layer.terms.is_main else layer.terms.dscr
 
     def size(self, price: Amount, cfads: Flows, deductions: Deductions, last: Debt) -> Debt:
         """The debt at a price, where `cfads` is the plan's with these tax `deductions`."""
-        project, facilities = self.project, self.facilities
-        if self.case is not self.plan:
-            cfads = self.case.tax_and_cfads(price, deductions)[1]
-        covers = self._affordable_service(price, cfads, deductions)
-        affordable = reduce(np.minimum, covers.values() or [self._share_of(cfads)])
-        unit_services, by_cover = self._repayments(affordable)
-
-        unit_dsra: Amount = 0.0
-        costs_per_unit = project.upfront_fee
-        if facilities.has_dsra:
-            unit_dsra = facilities.dsra_target(added(unit_services))
-            costs_per_unit = costs_per_unit + unit_dsra[project.timeline.start]
-        if is_flow(last.unit_building_costs):
-            costs_per_unit = costs_per_unit + total(last.unit_building_costs)
-
-        def at_gearing(gearing: Amount) -> Amount:
-            if project.gearing_basis == "capex":
-                return gearing * self.plan.assets.cost
-            # Fees, interest and the first reserve are uses too, and all grow with the debt.
-            return ratio(gearing * self.plan.uses(price), 1 - gearing * costs_per_unit, np.inf)
-
-        if project.gearing is not None:
-            limits = {"gearing": at_gearing(project.gearing)}
-        elif project.debt_amount is not None:
-            limits = {"debt_amount": project.debt_amount}
-        else:
-            limits = self._credit_to_tightest(covers, by_cover, unit_services)
-            if self._credit_limits:
-                limits |= self._by_credit_ratios(price, cfads, unit_services)
-            if project.max_gearing is not None:
-                limits["max_gearing"] = at_gearing(project.max_gearing)
-        debt = facilities.schedule(
-            reduce(np.minimum, limits.values()), unit_services, unit_dsra, price, last
+        deductions = _with_more_interest(deductions, last.lenders_extra_interest)
+        seen = cfads if self.case is self.plan else self.case.tax_and_cfads(price, deductions)[1]
+        sizing = _Round(price, cfads, seen, deductions, last)
+        for place, layer in enumerate(self._sized.layers):
+            self._add_layer(sizing, place, layer)
+        debt = self.facilities.schedule(
+            sizing.amounts, sizing.services, sizing.reserve, price, last.building
         )
-        debt.limits = limits
+        debt.layers = sizing.sizes
+        if self._sized is not self.facilities:
+            debt.lenders_extra_interest = added(sizing.tested) - added(sizing.services)
         return debt
 
-    def _share_of(self, cfads: Flows) -> Flows:
-        return np.maximum(cfads, 0.0) * self._share_of_cfads
+    def cover(self, level: str, price: Amount, debt: Debt) -> Flows:
+        """The DSCR of each sizing test in one of the lender's cases, with the debt as scheduled."""
+        case = self.case if level == "p50" else self._low_output.get(f"{level}_dscr")
+        deductions = _with_more_interest(debt.deductions, debt.lenders_extra_interest)
+        cfads = (case or lenders_case(self.plan, level)).tax_and_cfads(price, deductions)[1]
+        senior, zero = debt.senior, self.timeline.zero
+        if self._sized is not self.facilities:
+            senior = self._sized.held(debt, self.facilities, price).senior
+        return self.facilities.test.ratios(cfads, senior.service + zero, senior.interest + zero)
 
-    def _affordable_service(
-        self, price: Amount, cfads: Flows, deductions: Deductions
-    ) -> dict[str, Flows]:
-        """The most service in each period that each DSCR allows."""
-        project, covers = self.project, {}
-        if project.merchant_dscr is not None:
-            spot = np.maximum(self.case.sales(price, contracted=False), 0.0)
-            merchant = ratio(
-                spot, spot + np.maximum(self.case.sales(price, contracted=True), 0.0), 0.0
-            )
-            blend = 1 - merchant + merchant * self._dscr / project.merchant_dscr
-            covers["target_dscr and merchant_dscr"] = self._share_of(cfads) * blend
-        elif self._dscr is not None:
-            covers["target_dscr"] = self._share_of(cfads)
-        for name, case in self._low_output.items():
-            low = case.tax_and_cfads(price, deductions)[1]
-            covers[name] = np.maximum(low, 0.0) * self.facilities.live / project[name]
+    def _add_layer(self, sizing: _Round, place: int, layer: Layer) -> None:
+        covers = self._covers(sizing, layer, self._dscrs[place])
+        # With no cover to meet, a sculpted loan still follows CFADS.
+        allowed = reduce(np.minimum, covers.values() or [sizing.cfads * layer.lead.live])
+        ahead = added(sizing.tested) * layer.lead.live if sizing.tested and covers else 0.0
+        units, by_cover = layer.repayments(less(allowed, ahead))
+        if layer.sculpts and self.project.negative_cfads == "counted":
+            most = layer.lead.capacity(np.minimum(allowed, np.maximum(allowed - ahead, 0.0)))
+            by_cover = np.minimum(by_cover, self._worth(layer, units, np.maximum(most, 0.0)))
+
+        early = layer.sculpts and bool(covers) and self.project.capped_repayment == "early"
+        services, reserve = self._at_planned_rates(place, units)
+        first_dsra = self._first_dsra(reserve)
+        if early and sizing.last.layers:
+            first_dsra = sizing.last.layers[place].first_dsra
+        costs = self._unit_costs(layer, first_dsra, sizing.last)
+        limits = self._given_size(sizing, place, layer, costs)
+        if not (limits and (layer.terms.is_main or layer.terms.amount is not None)):
+            limits |= _credit_to_tightest(layer, covers, by_cover, units)
+            limits |= self._other_limits(sizing, place, layer, units, costs)
+        amount = reduce(np.minimum, limits.values())
+        if early:
+            units = layer.repaid_early(units, amount, by_cover)
+            services, reserve = self._at_planned_rates(place, units)
+            first_dsra = self._first_dsra(reserve)
+
+        sizing.sizes.append(LayerSize(amount, limits, first_dsra, costs))
+        sizing.amounts += [amount * share for share in layer.shares]
+        scaled = [amount * service for service in services]
+        sizing.services += scaled
+        sizing.tested += scaled if services is units else [amount * each for each in units]
+        if is_flow(reserve):
+            sizing.reserve = added((sizing.reserve, amount * reserve))
+
+    def _worth(self, layer: Layer, units: list[Flows], capacity: Amount) -> Amount:
+        """The debt whose service is worth `capacity` at the lead's rate."""
+        return ratio(capacity, layer.lead.capacity(added(units)), 0.0)
+
+    def _covers(self, sizing: _Round, layer: Layer, dscr: Amount) -> dict[str, Flows]:
+        """The most service that each DSCR allows in each period, with that of the loans ahead."""
+        project, live, covers = self.project, layer.lead.live, {}
+
+        def covering(cfads: Flows) -> Flows:
+            # A leaner case keeps its tax losses for longer, so it is not the lower in every period.
+            is_planned = cfads is sizing.planned or self._fixed_by
+            return (cfads if is_planned else np.minimum(cfads, sizing.planned)) * live
+
+        name = "target_dscr" if layer.terms.is_main else layer.terms.input("dscr")
+        if dscr is not None and project.merchant_dscr is not None and layer.is_senior:
+            merchant = self.case.merchant_share(sizing.price)
+            share = (1 - merchant) / dscr + merchant / project.merchant_dscr
+            covers[f"{name} and merchant_dscr"] = covering(sizing.cfads) * share
+        elif dscr is not None:
+            covers[name] = covering(sizing.cfads) / dscr
+        for name, case in self._low_output.items() if layer.terms.is_main else ():
+            low = case.tax_and_cfads(sizing.price, sizing.deductions)[1]
+            covers[name] = covering(low) / project[name]
         return covers
 
-    def _repayments(self, affordable: Flows) -> tuple[list[Flows], Amount]:
-        """Each loan's service for one unit of debt, and the debt that `affordable` carries."""
-        first = self.facilities.loans[0]
-        if self._only_sculpts:
-            capacity = first.capacity(affordable)
-            return [affordable * ratio(1.0, capacity, 0.0)], capacity
-        services = self._fixed
-        if self._sculpts:
-            # The first loan takes what the fixed payments leave of one share of `affordable`. Where
-            # they leave nothing it takes nothing, and the share is found again without that period.
-            fixed, to_repay = added(services), first.share - first.capacity(services[0])
-            paying = first.amortising & (affordable > 0)
-            while True:
-                needed = to_repay + first.capacity(fixed * paying)
-                rest = ratio(needed, first.capacity(affordable * paying), 0.0) * affordable - fixed
-                if not anywhere(paying & (rest < 0)):
-                    break
-                paying = paying & (rest >= 0)
-            services = [services[0] + rest * paying, *services[1:]]
-            return services, np.where(paying.any(axis=0), _most(affordable, added(services)), 0.0)[
-                ()
-            ]
-        return services, _most(affordable, added(services))
+    def _at_planned_rates(self, place: int, units: list[Flows]) -> tuple[list[Flows], Amount]:
+        """The services that repay the same principal at the plan's rates, and their reserve."""
+        layer, sized = self.facilities.layers[place], self._sized.layers[place]
+        if layer is not sized:
+            pairs = zip(layer.loans, sized.loans, units, strict=True)
+            units = [loan.repriced(service, other) for loan, other, service in pairs]
+        if not (layer.is_senior and self.facilities.has_reserve):
+            return units, 0.0
+        return units, self.timeline.of_next(self.project.dsra_months, added(units))
 
-    def _credit_to_tightest(
-        self, covers: Mapping[str, Flows], by_cover: Amount, unit_services: list[Flows]
+    def _first_dsra(self, reserve: Amount) -> Amount:
+        return (
+            reserve[self.timeline.start] if is_flow(reserve) and self.facilities.holds_cash else 0.0
+        )
+
+    def _unit_costs(self, layer: Layer, first_dsra: Amount, last: Debt) -> Amount:
+        if not layer.at_close:
+            return first_dsra
+        building = last.building.unit_costs
+        return layer.fee + first_dsra + (total(building) if is_flow(building) else 0.0)
+
+    def _given_size(
+        self, sizing: _Round, place: int, layer: Layer, costs: Amount
     ) -> dict[str, Amount]:
-        """`by_cover`, under the name of the DSCR that would allow the least debt by itself."""
-        if len(covers) < 2:
-            return dict.fromkeys(covers, by_cover)
-        first, service = self.facilities.loans[0], added(unit_services)
-        alone = {
-            name: first.capacity(flows) if self._sculpts else _most(flows, service)
-            for name, flows in covers.items()
-        }
-        least = reduce(np.minimum, alone.values())
-        return {name: np.where(debt == least, by_cover, np.inf)[()] for name, debt in alone.items()}
+        """The size of a layer that has an amount or a share, and otherwise nothing."""
+        terms, project = layer.terms, self.project
+        if terms.is_main and project.gearing is not None:
+            return {"gearing": self._at_gearing(project.gearing, sizing, place, layer, costs)}
+        if terms.is_main and project.debt_amount is not None:
+            return {"debt_amount": np.maximum(project.debt_amount - added(sizing.amounts), 0.0)}
+        if terms.amount is not None:
+            return {terms.input("amount"): terms.amount}
+        if terms.share is not None and not terms.is_main:
+            beside = terms.share / (1 - terms.share)
+            return {terms.input("share"): self._owed_ahead(sizing, layer) * beside}
+        return {}
 
-    def _by_credit_ratios(
-        self, price: Amount, cfads: Flows, unit_services: list[Flows]
+    def _other_limits(
+        self, sizing: _Round, place: int, layer: Layer, units: list[Flows], costs: Amount
     ) -> dict[str, Amount]:
-        project, timeline, facilities = self.project, self.project.timeline, self.facilities
-        loans = facilities.loans
-        owed = [loan.balance(service) for loan, service in zip(loans, unit_services, strict=True)]
-        interest = added([opening(b) * loan.rate for loan, b in zip(loans, owed, strict=True)])
-        opening_debt = timeline.at_year_starts(added(owed))
-        ebitda = timeline.yearly(self.case.earnings(price).ebitda)
-        upkeep = self.case.assets.upkeep + self.case.assets.upkeep_outside
-        ffo = ebitda - timeline.yearly(upkeep + timeline.zero)
-
-        def limit(name: str) -> Amount:
-            if name == "target_llcr":
-                cover = facilities.value_to_come(cfads * facilities.live)
-                return _most(cover[timeline.start :], added(owed)[timeline.start :]) / project[name]
-            if name == "max_debt_to_ebitda":
-                return _most(ebitda, opening_debt) * project[name]
-            by_interest = name == "min_ffo_to_interest"
-            return (
-                _most(ffo, timeline.yearly(interest) if by_interest else opening_debt)
-                / project[name]
+        limits, is_main = {}, layer.terms.is_main
+        if is_main and self._has_ratios:
+            unit = together(
+                [loan.schedule(each) for loan, each in zip(layer.loans, units, strict=True)]
             )
+            limits = debt_by_ratios(self._sized, self._standing(sizing), unit, self._ahead(sizing))
+        cap = self.project.max_gearing if is_main else layer.terms.max_gearing
+        if cap is not None:
+            name = "max_gearing" if is_main else layer.terms.input("max_gearing")
+            limits[name] = self._at_gearing(cap, sizing, place, layer, costs)
+        return limits
 
-        return {name: limit(name) for name in self._credit_limits}
+    def _standing(self, sizing: _Round) -> Standing:
+        case, zero = self.case, self.timeline.zero
+        bill = case.tax_and_cfads(sizing.price, sizing.deductions)[0]
+        return Standing(
+            sizing.cfads,
+            case.earnings(sizing.price).ebitda + zero,
+            case.assets.upkeep + case.assets.upkeep_outside + zero,
+            bill.tax + zero,
+        )
+
+    def _ahead(self, sizing: _Round) -> Schedule:
+        sized = zip(self._sized.loans, sizing.tested, strict=False)
+        return together([loan.schedule(service) for loan, service in sized])
+
+    def _owed_ahead(self, sizing: _Round, layer: Layer) -> Amount:
+        """What the layers ahead are owed when this one is drawn."""
+        if not sizing.tested:
+            return 0.0
+        return weighted(self._ahead(sizing).balance, layer.lead.at_draw)
+
+    def _at_gearing(
+        self, gearing: Amount, sizing: _Round, place: int, layer: Layer, costs: Amount
+    ) -> Amount:
+        ahead = self._owed_ahead(sizing, layer)
+        if self.project.gearing_basis == "capex":
+            return np.maximum(gearing * self.plan.assets.cost - ahead, 0.0)
+        # Fees, interest and the first reserve are uses too, and all grow with the debt.
+        uses = self.plan.uses(sizing.price)
+        for other, size in enumerate(sizing.last.layers):
+            uses = uses if other == place else uses + size.amount * size.costs
+        most = ratio(gearing * uses - ahead, 1 - gearing * costs, np.inf)
+        return np.maximum(most, 0.0) if sizing.tested else most
+
+
+def _with_more_interest(deductions: Deductions, more: Amount) -> Deductions:
+    if not is_flow(more):
+        return deductions
+    return Deductions(deductions.total + more, deductions.interest + more)
+
+
+def _credit_to_tightest(
+    layer: Layer, covers: Mapping[str, Flows], by_cover: Amount, units: list[Flows]
+) -> dict[str, Amount]:
+    """`by_cover`, under the name of the DSCR that would allow the least debt by itself."""
+    if len(covers) < 2:
+        return dict.fromkeys(covers, by_cover)
+    service = added(units)
+    alone = {
+        name: layer.lead.capacity(np.maximum(flows, 0.0))
+        if layer.sculpts
+        else layer.test.most(flows, service)
+        for name, flows in covers.items()
+    }
+    least = reduce(np.minimum, alone.values())
+    return {name: np.where(debt == least, by_cover, np.inf)[()] for name, debt in alone.items()}

@@ -6,10 +6,11 @@ import numpy as np
 
 from pfmodel.errors import InputError
 from pfmodel.finance.inputs import LIFE, PPA_TENOR, TENOR
+from pfmodel.finance.inputs.cases import RIVALS
 from pfmodel.finance.inputs.classes import MACRS, MACRS_YEARS
 from pfmodel.finance.inputs.lines import Kind
-from pfmodel.finance.inputs.project import DEPRECIATION_CLASSES, LOANS, Project
-from pfmodel.finance.timeline import MOMENT
+from pfmodel.finance.inputs.loans import PREFIXES
+from pfmodel.finance.inputs.project import DEPRECIATION_CLASSES, Project
 from pfmodel.values.arrays import Amount
 from pfmodel.values.dates import MONTHS_A_YEAR
 from pfmodel.values.findings import Findings
@@ -19,9 +20,9 @@ from pfmodel.values.schema import numbers_in, varies
 _TERMS: dict[str, str | None] = {
     TENOR: LIFE,
     PPA_TENOR: LIFE,
-    "margin_step_years": None,
-    **{f"{loan}tenor_years": TENOR for loan in LOANS[1:]},
-    **{f"{loan}{name}": None for loan in LOANS for name in ("refinance_years", "grace_years")},
+    **dict.fromkeys(("margin_step_years", "sizing_years", "regear_tenor_years")),
+    **{f"{loan}tenor_years": TENOR for loan in PREFIXES[1:]},
+    **{f"{loan}{name}": None for loan in PREFIXES for name in ("refinance_years", "grace_years")},
 }
 
 # A project with revenue lines may leave out the plant, unless it has one of these.
@@ -49,7 +50,7 @@ _NEEDS = {
     "price_base_date": ("financial_close",),
     **dict.fromkeys(_PER_MW, ("capacity_mw",)),
     **dict.fromkeys(_PER_MWH, ("capacity_factor",)),
-    "merchant_dscr": ("target_dscr",),
+    "merchant_dscr": ("target_dscr", "regear_dscr"),
     "p90_dscr": ("output_uncertainty",),
     "p99_dscr": ("output_uncertainty",),
     "margin_step": ("margin_step_years",),
@@ -59,29 +60,24 @@ _NEEDS = {
     "fugitive_emissions": ("heat_rate", "thermal_efficiency"),
     "carbon_price": ("combustion_emissions", "fugitive_emissions"),
     "storage_capex_per_kwh": ("storage_hours",),
-    "refinance_fee": tuple(f"{loan}refinance_years" for loan in LOANS),
-    "refinance_rate": tuple(f"{loan}refinance_years" for loan in LOANS),
-    **{f"{loan}refinance_rate": (f"{loan}refinance_years",) for loan in LOANS[1:]},
-    **{f"{loan}credit_spread": (f"{loan}swap_rate",) for loan in LOANS},
-    **{f"{loan}swap_rate": (f"{loan}credit_spread",) for loan in LOANS},
+    "refinance_fee": (*(f"{loan}refinance_years" for loan in PREFIXES), "loans"),
+    "refinance_rate": (*(f"{loan}refinance_years" for loan in PREFIXES), "loans"),
+    "regear_dscr": ("refinance_years", "loans"),
+    "regear_tenor_years": ("regear_dscr",),
+    "valuation_date": ("financial_close",),
+    **{f"{loan}refinance_rate": (f"{loan}refinance_years",) for loan in PREFIXES[1:]},
+    **{f"{loan}credit_spread": (f"{loan}swap_rate",) for loan in PREFIXES},
+    **{f"{loan}swap_rate": (f"{loan}credit_spread",) for loan in PREFIXES},
     **{f"depreciation_share_{n}": (f"depreciation_years_{n}",) for n in DEPRECIATION_CLASSES},
     **{f"depreciation_years_{n}": (f"depreciation_share_{n}",) for n in DEPRECIATION_CLASSES},
 }
 _NEEDS |= {
     f"{loan}{name}": (f"{loan}share",)
-    for loan in LOANS[1:]
+    for loan in PREFIXES[1:]
     for name in ("interest_rate", "tenor_years", "refinance_years", "grace_years")
 }
 
 _CAPITAL_COSTS = ("capex_per_kw", "total_capex", "storage_capex_per_kwh")
-
-# Two ways to give the same thing.
-_RIVALS = {
-    "total_capex": ("capex_per_kw", "storage_capex_per_kwh"),
-    "thermal_efficiency": ("heat_rate",),
-    "debt_amount": ("gearing",),
-    **{f"{loan}interest_rate": (f"{loan}swap_rate", f"{loan}credit_spread") for loan in LOANS},
-}
 
 
 class Consistency:
@@ -90,8 +86,8 @@ class Consistency:
 
     def check(self) -> None:
         given = self.project.given
-        for name in [name for name in _RIVALS if name in given]:
-            for rival in [rival for rival in _RIVALS[name] if rival in given]:
+        for name in [name for name in RIVALS if name in given]:
+            for rival in [rival for rival in RIVALS[name] if rival in given]:
                 raise InputError(f"{name} and {rival} are both given. Keep one.", name, rival)
         for name, value in given.items():
             if name in _TERMS:
@@ -106,7 +102,8 @@ class Consistency:
             self._need("capex_per_kw", True, "(or total_capex, or a capex line)")
         self._timeline()
         self._revenue()
-        self._debt()
+        self._duty()
+        self._valuation()
         self._tax()
 
     def _need(self, name: str, when: Any, reason: str) -> None:
@@ -118,9 +115,8 @@ class Consistency:
 
     def _term(self, name: str, longest: str | None) -> None:
         years = self.project[name]
-        periods = years * self.project.timeline.periods_per_year
         self.findings.require(
-            (abs(periods - np.rint(periods)) < MOMENT) & ((periods == 0) | (periods > 0.5)),
+            self.project.is_whole(years),
             lambda at: InputError(
                 f"{name} is {at(years):g}, which is not a whole number of periods.", name
             ),
@@ -153,12 +149,12 @@ class Consistency:
             )
         if project.day_count != "30/360":
             self._need("financial_close", True, f"to count days as {project.day_count}")
-        months, step = project.covenant_test_months, MONTHS_A_YEAR / timeline.periods_per_year
-        if months > step and months % step:
-            raise InputError(
-                f"covenant_test_months is {months:g}, which is not a whole number of periods.",
-                "covenant_test_months",
-            )
+        step = MONTHS_A_YEAR / timeline.periods_per_year
+        for name in ("covenant_test_months", "sizing_test_months"):
+            if (months := project[name] or 0) > step and months % step:
+                raise InputError(
+                    f"{name} is {months:g}, which is not a whole number of periods.", name
+                )
         if project.price_base_date is not None and project.index_first_year == "yes":
             raise InputError(
                 "price_base_date and index_first_year both say how old the prices are. Keep one.",
@@ -192,47 +188,41 @@ class Consistency:
                 ),
             )
 
-    def _debt(self) -> None:
+    def _valuation(self) -> None:
         project = self.project
-        if not project.wants_debt:
-            terms = TENOR, "interest_rate", "swap_rate", *(f"{loan}share" for loan in LOANS[1:])
-            for name in [name for name in terms if name in project.given]:
-                raise InputError(
-                    f"{name} is given, but nothing sizes the debt. Give target_dscr or gearing "
-                    "(0 for no debt).",
-                    "target_dscr",
-                    "gearing",
-                )
-            return
-        borrows = project[project.fixed_by] > 0 if project.fixed_by else True
-        self._need(TENOR, borrows, "to size the debt")
-        if project.gearing is not None and project.max_gearing is not None:
+        if project.valuation_date is not None and "valuation_years" in project.given:
+            names = "valuation_date", "valuation_years"
+            raise InputError(f"{' and '.join(names)} are both given. Keep one.", *names)
+        if project.valuation_date is not None and project.financial_close is not None:
+            if (
+                not project.financial_close
+                <= project.valuation_date
+                <= project.timeline.end_date.max()
+            ):
+                raise InputError("valuation_date is outside the project's life.", "valuation_date")
+        elif "valuation_years" in project.given:
             self.findings.require(
-                project.gearing <= project.max_gearing,
-                lambda at: InputError(
-                    f"gearing is {at(project.gearing):.1%}, above max_gearing, which is "
-                    f"{at(project.max_gearing):.1%}.",
-                    "gearing",
-                    "max_gearing",
-                ),
+                project.valuation_years <= project.life_years,
+                lambda _: InputError("valuation_years is beyond life_years.", "valuation_years"),
             )
-        for loan in project.loans:
-            self._loan(loan, borrows & (project[f"{loan}share"] > 0) if loan else borrows)
-        for loan in LOANS[1:]:
-            if f"{loan}swap_rate" in project.given:
-                self._need(f"{loan}share", True, f"with {loan}swap_rate")
-        self._at_most_whole([f"{loan}share" for loan in project.loans[1:]], 1 - 1e-9, "first loan")
 
-    def _loan(self, loan: str, borrows: Any) -> None:
+    def _duty(self) -> None:
+        """A store cannot charge at its rated power for longer than it is not discharging."""
         project = self.project
-        if not project.is_priced(loan):
-            self._need(f"{loan}interest_rate", borrows, "to size the debt")
-        name, tenor = f"{loan}grace_years", project.tenor_name(loan)
-        if name in project.given:
-            self.findings.require(
-                project[name] < project.span(tenor),
-                lambda _: InputError(f"{name} must be shorter than {tenor}.", name, tenor),
-            )
+        charges = not project.given.keys().isdisjoint(("charging_price", "round_trip_efficiency"))
+        if not charges or project.capacity_factor is None:
+            return
+        duty = project.capacity_factor
+        duty = max(numbers_in(duty)) if varies(duty) else duty
+        most = project.round_trip_efficiency / (1 + project.round_trip_efficiency)
+        self.findings.require(
+            (duty <= most + 1e-12) | (project.storage_hours == 0),
+            lambda at: InputError(
+                f"capacity_factor is {at(duty):.1%}, but a store that has to charge can discharge "
+                f"for at most {at(most):.1%} of the time.",
+                "capacity_factor",
+            ),
+        )
 
     def _at_most_whole(self, names: list[str], limit: float, rest: str) -> Amount:
         shares: Amount = sum(self.project[name] for name in names)

@@ -10,6 +10,7 @@ import numpy as np
 from pfmodel.errors import InputError
 from pfmodel.finance.inputs import INPUTS, LIFE, LIST
 from pfmodel.finance.inputs.lines import LINES_TABLE, Kind, Line
+from pfmodel.finance.inputs.loans import LOANS_TABLE, Rank, Terms
 from pfmodel.finance.inputs.project import Project
 from pfmodel.finance.timeline import series
 from pfmodel.values.arrays import Amount
@@ -31,12 +32,17 @@ class Varying:
     first: float
     last: Amount
     line: Line | None = None
+    loan: Terms | None = None
 
     @property
     def name(self) -> str:
+        if self.loan:
+            return self.loan.input(self.field)
         return f"{self.line.key}.{self.field}" if self.line else self.field
 
     def fault(self, cause: str, position: int = 0) -> InputError:
+        if self.loan and self.loan.row:
+            return LOANS_TABLE.fault(self.loan.row, self.field, f"{self.field} {cause}", position)
         if self.line and self.line.row:
             return LINES_TABLE.fault(self.line.row, self.field, f"{self.field} {cause}", position)
         return InputError(f"{self.field} {cause}", self.field, position=position)
@@ -53,6 +59,13 @@ def varying(project: Project) -> Iterator[Varying]:
                 first = max(line.from_year - 1, 0) if field == "amount" else 0
                 last = life if line.to_year is None else min(line.to_year, life)
                 yield Varying(field, value, first, last, line)
+    for terms in project.loans:
+        for field, value in terms.row.fields if terms.row else ():
+            if varies(value) and terms.tenor_years is not None:
+                last = (
+                    life if terms.kind is Rank.SHAREHOLDER else terms.first_year + terms.tenor_years
+                )
+                yield Varying(field, value, np.min(terms.first_year), last, loan=terms)
 
 
 def check_coverage(project: Project, findings: Findings) -> None:

@@ -1,7 +1,7 @@
 """Warnings of rows that are accepted, but look as if they were meant another way."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import partial
 
 import numpy as np
@@ -27,19 +27,25 @@ _ESCALATED_BY = {
 _LOOKS_INDEXED = 0.009
 
 
-def warn_of_rows(project: Project, findings: Findings) -> None:
-    def say(text: str, _: object) -> str:
-        return text
+def warn_of_rows(
+    project: Project, findings: Findings, only: Mapping[str, str] | None = None
+) -> None:
+    """For a case beside the plan, `only` has the inputs that differ, with their names there."""
+
+    def say(name: str, text: str, _: object) -> str:
+        return text.replace(name, only[name], 1) if only else text
 
     for each in varying(project):
+        if only is not None and each.name not in only:
+            continue
         doubts = _of_series if isinstance(each.value, Series) else _of_profile
         for text in doubts(project, each):
-            findings.warn(True, partial(say, text))
+            findings.warn(True, partial(say, each.name, text))
         if nominal := _looks_nominal(project, each):
             inflates = (
                 np.any(project.inflation) if project.varies("inflation") else project.inflation
             )
-            findings.warn(inflates != 0, partial(say, nominal))
+            findings.warn(inflates != 0, partial(say, each.name, nominal))
 
 
 def _of_profile(project: Project, each: Varying) -> Iterator[str]:
@@ -78,6 +84,8 @@ def _of_profile(project: Project, each: Varying) -> Iterator[str]:
 
 def _looks_nominal(project: Project, each: Varying) -> str | None:
     """Of a profile of money that inflation is left to index, and that rises as if it had been."""
+    if each.loan is not None:
+        return None
     if each.line is not None:
         line, remedy = each.line, f"set {each.line.key}.escalation to 0"
         indexed = each.field == "amount" and line.kind is not Kind.CAPEX and line.per not in SHARES

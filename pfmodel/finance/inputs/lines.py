@@ -70,7 +70,7 @@ LINES_TABLE = TableInput(
               "a grant.", "year 1; capex: construction"),
         _year("to_year", "To year", "The last operating year.",
               "the end of life; capex: from_year"),
-        _word("contracted", "Contracted", "Revenue that is not takes the merchant haircut and "
+        _word("contracted", "Contracted", "Income that is not takes the merchant haircut and "
               "DSCR.", "no", "yes", blank="no"),
         _word("in_cfads", "In CFADS", "Whether lenders count it.", "no", "yes",
               blank="yes; a credit: no"),
@@ -84,6 +84,9 @@ LINES_TABLE = TableInput(
               "can be.", "no", "yes", blank="no: it is cash"),
         share("bonus", "Bonus", "The share of capex written off in its first tax year.",
               blank="bonus_depreciation; in operation: 0"),
+        Input("in_service_year", "In service from", "years",
+              "Capex, or a credit's basis reduction, is not written off before this year.",
+              low=1, high=MAX_YEARS, whole=True, blank="at once", structural=True),
         Input("reserve_years", "Reserve years", "years",
               "Capex in operation is saved for over this long.",
               high=50, whole=True, blank="maintenance_reserve_years", structural=True),
@@ -116,6 +119,7 @@ class Line:
     bonus: Amount = None
     basis_reduction: Amount = None
     reserve_years: int | None = None
+    in_service_year: int = 1
     # Its row, if it was typed in the table.
     row: Row | None = None
 
@@ -145,6 +149,8 @@ def _line(row: Row, inflation: Any) -> Line:
     typed: dict[str, Any] = {
         name: np.float64(v) if isinstance(v, float) else v for name, v in row.fields
     }
+    if typed["kind"] not in list(Kind):
+        raise LINES_TABLE.fault(row, "kind", "kind must be revenue, cost, capex or credit.")
     kind, per, amount = Kind(typed["kind"]), Per(typed.get("per", "year")), typed["amount"]
     flat = kind is Kind.CAPEX or per in SHARES or isinstance(amount, Series)
     first, last = _years(row, kind, typed)
@@ -164,6 +170,7 @@ def _line(row: Row, inflation: Any) -> Line:
         bonus=typed.get("bonus"),
         basis_reduction=typed.get("basis_reduction") if kind is Kind.CREDIT else None,
         reserve_years=int(typed["reserve_years"]) if "reserve_years" in typed else None,
+        in_service_year=int(typed.get("in_service_year", 1)),
         row=row,
     )
     _check_basis(row, line)

@@ -8,15 +8,16 @@ import numpy as np
 
 from pfmodel.errors import InputError
 from pfmodel.finance.inputs import INPUTS, PPA_TENOR, TENOR
+from pfmodel.finance.inputs.cases import as_in, changes_in, is_actual
 from pfmodel.finance.inputs.lines import LINES_TABLE, Kind, own_lines
-from pfmodel.finance.inputs.returns import ACTUAL
-from pfmodel.finance.timeline import build_timeline
+from pfmodel.finance.inputs.loans import LOANS_TABLE, RATES, Rank, Terms, loan_terms
+from pfmodel.finance.timeline import MOMENT, build_timeline
 from pfmodel.values.arrays import Amount, Flows, anywhere
+from pfmodel.values.cases import Case
 from pfmodel.values.dates import MONTHS_A_YEAR, month_count
 from pfmodel.values.parsing import suggestion
 from pfmodel.values.schema import numbers_in, varies
 from pfmodel.values.series import Series
-from pfmodel.values.tables import row_key
 
 SIZING_INPUTS = frozenset(
     {
@@ -34,10 +35,7 @@ SIZING_INPUTS = frozenset(
 )
 # Either of these fixes the debt, whatever the limits.
 FIXING_INPUTS = ("gearing", "debt_amount")
-ACTUAL_INPUTS = frozenset(each.name for each in ACTUAL)
 DEPRECIATION_CLASSES = (2, 3)
-# What the names of each loan's inputs start with.
-LOANS = ("", "loan_2_", "loan_3_")
 
 _DEFAULTS = {
     name: np.float64(value) if isinstance(value, float) else value
@@ -81,10 +79,50 @@ class Project:
         if PPA_TENOR in values:
             under_ppa = timeline.share_between(0, self.ppa_tenor_years)
         self.cover: Flows = self.by_period("ppa_cover") * under_ppa
-        self.wants_debt = not SIZING_INPUTS.isdisjoint(values)
+        self._borrow(values)
+        self.has_actual_case = any(map(is_actual, values))
+        # In a case of its own, the PPA price may be other than the one that was solved for.
+        self.has_own_price = False
+        self._cases: dict[str, Project] = {}
+
+    def _borrow(self, values: Mapping[str, Any]) -> None:
+        self.loans = loan_terms(values, self, not SIZING_INPUTS.isdisjoint(values))
+        self.main_loan = main = next((terms for terms in self.loans if terms.is_main), None)
+        if main is not None and main.row is not None:
+            self._take_limits_from(main)
+        self.wants_debt = not SIZING_INPUTS.isdisjoint(self.given)
+        lent = [terms for terms in self.loans if terms.kind is not Rank.SHAREHOLDER]
         # The terms may be left out where gearing is zero.
-        self.has_debt = self.wants_debt and TENOR in values and self.is_priced("")
-        self.has_actual_case = not ACTUAL_INPUTS.isdisjoint(values)
+        self.has_debt = bool(lent) and all(
+            terms.tenor_years is not None and (terms.is_priced or not terms.is_main)
+            for terms in lent
+        )
+
+    def _take_limits_from(self, main: Terms) -> None:
+        """The main loan's own limits are the project's, when it is a row of the table."""
+        for name, field in (("target_dscr", "dscr"), ("max_gearing", "max_gearing")):
+            if (value := getattr(main, field)) is not None:
+                if name in self.given:
+                    raise main.fault(field, f"and {name} are both given. Keep one.")
+                self.given = {**self.given, name: value}
+                setattr(self, name, value)
+        if main.tenor_years is not None:
+            setattr(self, TENOR, main.first_year + main.tenor_years)
+
+    def in_case(self, case: Case) -> "Project":
+        """The project with a case's inputs in place of the plan's; itself, if there are none."""
+        if case.prefix not in self._cases:
+            project = self
+            if changes := changes_in(case, self.as_typed):
+                project = Project(as_in(case, self.as_typed), self.cases)
+                project.has_own_price = "ppa_price" in changes
+            self._cases[case.prefix] = project
+        return self._cases[case.prefix]
+
+    def is_whole(self, years: Amount) -> Amount:
+        """Whether so many years are a whole number of periods."""
+        periods = years * self.timeline.periods_per_year
+        return (abs(periods - np.rint(periods)) < MOMENT) & ((periods == 0) | (periods > 0.5))
 
     def __getitem__(self, name: str) -> Any:
         return getattr(self, name)
@@ -137,30 +175,33 @@ class Project:
         value = self[name]
         return value if isinstance(value, tuple) else (1.0 if value is None else float(value),)
 
-    def is_priced(self, loan: str) -> bool:
-        return f"{loan}interest_rate" in self.given or f"{loan}swap_rate" in self.given
-
-    def tenor_name(self, loan: str) -> str:
-        return f"{loan}tenor_years" if f"{loan}tenor_years" in self.given else TENOR
-
-    @property
-    def loans(self) -> list[str]:
-        """The loans that have a share of the debt, by the start of their inputs' names."""
-        return ["", *(loan for loan in LOANS[1:] if anywhere(self[f"{loan}share"]))]
-
     @property
     def solves_price(self) -> bool:
         sells_energy = self.capacity_factor is not None
         return self.ppa_price is None and self.target_irr is not None and sells_energy
 
+    @cached_property
+    def sweeps(self) -> bool:
+        return self.has_debt and anywhere(self.by_period("cash_sweep"))
+
+    @property
+    def may_sweep(self) -> bool:
+        return self.sweeps or (self.has_debt and anywhere(self.lockup_sweep))
+
+    @cached_property
+    def has_equity_rules(self) -> bool:
+        """Whether what sponsors get is other than all the cash that is left."""
+        return (
+            self.distribution_limit != "none"
+            or anywhere(self.dividend_withholding)
+            or any(terms.kind is Rank.SHAREHOLDER for terms in self.loans)
+        )
+
     @property
     def has_waterfall_rules(self) -> bool:
         """Whether cash can do anything but follow the schedule and go to equity."""
-        return self.has_debt and (
-            self.shortfall_funding == "reserves"
-            or self.lockup_dscr is not None
-            or anywhere(self.by_period("cash_sweep"))
-        )
+        guards = self.shortfall_funding == "reserves" or self.lockup_dscr is not None
+        return self.sweeps or self.has_equity_rules or (self.has_debt and guards)
 
 
 def _placed(values: Mapping[str, Any]) -> Mapping[str, Any]:
@@ -181,9 +222,29 @@ def _placed(values: Mapping[str, Any]) -> Mapping[str, Any]:
 
 
 def check_row(values: Mapping[str, Any], name: str) -> None:
-    """Refuse the name of a field whose row is not there."""
-    table, row = values.get(LINES_TABLE.name), name.rpartition(".")[0]
-    known = [row_key(each.name) for each in (table.rows if table else ())]
-    if row and row not in known:
-        hint = suggestion(row, known)
-        raise InputError(f'{name} is given, but there is no line named "{row}".{hint}', name)
+    """Refuse the name of a field whose row is not there, or has no such field."""
+    planned = INPUTS.planned(name)
+    row, _, field = planned.rpartition(".")
+    if not row:
+        return
+    tables = [
+        (each, values[each.name]) for each in (LINES_TABLE, LOANS_TABLE) if each.name in values
+    ]
+    for declared, table in tables:
+        if row in table.by_key:
+            stays = declared is LOANS_TABLE and planned != name and field not in RATES
+            if stays or declared.field(field) is None:
+                cause = (
+                    "cannot differ from the plan" if stays else f"is not a field of {declared.name}"
+                )
+                raise InputError(f"{name} is given, but {field} {cause}.", name)
+            return
+    hint = suggestion(row, [key for _, table in tables for key in table.by_key])
+    what = "line" if LINES_TABLE.field(field) else "loan"
+    raise InputError(f'{name} is given, but there is no {what} named "{row}".{hint}', name)
+
+
+def as_given(values: Mapping[str, Any], name: str) -> Any:
+    """What leaves an input as it is, as an override. A blank would clear the field of a row."""
+    is_field = "." in name and INPUTS.planned(name) == name
+    return INPUTS.value(values, name) if is_field else values.get(name)

@@ -4,10 +4,12 @@ import math
 
 from pfmodel.values.kinds import (
     LIFE,
+    MAX_YEARS,
     TENOR,
     advanced,
     choice,
     cover,
+    date,
     rate,
     share,
 )
@@ -29,6 +31,11 @@ WATERFALL = advanced(
     choice("shortfall_funding", "A shortfall is met by",
            "equity: it pays in, and keeps the DSRA full. reserves: the DSRA is drawn first.",
            "equity", "reserves"),
+    choice("dsra_funding", "The reserve is",
+           "letter_of_credit: a facility of the same size, in place of cash.",
+           "cash", "letter_of_credit"),
+    rate("letter_of_credit_fee", "Letter of credit fee", "A year, on its opening amount.",
+         high=0.2, default=0.0),
     cover("lockup_dscr", "Lock-up DSCR", "Under it, cash is trapped rather than distributed.",
           blank="no lock-up"),
     Input("default_dscr", "Default DSCR", "x", "Under it, a period counts as in default.",
@@ -42,6 +49,9 @@ WATERFALL = advanced(
           low=1, high=24, whole=True, default=1.0),
     share("cash_sweep", "Cash sweep", "Share of spare cash that repays debt early.",
           default=0.0, profile=TENOR),
+    choice("sweep_application", "A sweep",
+           "pro_rata: cuts every later payment. shorten: leaves them, so the loan ends sooner.",
+           "pro_rata", "shorten"),
     share("lockup_sweep", "Sweep in a lock-up",
           "Share of trapped cash that repays debt early, each period.", default=0.0),
     Input("maintenance_reserve_years", "Maintenance reserve", "years",
@@ -50,6 +60,21 @@ WATERFALL = advanced(
     Input("om_reserve_months", "O&M reserve", "months",
           "Months of the coming operating costs held in reserve, outside CFADS.",
           high=36, default=0.0),
+)
+
+SPONSORS = advanced(
+    choice("distribution_limit", "Distributions are limited to",
+           "retained_earnings: the rest of the cash is held until there is profit to pay it from.",
+           "none", "retained_earnings"),
+    rate("dividend_withholding", "Withholding on distributions", "Tax on what shares are paid.",
+         default=0.0),
+    rate("interest_withholding", "Withholding on interest",
+         "Tax on the interest paid on shareholder loans.", default=0.0),
+    date("valuation_date", "Value equity on", "For equity_value.", blank="valuation_years"),
+    Input("valuation_years", "Value equity after", "years",
+          "Years of operation, in place of a date.", high=MAX_YEARS, default=0.0),
+    rate("valuation_rate", "Buyer's discount rate", "For equity_value.",
+         blank="the cost of equity"),
 )
 
 ACTUAL = advanced(

@@ -32,6 +32,7 @@ class Assets:
     # Before operation, less grants: in each period and in all.
     spending: Flows
     cost: Amount
+    grants: Amount = 0.0
     # The cost that is left to be written off, once credits have reduced it.
     depreciable: Amount = 0.0
     # The share of depreciable construction that is written off in each period.
@@ -80,6 +81,7 @@ def build_assets(project: Project, capex: Priced, others: Priced) -> Assets:
     spent = (flows if line.kind is Kind.CAPEX else -flows for line, flows in before.items())
     spending = added(spent, project.timeline.zero)
     assets = Assets(spending, total(spending))
+    assets.grants = added(flows for line, flows in before.items() if line.kind is Kind.CREDIT)
     usual = project_classes(project)
     _depreciate_construction(project, assets, usual, before, capex | others)
     for line, flows in capex.items():
@@ -97,7 +99,12 @@ def _depreciate_construction(
 ) -> None:
     def rates(line: Line) -> Flows:
         bonus = project.bonus_depreciation if line.bonus is None else line.bonus
-        return depreciation_rates(project, _classes(line, usual), bonus, project.timeline.start + 1)
+        return depreciation_rates(
+            project,
+            _classes(line, usual),
+            bonus,
+            project.timeline.first_row_of(line.in_service_year),
+        )
 
     def is_written_off(line: Line) -> bool:
         never = line.depreciation is not None and line.depreciation.method is Method.NONE
@@ -121,7 +128,8 @@ def _depreciate_construction(
 
 def _add_upkeep(project: Project, assets: Assets, usual: Classes, line: Line, spent: Flows) -> None:
     bonus = 0.0 if line.bonus is None else line.bonus
-    written_off = depreciation_of(project, spent, _classes(line, usual), bonus)
+    first = project.timeline.first_row_of(line.in_service_year)
+    written_off = depreciation_of(project, spent, _classes(line, usual), bonus, first)
     assets.depreciation = assets.depreciation + written_off
     if not line.in_cfads:
         assets.upkeep_outside = assets.upkeep_outside + spent

@@ -17,6 +17,7 @@ from pfmodel.values.arrays import (
     opening,
     ratio,
     running,
+    total,
 )
 from pfmodel.values.arrays import still_to_come as later
 
@@ -50,9 +51,15 @@ def depreciation_rates(project: Project, classes: Classes, bonus: Amount, row: i
     return movement(to_date)
 
 
-def depreciation_of(project: Project, spending: Flows, classes: Classes, bonus: Amount) -> Flows:
-    """Of capex in operation. Each amount starts in the period in which it is spent."""
+def depreciation_of(
+    project: Project, spending: Flows, classes: Classes, bonus: Amount, first: int
+) -> Flows:
+    """Of capex in operation. Each amount starts when it is spent, but not before row `first`."""
     length = project.timeline.length
+    if first > project.timeline.start + 1:
+        waiting = total(spending[: first + 1])
+        spending = spending.copy()
+        spending[:first], spending[first] = 0, waiting
     if classes[0][1].method is Method.REMAINING_LIFE and not anywhere(bonus):
         return running(ratio(spending, later(length) + length, 0.0)) * length
     written_off = project.timeline.zero

@@ -3,10 +3,22 @@
 from collections import defaultdict
 from dataclasses import dataclass, fields
 
-from pfmodel.finance.inputs.lines import Kind, Per
+import numpy as np
+
+from pfmodel.finance.inputs.lines import Kind, Line, Per
 from pfmodel.finance.inputs.project import Project
 from pfmodel.finance.plant.pricing import Priced
-from pfmodel.values.arrays import Amount, added, anywhere, is_flow, less, movement, opening
+from pfmodel.finance.timeline import MOMENT
+from pfmodel.values.arrays import (
+    Amount,
+    added,
+    anywhere,
+    is_flow,
+    less,
+    movement,
+    opening,
+    still_to_come,
+)
 from pfmodel.values.dates import DAYS_A_YEAR, MONTHS_A_YEAR
 
 
@@ -26,9 +38,12 @@ class Earnings:
     # Credits that can only be used against tax, in the same two parts.
     credits: Amount = 0.0
     credits_outside: Amount = 0.0
+    # Credits that are paid in cash.
+    untaxed: Amount = 0.0
     receivables: Amount = 0.0
     payables: Amount = 0.0
     om_reserve: Amount = 0.0
+    working_capital_fund: Amount = 0.0
 
     def plus(self, other: "Earnings", times: Amount) -> "Earnings":
         sums = []
@@ -62,6 +77,7 @@ def add_up(project: Project, priced: Priced) -> Earnings:
         cash_outside=added((outside, closing[False], paid[False])),
         credits=carried[True],
         credits_outside=carried[False],
+        untaxed=added(paid.values()),
         receivables=_owed(project, project.receivable_days, revenue[True]),
         payables=_owed(project, project.payable_days, costs[True]),
     )
@@ -79,15 +95,33 @@ def _owed(project: Project, days: Amount, flows: Amount) -> Amount:
     return owed
 
 
+def fund_working_capital(project: Project, earnings: Earnings, priced: Priced) -> None:
+    """Hold cash from the start of operation for the first receivables, less their payables."""
+    if project.initial_working_capital != "funded" or not anywhere(project.receivable_days):
+        return
+    timeline, days = project.timeline, project.receivable_days
+    costs = added(
+        flows for line, flows in priced.items() if _is_running_cost(line) and line.in_cfads
+    )
+    payables = _owed(project, np.minimum(project.payable_days, days), costs)
+    tied_up = earnings.receivables - payables + timeline.zero
+    building_up = timeline.operating & (timeline.opening_age < days / DAYS_A_YEAR - MOMENT)
+    released = movement(tied_up) * building_up
+    fund = still_to_come(released) * (timeline.operating + timeline.at_start)
+    earnings.working_capital_fund = fund
+    earnings.cash = earnings.cash + released
+    earnings.cash_outside = earnings.cash_outside - fund * timeline.at_start
+
+
+def _is_running_cost(line: Line) -> bool:
+    return line.kind is Kind.COST and line.per is not Per.END_OF_LIFE
+
+
 def hold_om_reserve(project: Project, earnings: Earnings, priced: Priced) -> None:
     """Add the O&M reserve for these lines' costs: its balance, its cash and its interest."""
     if not anywhere(project.om_reserve_months):
         return
-    costs = (
-        flows
-        for line, flows in priced.items()
-        if line.kind is Kind.COST and line.per is not Per.END_OF_LIFE
-    )
+    costs = (flows for line, flows in priced.items() if _is_running_cost(line))
     timeline = project.timeline
     reserve = timeline.of_next(project.om_reserve_months, added(costs, timeline.zero))
     interest = opening(reserve) * project.reserve_rate

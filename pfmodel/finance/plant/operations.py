@@ -1,17 +1,20 @@
 """The plant before it is financed, in one operating case."""
 
 from dataclasses import fields
+from functools import cached_property
 from typing import NamedTuple
+
+import numpy as np
 
 from pfmodel.finance.inputs.lines import Kind, Line, Per
 from pfmodel.finance.inputs.project import Project
 from pfmodel.finance.plant.assets import build_assets, invests, price_capex
-from pfmodel.finance.plant.earnings import Earnings, add_up, hold_om_reserve
+from pfmodel.finance.plant.earnings import Earnings, add_up, fund_working_capital, hold_om_reserve
 from pfmodel.finance.plant.output import plant_output
 from pfmodel.finance.plant.pricing import Priced, Pricer, is_sales, with_shares
 from pfmodel.finance.plant.shorthand import MERCHANT, named_lines, ppa_line
 from pfmodel.finance.plant.tax import TaxBill, TaxRules
-from pfmodel.values.arrays import Amount, Flows, added, is_flow, less, movement, opening
+from pfmodel.values.arrays import Amount, Flows, added, is_flow, less, movement, opening, ratio
 
 
 class Deductions(NamedTuple):
@@ -24,13 +27,13 @@ class Deductions(NamedTuple):
 class Operations:
     """The plan, or with `actual` the case that the actual inputs describe.
 
-    `output` multiplies its energy, and `merchant` its revenue that is not contracted. Everything is
+    `output` multiplies its energy, and `haircut` cuts its uncontracted income. Everything is
     linear in the PPA price, which may not be known yet: `base` is what the plant earns at a price
     of 0, and `unit` is what each unit of price adds.
     """
 
     def __init__(
-        self, project: Project, output: Amount = 1.0, merchant: Amount = None, actual: bool = False
+        self, project: Project, output: Amount = 1.0, haircut: Amount = None, actual: bool = False
     ) -> None:
         self.project, self.timeline = project, project.timeline
         self.output = plant_output(project, output, actual)
@@ -40,20 +43,27 @@ class Operations:
 
         overrun = project.cost_overrun if actual and project.cost_overrun is not None else 0.0
         self._capex = price_capex(filter(invests, lines), pricer, overrun)
-        priced, self._shares = _price(lines, pricer, merchant)
+        priced, self._shares = _price(lines, pricer, haircut)
         self.assets = build_assets(project, self._capex, priced)
         self.price_index = pricer.index(ppa.escalation)
         # PPA revenue at a price of 1, or at the profile itself where the price is a profile.
         self.ppa_unit = pricer.flows(ppa)
 
+        at_unit_price = {ppa: self.ppa_unit}
+        if project.has_own_price:
+            priced[ppa] = self.ppa_unit * (
+                1.0 if project.varies("ppa_price") else project.ppa_price
+            )
+            at_unit_price = {}
         self._base_lines = with_shares(priced, self._shares)
-        self._unit_lines = with_shares({ppa: self.ppa_unit}, self._shares)
+        self._unit_lines = with_shares(at_unit_price, self._shares)
         self.base, self.unit = self._earn(self._base_lines), self._earn(self._unit_lines)
         self._charge_assets()
 
     def _earn(self, priced: Priced) -> Earnings:
         earnings = add_up(self.project, priced)
         hold_om_reserve(self.project, earnings, priced)
+        fund_working_capital(self.project, earnings, priced)
         return earnings
 
     def _charge_assets(self) -> None:
@@ -76,29 +86,44 @@ class Operations:
             priced[line] = added((priced.get(line, 0.0), price * unit))
         return priced
 
-    def sales(self, price: Amount, contracted: bool) -> Flows:
-        """The revenue within CFADS that is contracted, or the rest."""
+    @cached_property
+    def _income(self) -> list[Line]:
+        """The lines within CFADS that are revenue, or are costs that can be below zero."""
+        return [
+            line
+            for line, flows in self.lines(1.0).items()
+            if line.in_cfads and (is_sales(line) or (_may_be_income(line) and (flows < 0).any()))
+        ]
 
-        def of(priced: Priced) -> Amount:
-            return added(
-                flows
-                for line, flows in priced.items()
-                if is_sales(line) and line.in_cfads and line.contracted == contracted
-            )
+    @property
+    def has_merchant_income(self) -> bool:
+        return not all(line.contracted for line in self._income)
 
-        return added((of(self._base_lines), price * of(self._unit_lines)), self.timeline.zero)
+    def merchant_share(self, price: Amount) -> Flows:
+        """The share of each period's income that is not contracted."""
+        income = {True: self.timeline.zero, False: self.timeline.zero}
+        for line in self._income:
+            flows = self._base_lines.get(line, 0.0) + price * self._unit_lines.get(line, 0.0)
+            flows = flows if is_sales(line) else np.maximum(-flows, 0.0)
+            income[line.contracted] = income[line.contracted] + flows
+        merchant = np.maximum(income[False], 0.0)
+        return ratio(merchant, merchant + np.maximum(income[True], 0.0), 0.0)
 
     def uses(self, price: Amount) -> Amount:
         """What has to be funded before operation, apart from the costs of the debt."""
-        if not is_flow(self.base.om_reserve):
-            return self.assets.cost
-        return self.assets.cost + self.first_om_reserve(price)
+        return added((self.assets.cost, self.first_reserves(price)))
 
-    def first_om_reserve(self, price: Amount) -> Amount:
-        if not is_flow(self.base.om_reserve):
-            return 0.0
-        start = self.timeline.start
-        return self.base.om_reserve[start] + price * self.unit.om_reserve[start]
+    def first_reserves(self, price: Amount) -> Amount:
+        """The O&M reserve and the fund for working capital, at the start of operation."""
+        base, unit = self._first_reserves
+        return base if type(base) is float else base + price * unit
+
+    @cached_property
+    def _first_reserves(self) -> list[Amount]:
+        held = (
+            added((each.om_reserve, each.working_capital_fund)) for each in (self.base, self.unit)
+        )
+        return [flows[self.timeline.start] if is_flow(flows) else 0.0 for flows in held]
 
     def tax_and_cfads(self, price: Amount, deductions: Deductions) -> tuple[TaxBill, Flows]:
         rules, base, unit = self.tax_rules, self.base, self.unit
@@ -134,14 +159,22 @@ class Operations:
         return revenue, planned.plus(add_up(self.project, change), 1.0)
 
 
-def _price(lines: list[Line], pricer: Pricer, merchant: Amount) -> tuple[Priced, Priced]:
+def _may_be_income(line: Line) -> bool:
+    return line.kind is Kind.COST and line.per is not Per.END_OF_LIFE
+
+
+def _price(lines: list[Line], pricer: Pricer, haircut: Amount) -> tuple[Priced, Priced]:
     """Every line but capex: those in money, and those that are shares of revenue."""
     priced: Priced = {}
     shares: Priced = {}
     for line in lines:
-        if not invests(line):
-            flows = pricer.flows(line)
-            if merchant is not None and line.kind is Kind.REVENUE and not line.contracted:
-                flows = flows * merchant if is_sales(line) else flows
-            (shares if line.per is Per.REVENUE else priced)[line] = flows
+        if invests(line):
+            continue
+        flows = pricer.flows(line)
+        if haircut is not None and not line.contracted:
+            if is_sales(line):
+                flows = flows - haircut * np.maximum(flows, 0.0)
+            elif _may_be_income(line):
+                flows = flows - haircut * np.minimum(flows, 0.0)
+        (shares if line.per is Per.REVENUE else priced)[line] = flows
     return priced, shares

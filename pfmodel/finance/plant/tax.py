@@ -177,7 +177,7 @@ class TaxAccount:
     """Gives what `TaxRules.assess` does, for the periods of operation in turn."""
 
     def __init__(self, rules: TaxRules, earnings: Earnings) -> None:
-        self._rules, self._earnings, self._losses = rules, earnings, LossPool(rules)
+        self.rules, self._earnings, self._losses = rules, earnings, LossPool(rules)
         self._paid_in = dict(zip(rules.assessed.tolist(), rules.paid.tolist(), strict=True))
         zero = rules.timeline.zero
         self._main_rate, self._state_rate = rules.main_rate + zero, rules.state_rate + zero
@@ -204,7 +204,7 @@ class TaxAccount:
         def since(flows: Amount) -> Amount:
             return flows[self._first : row + 1].sum(axis=0) if is_flow(flows) else 0.0
 
-        rules, earnings, income = self._rules, self._earnings, self._income
+        rules, earnings, income = self.rules, self._earnings, self._income
         if (cap := rules.project.interest_cap) is not None:
             claimed = self._interest_carried + self._interest
             allowed = np.minimum(claimed, cap * np.maximum(since(earnings.ebitda), 0.0))

@@ -1,17 +1,23 @@
 """What must hold before any result is shown."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from pfmodel.errors import SolveError
+from pfmodel.errors import InputError, PfmodelError, SolveError
+from pfmodel.finance.funding.loans import Loan
+from pfmodel.finance.inputs import INPUTS
+from pfmodel.finance.inputs.cases import changes_in
 from pfmodel.finance.inputs.consistency import Consistency
 from pfmodel.finance.inputs.coverage import check_coverage
 from pfmodel.finance.inputs.line_checks import check_lines
+from pfmodel.finance.inputs.loan_checks import check_loans
 from pfmodel.finance.inputs.project import Project
 from pfmodel.finance.results.model import Model
-from pfmodel.values.arrays import Amount, total
+from pfmodel.values.arrays import Amount, is_flow, total
+from pfmodel.values.cases import Case
 from pfmodel.values.findings import Findings
 
 # Of all the cash that the project handles.
@@ -22,10 +28,35 @@ IRR_TOLERANCE = 1e-7
 def checked_project(values: Mapping[str, Any], findings: Findings) -> Project:
     """In a batch, the cases whose inputs are at odds are in `findings`, and must not be solved."""
     project = Project(values, findings.cases)
+    _check_inputs(project, findings)
+    for case in INPUTS.cases:
+        if changes := changes_in(case, values):
+            _check_case(project, case, {*changes}, findings)
+    return project
+
+
+def _check_inputs(project: Project, findings: Findings) -> None:
     Consistency(project, findings).check()
+    check_loans(project, findings)
     check_lines(project, findings)
     check_coverage(project, findings)
-    return project
+
+
+def _check_case(project: Project, case: Case, changed: set[str], findings: Findings) -> None:
+    def of_case(error: PfmodelError) -> PfmodelError:
+        if not isinstance(error, InputError):
+            return error
+        names = [case.name_for(name) if name in changed else name for name in error.names]
+        said = f"In the {case.label.lower()} case: {error}"
+        return InputError(said, *names, position=error.position)
+
+    found = Findings(findings.cases)
+    try:
+        _check_inputs(project.in_case(case), found)
+    except InputError as error:
+        raise of_case(error) from None
+    for place, fault in found.errors.items():
+        findings.errors.setdefault(place, of_case(fault))
 
 
 def checked_model(project: Project, findings: Findings) -> Model:
@@ -50,15 +81,30 @@ def _check_funding(model: Model, findings: Findings) -> None:
             f"{at(model.total_uses):,.0f}. That leaves no equity, and so no IRR. {advice}."
         ),
     )
+    lent = total(model.ledger.shareholder_drawn) if model.ledger.lent else 0.0
+    findings.require(
+        lent <= model.equity * (1 + TOLERANCE),
+        lambda at: SolveError(
+            f"Shareholder loans of {at(lent):,.0f} are more than the {at(model.equity):,.0f} that "
+            "sponsors put in. Lower their amounts, or give them as shares."
+        ),
+    )
     if model.facilities is None:
         return
-    repaid = model.solution.debt.balance[model.timeline.start]
-    findings.require(
-        repaid >= model.debt * (1 - TOLERANCE),
-        lambda _: SolveError(
-            "CFADS is never positive within the tenor, so debt cannot be sculpted to it. Size "
-            "the debt with target_dscr, or choose another repayment."
-        ),
+    debt = model.solution.debt
+    for loan, amount, schedule in zip(
+        model.facilities.loans, debt.amounts, debt.loans, strict=True
+    ):
+        findings.require(
+            loan.capacity(schedule.service) >= amount * (1 - TOLERANCE), partial(_unpaid, loan)
+        )
+
+
+def _unpaid(loan: Loan, _: object) -> SolveError:
+    return SolveError(
+        "CFADS is never positive within the tenor, or not always where negative_principal is "
+        f'forbidden, so "{loan.terms.name}" cannot be sculpted to it. Size the debt with '
+        "target_dscr, or choose another repayment."
     )
 
 
@@ -75,28 +121,22 @@ def _check_books(model: Model, findings: Findings) -> None:
             ),
         )
 
-    sources = total(ledger.debt_drawn + ledger.equity_invested)
+    sources = total(ledger.drawn_before_operation + ledger.equity_invested)
     balances("sources and uses differ", sources - model.total_uses)
-    balances(
-        "the debt is not repaid",
-        total(ledger.debt_drawn + ledger.fees_capitalised - ledger.principal - ledger.cash_swept),
-    )
-    # Over the whole life, loans and reserves net to nothing, and equity has what others did not.
+    owed = ledger.all_drawn + ledger.fees_capitalised - ledger.cash_swept
+    if is_flow(ledger.debt.junior.service):
+        owed = owed - ledger.junior_service + ledger.junior_interest
+    balances("the debt is not repaid", total(owed - ledger.principal))
+    # Over the whole life, loans and reserves net to nothing, and sponsors have what others did not.
     paid_out = (
-        ledger.operating_costs
-        + ledger.maintenance
-        + ledger.decommissioning
-        + ledger.construction_interest
-        + ledger.tax
-        + ledger.interest
-        + ledger.refinancing_fees
-        + ledger.fees_capitalised
-        + ledger.cash_to_equity
+        *(ledger.operating_costs, ledger.maintenance, ledger.decommissioning, ledger.tax),
+        *(ledger.construction_interest, ledger.interest, ledger.junior_interest),
+        *(ledger.upfront_fees, ledger.commitment_fees, ledger.letter_of_credit_costs),
+        *(ledger.refinancing_fees, ledger.fees_capitalised, ledger.paid_to_sponsors),
     )
-    received = ledger.revenue + ledger.reserve_interest + ledger.credits + ledger.terminal_value
-    balances(
-        "cash is not conserved", total(received - paid_out) - model.capex - model.financing_fees
-    )
+    received = ledger.revenue, ledger.reserve_interest, ledger.credits, ledger.terminal_value
+    left = ledger.sum(received) - ledger.sum(paid_out)
+    balances("cash is not conserved", total(left) - model.capex)
 
 
 def _check_price(model: Model, findings: Findings) -> None:

@@ -4,21 +4,33 @@ from functools import cached_property
 
 import numpy as np
 
-from pfmodel.finance.funding.sizing import lenders_case
+from pfmodel.finance.inputs.cases import ACTUAL
 from pfmodel.finance.inputs.lines import Kind, Per
 from pfmodel.finance.inputs.project import Project
 from pfmodel.finance.plant.assets import check_assets
 from pfmodel.finance.plant.operations import Deductions, Operations
 from pfmodel.finance.plant.output import HOURS_A_YEAR
+from pfmodel.finance.results.credit import Credit
 from pfmodel.finance.results.irr import investor_irr
-from pfmodel.finance.results.ledger import cover
 from pfmodel.finance.solver import Solver, equity_discount, equity_times
-from pfmodel.values.arrays import Amount, Flows, lowest, ratio, running, total, weighted
+from pfmodel.finance.timeline import MOMENT
+from pfmodel.values.arrays import (
+    Amount,
+    Flows,
+    added,
+    lowest,
+    ratio,
+    running,
+    still_to_come,
+    total,
+    weighted,
+)
+from pfmodel.values.dates import DAYS_A_YEAR, MONTHS_A_YEAR
 from pfmodel.values.findings import Findings
 from pfmodel.values.series import Series
 
 
-class Model:
+class Model(Credit):
     """Has an attribute for each of `outputs.RESULTS`: NaN where the result does not exist.
 
     The headline results are worked out at once and the rest on demand. Callers silence NumPy's
@@ -32,17 +44,23 @@ class Model:
         self.solver = Solver(self.plan, findings)
         self.facilities = self.solver.facilities
         self.solution = self.solver.solve()
-        self.case = Operations(project, actual=True) if project.has_actual_case else self.plan
+        self.case = self.plan
+        if project.has_actual_case:
+            self.case = Operations(project.in_case(ACTUAL), actual=True)
+            check_assets(self.case.assets, findings)
         self.ledger = ledger = self.solver.accounts(self.solution, self.case)
 
+        start, debt = self.timeline.start, ledger.debt
         self.capex = self.case.assets.cost
-        self.financing_fees = self.solution.debt.upfront_fee + total(ledger.commitment_fees)
+        self.financing_fees = debt.upfront_fee + total(ledger.commitment_fees)
         self.interest_during_construction = total(ledger.construction_interest)
-        self.initial_dsra = ledger.dsra_balance[self.timeline.start]
-        self.initial_om_reserve = ledger.om_reserve[self.timeline.start]
+        self.initial_dsra = ledger.dsra_balance[start]
+        self.initial_om_reserve = ledger.om_reserve[start]
+        self.funded_working_capital = ledger.working_capital_fund[start]
         costs_of_debt = self.financing_fees + self.interest_during_construction + self.initial_dsra
-        self.total_uses = self.capex + costs_of_debt + self.initial_om_reserve
-        self.debt = self.solution.debt.amount
+        reserves = self.initial_om_reserve + self.funded_working_capital
+        self.total_uses = self.capex + costs_of_debt + reserves
+        self.debt = debt.amount
         self.equity = self.total_uses - self.debt
         self.gearing = self.debt / self.total_uses
         self.min_dscr = lowest(ledger.dscr)
@@ -51,93 +69,12 @@ class Model:
 
     @property
     def ppa_price(self) -> Amount:
-        given = self.project.ppa_price
+        given = self.case.project.ppa_price
         if given is None:
             return self.solution.price if self.project.solves_price else np.nan
         if isinstance(given, Series):
-            return self.project.by_period("ppa_price")[self.timeline.start + 1]
+            return self.case.project.by_period("ppa_price")[self.timeline.start + 1]
         return given[0] if isinstance(given, tuple) else given
-
-    @cached_property
-    def binding_constraint(self) -> Amount:
-        binding = np.array("none")
-        for name, limit in reversed((self.solution.debt.limits or {}).items()):
-            binding = np.where(limit == self.debt, name, binding)
-        return binding[()]
-
-    @cached_property
-    def average_dscr(self) -> Amount:
-        ledger = self.ledger
-        borrowing = (ledger.opening_debt > 0) & self.timeline.operating
-        return ratio(total(ledger.cfads * borrowing), total(ledger.debt_service))
-
-    @property
-    def llcr(self) -> Amount:
-        return self.ledger.loan_life_cover[self.timeline.start + 1]
-
-    @property
-    def min_llcr(self) -> Amount:
-        return lowest(self.ledger.loan_life_cover)
-
-    @property
-    def plcr(self) -> Amount:
-        if self.facilities is None:
-            return np.nan
-        to_come = self.facilities.value_to_come(self.ledger.cfads)
-        return ratio(to_come[self.timeline.start], self.debt)
-
-    def _min_dscr_at(self, level: str) -> Amount:
-        """In one of the lender's cases, with the debt as scheduled."""
-        lender, solution = self.solver.lender, self.solution
-        if lender is None or (level != "p50" and self.project.output_uncertainty is None):
-            return np.nan
-        case = lender.case if level == "p50" else lenders_case(self.project, level)
-        cfads = solution.cfads
-        if case is not self.plan:
-            cfads = case.tax_and_cfads(solution.price, solution.debt.deductions)[1]
-        return lowest(cover(cfads, solution.debt.service, solution.debt.interest))
-
-    @property
-    def min_dscr_lender(self) -> Amount:
-        return self._min_dscr_at("p50")
-
-    @property
-    def min_dscr_p90(self) -> Amount:
-        return self._min_dscr_at("p90")
-
-    @property
-    def min_dscr_p99(self) -> Amount:
-        return self._min_dscr_at("p99")
-
-    @cached_property
-    def _yearly_ffo(self) -> Flows:
-        return self.timeline.yearly(self.ledger.ebitda - self.ledger.maintenance)
-
-    @property
-    def _yearly_debt(self) -> Flows:
-        return self.timeline.at_year_starts(self.ledger.debt_balance)
-
-    @property
-    def ffo_to_interest(self) -> Amount:
-        return lowest(ratio(self._yearly_ffo, self.timeline.yearly(self.ledger.interest)))
-
-    @property
-    def ffo_to_debt(self) -> Amount:
-        return lowest(ratio(self._yearly_ffo, self._yearly_debt))
-
-    @property
-    def debt_to_ebitda(self) -> Amount:
-        return ratio(
-            1.0, lowest(ratio(self.timeline.yearly(self.ledger.ebitda), self._yearly_debt))
-        )
-
-    @property
-    def periods_locked_up(self) -> Amount:
-        return total(self.ledger.locked_up)
-
-    @property
-    def periods_in_default(self) -> Amount:
-        return total(self.ledger.in_default)
 
     @cached_property
     def project_irr(self) -> Amount:
@@ -149,6 +86,52 @@ class Model:
         cash = earnings.cash + earnings.cash_outside - case.assets.spending
         cash = cash - bill.tax + bill.credits + bill.credits_outside
         return investor_irr(cash, equity_times(project)).rate
+
+    @property
+    def share_irr(self) -> Amount:
+        if not self.ledger.lent:
+            return self.equity_irr
+        return self._irr_of(self.ledger.share_cash_flow)
+
+    @property
+    def shareholder_loan_irr(self) -> Amount:
+        return self._irr_of(self.ledger.shareholder_loan_cash_flow) if self.ledger.lent else np.nan
+
+    def _irr_of(self, flows: Flows) -> Amount:
+        return investor_irr(flows, self.timeline.times, self.project.target_irr).rate
+
+    @property
+    def equity_value(self) -> Amount:
+        project, timeline = self.project, self.timeline
+        if project.valuation_date is not None:
+            when = (project.valuation_date - project.financial_close) / DAYS_A_YEAR
+        else:
+            ends = timeline.months / MONTHS_A_YEAR
+            if project.financial_close is not None:
+                ends = (timeline.end_date - project.financial_close) / DAYS_A_YEAR
+            operating = slice(timeline.start, None)
+            ages, ends = timeline.age.ravel()[operating], ends.ravel()[operating]
+            when = np.interp(project.valuation_years, ages, ends)
+        later = timeline.time > when + MOMENT
+        discount = self._buyers_discount * later * (1 + self._buyers_rate) ** when
+        return weighted(self.ledger.cash_to_equity, discount)
+
+    @property
+    def equity_to_come(self) -> Flows:
+        """The line of the cash flow, which needs the cost of equity and so is not the ledger's."""
+        discount = self._buyers_discount
+        return still_to_come(self.ledger.cash_to_equity * discount) / discount
+
+    @property
+    def _buyers_rate(self) -> Amount:
+        rate = self.project.valuation_rate
+        return self.cost_of_equity if rate is None else rate
+
+    @cached_property
+    def _buyers_discount(self) -> Flows:
+        if self.project.valuation_rate is None and self.project.equity_timing == "close":
+            return self._discount
+        return np.exp(-np.log1p(self._buyers_rate) * self.timeline.time)
 
     @property
     def cost_of_equity(self) -> Amount:
@@ -170,13 +153,19 @@ class Model:
     def _tax_rate(self) -> Amount:
         """Of both taxes together, averaged over the life."""
         rate, timeline = self.case.tax_rules.rate, self.timeline
-        if self.project.varies("tax_rate") or self.project.varies("state_tax_rate"):
+        if self.case.project.varies("tax_rate") or self.case.project.varies("state_tax_rate"):
             return total(rate * timeline.length) / timeline.life_years
         return rate
 
     @cached_property
     def wacc(self) -> Amount:
-        rate = self.facilities.annual_rate[self.timeline.start + 1] if self.facilities else 0.0
+        loans = self.ledger.facilities.loans if self.ledger.facilities else ()
+        interest = added(
+            amount * loan.annual_rate[self.timeline.start + 1]
+            for loan, amount in zip(loans, self.ledger.debt.amounts, strict=True)
+            if loan.terms.drawn_after_years is None
+        )
+        rate = ratio(interest, self.debt, 0.0)
         after_tax = rate * (1 - self._tax_rate)
         return self.gearing * after_tax + (1 - self.gearing) * self.cost_of_equity
 
@@ -214,11 +203,13 @@ class Model:
     @cached_property
     def price_debt(self) -> Amount:
         ledger = self.ledger
-        return self._per_mwh(ledger.debt_service + ledger.cash_swept + ledger.refinancing_fees)
+        fees = ledger.refinancing_fees + ledger.letter_of_credit_costs + ledger.debt.later_fees
+        paid = ledger.debt_service + ledger.junior_service + ledger.cash_swept + fees
+        return self._per_mwh(paid - ledger.debt.later_drawn)
 
     @cached_property
     def price_tax(self) -> Amount:
-        return self._per_mwh(self.ledger.tax - self.ledger.credits)
+        return self._per_mwh(self.ledger.tax + self.ledger.withholding_tax - self.ledger.credits)
 
     @property
     def price_equity(self) -> Amount:
@@ -227,12 +218,12 @@ class Model:
     @property
     def cap_price(self) -> Amount:
         ledger = self.ledger
-        if self.project.capacity_mw is None:
+        if self.case.project.capacity_mw is None:
             return np.nan
         running_costs = ledger.variable_om + ledger.fuel_costs + ledger.carbon_costs
-        for line in self.project.own_lines:
+        for line in self.case.project.own_lines:
             if line.kind is Kind.COST and line.per is Per.MWH:
                 running_costs = running_costs + ledger.priced[line]
-        hours = self.project.capacity_mw * HOURS_A_YEAR * self.timeline.length
+        hours = self.case.project.capacity_mw * HOURS_A_YEAR * self.timeline.length
         capacity = weighted(hours * self.case.price_index, self._discount)
         return weighted(ledger.revenue - running_costs, self._discount) / capacity

@@ -1,14 +1,20 @@
 """Warnings: results that are right for the inputs, but that a lender should look at twice."""
 
+from functools import partial
+
 import numpy as np
 
+from pfmodel.finance.inputs import INPUTS
+from pfmodel.finance.inputs.cases import changes_in
 from pfmodel.finance.inputs.doubts import warn_of_rows
 from pfmodel.finance.inputs.lines import Kind, Line, Per
 from pfmodel.finance.inputs.project import FIXING_INPUTS, SIZING_INPUTS
 from pfmodel.finance.results.irr import all_roots
 from pfmodel.finance.results.model import Model
+from pfmodel.finance.results.sizing_warnings import warn_of_sizing
 from pfmodel.finance.solver import equity_times
-from pfmodel.values.arrays import Flags, anywhere, total
+from pfmodel.finance.timeline import Timeline
+from pfmodel.values.arrays import Flags, total
 from pfmodel.values.findings import Findings
 from pfmodel.values.schema import numbers_in, varies
 
@@ -44,24 +50,69 @@ def _warn_of_line(model: Model, line: Line, findings: Findings) -> None:
         )
 
 
+def periods_named(timeline: Timeline, flags: Flags) -> str:
+    rows = np.flatnonzero(flags)
+    first = timeline.name(int(rows[0]))
+    return first if len(rows) == 1 else f"{len(rows)} periods, starting with {first}"
+
+
+def _warn_of_cover(model: Model, findings: Findings) -> None:
+    project, ledger, facilities = model.project, model.ledger, model.facilities
+    if facilities is None:
+        return
+    floor = 1.0 if project.target_dscr is None else project.by_period("target_dscr")
+    if project.merchant_dscr is not None:
+        floor = np.minimum(floor, project.merchant_dscr)
+    for layer in facilities.layers:
+        if layer.is_senior and layer.terms.dscr is not None and not layer.terms.is_main:
+            floor = np.where(layer.lead.live, np.minimum(floor, layer.terms.dscr), floor)
+    thin = (
+        facilities.test.ratios(ledger.cfads / floor, ledger.debt_service, ledger.interest)
+        < 1 - 1e-7
+    )
+    what = "DSCR" if facilities.test.window == 1 else "trailing DSCR"
+    findings.warn(
+        thin.any(axis=0),
+        lambda at: (
+            f"The {what} is under {'1' if project.target_dscr is None else 'target_dscr'} in "
+            f"{periods_named(project.timeline, at(thin))}; its lowest is "
+            f"{at(model.min_tested_dscr):.2f}x."
+        ),
+    )
+    fixed = project.fixed_by or (None if project.main_loan else "each loan's amount")
+    if fixed is None:
+        return
+    if model.solver.lender and model.solver.lender.case is not model.plan:
+        findings.warn(
+            model.min_dscr_lender < np.min(np.broadcast_to(floor, thin.shape), axis=0) * (1 - 1e-7),
+            lambda at: f"The lender's case has a DSCR of only {at(model.min_dscr_lender):.2f}x.",
+        )
+    passed_over = (
+        SIZING_INPUTS - _CHECKED_ANYWAY - ({"max_gearing"} if fixed == "gearing" else set())
+    )
+    unused = ", ".join(sorted(passed_over & project.given.keys()))
+    findings.warn(bool(unused), lambda _: f"{fixed} is fixed, so the debt is not held to {unused}.")
+
+
 def add_warnings(model: Model, findings: Findings) -> None:
     project, ledger = model.project, model.ledger
     negligible = NEGLIGIBLE * model.total_uses
 
-    def when(flags: Flags) -> str:
-        rows = np.flatnonzero(flags)
-        first = project.timeline.name(int(rows[0]))
-        return first if len(rows) == 1 else f"{len(rows)} periods, starting with {first}"
-
+    when = partial(periods_named, project.timeline)
     warn_of_rows(project, findings)
-    for line in project.own_lines:
+    for case in INPUTS.cases:
+        if changes := changes_in(case, project.as_typed):
+            warn_of_rows(
+                project.in_case(case), findings, {name: case.name_for(name) for name in changes}
+            )
+    for line in model.case.project.own_lines:
         _warn_of_line(model, line, findings)
-    if project.has_debt:
+    if project.has_debt and project.main_loan is not None:
         unwanted = project[project.fixed_by] == 0 if project.fixed_by else 0
         if project.max_gearing is not None:
             unwanted = unwanted | (project.max_gearing == 0)
         findings.warn(
-            (model.debt == 0) & np.logical_not(unwanted),
+            (model.senior_debt == 0) & np.logical_not(unwanted),
             lambda _: "There is no debt: CFADS is not positive when it would have to be repaid.",
         )
     findings.warn(
@@ -76,6 +127,12 @@ def add_warnings(model: Model, findings: Findings) -> None:
         growing.any(axis=0),
         lambda at: f"Principal is negative in {when(at(growing))}: interest is added to the loan.",
     )
+    if ledger.lent:
+        unpaid = ledger.shareholder_balance[-1]
+        findings.warn(
+            unpaid > negligible,
+            lambda at: f"Shareholder loans are still owed {at(unpaid):,.0f} at the end of life.",
+        )
     short = ledger.shortfall > negligible
     needed = total(ledger.shortfall)
     findings.warn(
@@ -84,36 +141,15 @@ def add_warnings(model: Model, findings: Findings) -> None:
             f"There is a shortfall in {when(at(short))}: equity has to put in {at(needed):,.0f}."
         ),
     )
+    reserve = "DSRA" if project.dsra_funding == "cash" else "letter of credit"
     for flags, event in (
-        (ledger.dsra_drawn > negligible, "The DSRA is drawn"),
+        (ledger.dsra_drawn > negligible, f"The {reserve} is drawn"),
         (ledger.locked_up > 0, "Distributions are locked up"),
         (ledger.in_default > 0, "The loan is in default"),
     ):
         findings.warn(flags.any(axis=0), lambda at: f"{event} in {when(at(flags))}.")  # noqa: B023
-    floor = 1.0 if project.target_dscr is None else project.timeline.by_period(project.target_dscr)
-    if project.merchant_dscr is not None:
-        floor = np.minimum(floor, project.merchant_dscr)
-    thin = ledger.dscr < floor * (1 - 1e-7)
-    findings.warn(
-        thin.any(axis=0),
-        lambda at: (
-            f"The DSCR is under {'1' if project.target_dscr is None else 'target_dscr'} in "
-            f"{when(at(thin))}; its lowest is {at(model.min_dscr):.2f}x."
-        ),
-    )
-    if project.fixed_by and anywhere(project.merchant_haircut):
-        findings.warn(
-            model.min_dscr_lender < np.min(np.broadcast_to(floor, thin.shape), axis=0) * (1 - 1e-7),
-            lambda at: f"The lender's case has a DSCR of only {at(model.min_dscr_lender):.2f}x.",
-        )
-    if fixed := project.fixed_by:
-        passed_over = (
-            SIZING_INPUTS - _CHECKED_ANYWAY - ({"max_gearing"} if fixed == "gearing" else set())
-        )
-        unused = ", ".join(sorted(passed_over & project.given.keys()))
-        findings.warn(
-            bool(unused), lambda _: f"{fixed} is fixed, so the debt is not held to {unused}."
-        )
+    _warn_of_cover(model, findings)
+    warn_of_sizing(model, findings)
     findings.warn(
         model.ppa_price < 0,
         lambda _: "The price is negative: other revenue alone earns more than target_irr.",

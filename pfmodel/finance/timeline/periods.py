@@ -148,6 +148,17 @@ class Timeline:
         lengths = np.add.reduceat(self.length, self.year_starts)
         return np.add.reduceat(flows, self.year_starts) / lengths
 
+    def levelled(self, flows: Flows, during: Flags) -> Flows:
+        """Each operating year's total of `flows`, spread evenly over its periods `during`."""
+        _, starts, year = np.unique(np.ceil(self.age.ravel() - MOMENT), True, True)
+        weights = self.fullness * during
+        totals, periods = (np.add.reduceat(each, starts) for each in (flows * during, weights))
+        return ratio(totals, periods, 0.0)[year] * weights
+
+    def first_row_of(self, year: int) -> int:
+        """The period in which an operating year starts; or the last, if it never does."""
+        return min(int(np.searchsorted(self.age.ravel(), year - 1 + MOMENT)), len(self.times) - 1)
+
     def at_year_starts(self, balance: Flows) -> Flows:
         return balance[self.year_starts - 1]
 

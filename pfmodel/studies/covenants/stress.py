@@ -8,9 +8,12 @@ from typing import Any
 import numpy as np
 
 from pfmodel.errors import InputError, SolveError
-from pfmodel.finance.funding.waterfall import ROUNDING, Settlement, fails_covenant, run_waterfall
+from pfmodel.finance.funding.cover import ROUNDING, fails_covenant
+from pfmodel.finance.funding.waterfall import run_waterfall
+from pfmodel.finance.funding.waterfall.record import Settlement
 from pfmodel.finance.inputs import TENOR
-from pfmodel.finance.inputs.project import ACTUAL_INPUTS, Project
+from pfmodel.finance.inputs.cases import is_actual
+from pfmodel.finance.inputs.project import Project
 from pfmodel.finance.plant.operations import Operations
 from pfmodel.finance.results.checks import checked_model, checked_project
 from pfmodel.finance.results.model import Model
@@ -53,7 +56,7 @@ class Stress:
         if len(self.cover) > MAX_COVERS:
             raise InputError(f"A stress test takes at most {MAX_COVERS} levels of cover.")
         mix = Mix(inputs, merchant_terms, self.settings["weighting"])
-        for name in sorted(ACTUAL_INPUTS & mix.base.keys()):
+        for name in sorted(filter(is_actual, mix.base)):
             raise InputError(f"Leave {name} blank: the stress test draws the actual case.", name)
         if "year_end_month" in mix.base:
             raise InputError(
@@ -110,7 +113,7 @@ class Stress:
         """Revenue and the waterfall, by periods, paths and covers, a batch of paths at a time."""
         timeline, ppa_price = plan.timeline, plan.solution.price
         # The history brings its own seasons, which take the place of the plan's.
-        unseasoned = {n: v for n, v in plan.project.given.items() if n != "seasonal_output"}
+        unseasoned = {n: v for n, v in plan.project.as_typed.items() if n != "seasonal_output"}
         case = Operations(Project(unseasoned, len(self.cover)))
         dated = plan.project.financial_close is not None
         first_month = int(timeline.first_month) if dated else self.history.first_month
@@ -128,7 +131,12 @@ class Stress:
             energy = by_period(self.history.output[picks] * output)
             spot = by_period(self.history.spot[picks] * (output * price))
             revenue, earnings = case.swung(ppa_price, energy, spot)
-            yield revenue, run_waterfall(case, earnings, plan.solution.debt)
+            yield (
+                revenue,
+                run_waterfall(
+                    case, earnings, plan.facilities, plan.solution.debt, plan.ledger.lent
+                ),
+            )
 
     def years(self, plan: Model, output: float = 1, price: float = 1) -> Years:
         """The tested years, with lasting multiples of `output` and of the merchant `price`."""
@@ -139,8 +147,8 @@ class Stress:
         paths = max(math.ceil(self.settings["draws"] / (tested.stop - tested.start)), 2)
         batches = []
         for revenue, settled in self.settle(plan, tested.stop, paths, output, price):
-            cover = ratio(trailing(settled.cfads, window), trailing(settled.service, window))
-            cover = by_year(plan, np.where(settled.service > 0, cover, np.nan))[tested]
+            cover = ratio(trailing(settled.cfads, window), trailing(settled.senior.service, window))
+            cover = by_year(plan, np.where(settled.senior.service > 0, cover, np.nan))[tested]
             batches.append(
                 (
                     by_year(plan, revenue)[tested].sum(axis=1),
@@ -154,14 +162,14 @@ class Stress:
 
     def defaulted(self, plan: Model, settled: Settlement) -> Flows:
         """Whether each year of each path has a material default."""
-        service = by_year(plan, settled.service).sum(axis=1)
+        service = by_year(plan, settled.senior.service).sum(axis=1)
         if self.settings["material_default"] == "ratio":
             failed = service > DEFAULT_RATIO * by_year(plan, settled.cfads).sum(axis=1)
         else:
             failed = by_year(plan, settled.unpaid > ROUNDING * plan.capex).any(axis=1)
         if (covenant := plan.project.default_dscr) is not None:
             window = plan.timeline.periods_in(plan.project.covenant_test_months)
-            cfads, due = trailing(settled.cfads, window), trailing(settled.service, window)
+            cfads, due = trailing(settled.cfads, window), trailing(settled.senior.service, window)
             failed |= by_year(plan, fails_covenant(cfads, due, covenant)).any(axis=1)
         return failed & (service > 0)
 

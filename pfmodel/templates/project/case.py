@@ -1,7 +1,7 @@
 """The case that the workbook shows: the inputs, as the selected scenario changes them."""
 
 from pfmodel.finance.inputs import INPUTS
-from pfmodel.finance.inputs.project import ACTUAL_INPUTS
+from pfmodel.finance.inputs.cases import ACTUAL_INPUTS
 from pfmodel.finance.outputs import RESULTS
 from pfmodel.templates.kit.book import Formula, Sheet
 from pfmodel.templates.kit.inputs import InputsSheet, key_of

@@ -1,6 +1,6 @@
 """The check of the planned DSCR against a target that is one number, a profile or a series."""
 
-from pfmodel.finance.inputs.project import LOANS
+from pfmodel.finance.inputs.loans import PREFIXES
 from pfmodel.finance.outputs import TIMES
 from pfmodel.templates.kit.blocks import Check
 from pfmodel.templates.kit.spill import NOT_APPLICABLE
@@ -34,7 +34,7 @@ def cover_check(case: Case, flow: CashFlow, workings: Workings) -> Check:
     found = f"IF({by_year},MIN({margins})+{tightest},out_min_dscr_lender)"
     wanted = f'IF({by_year},{tightest},IF({target}="",1,MIN({target},{merchant})))'
     # A bond's principal is not meant to come from one period's cash.
-    bond = ",".join(f'{case[f"{loan}repayment"]}="bond"' for loan in LOANS)
+    bond = ",".join(f'{case[f"{loan}repayment"]}="bond"' for loan in PREFIXES)
     skip = workings.value("No DSCR to check", f'OR(out_debt=0,AND({target}="",OR({bond})))')
     return Check(
         "dscr",

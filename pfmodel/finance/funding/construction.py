@@ -1,0 +1,43 @@
+"""How the debt is drawn before operation, and what that costs."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pfmodel.finance.inputs.project import Project
+from pfmodel.values.arrays import Amount, Flows, opening, ratio, running
+
+
+class Building(NamedTuple):
+    """Anything that a project does not have is a plain zero."""
+
+    # To date.
+    drawn: Amount = 0.0
+    interest: Amount = 0.0
+    commitment_fees: Amount = 0.0
+    # Those two costs in each period, for each unit of debt.
+    unit_costs: Amount = 0.0
+
+
+def fund_construction(
+    project: Project, debt: Amount, rate: Amount, uses: Flows | None, drawn: Flows
+) -> Building:
+    """Draws `debt` to meet `uses`; with no `uses`, it is as `drawn` to date."""
+    timeline = project.timeline
+    if uses is not None:
+        spent = running(uses)
+        if project.construction_funding == "pro_rata":
+            drawn = debt * (spent / spent[-1])
+        else:
+            drawn = np.maximum(debt - (spent[-1] - spent), 0.0)
+    accrual, average = timeline.accrual * ~timeline.operating, bearing_interest(project, drawn)
+    interest = average * accrual * rate
+    commitment_fees = (debt - average) * accrual * project.commitment_fee
+    return Building(drawn, interest, commitment_fees, ratio(interest + commitment_fees, debt, 0.0))
+
+
+def bearing_interest(project: Project, drawn: Flows) -> Flows:
+    """The part of what is `drawn` to date that is owed through each period of construction."""
+    if project.construction_timing == "mid_period":
+        return (opening(drawn) + drawn) / 2
+    return opening(drawn)

@@ -1,0 +1,170 @@
+"""The steps of the waterfall. Each takes the cash left by the one before, and gives what it leaves.
+
+Cash below zero is a shortfall, which equity meets at the end.
+"""
+
+import numpy as np
+
+from pfmodel.finance.funding.cover import fails_covenant
+from pfmodel.finance.funding.loans import Schedule
+from pfmodel.finance.funding.waterfall.books import Books, Period
+from pfmodel.finance.plant.tax import TaxAccount
+from pfmodel.values.arrays import Amount, added, ratio
+
+
+def open_period(period: Period, books: Books) -> Amount:
+    """The period's own cash, with what was trapped and the interest on all that is held."""
+    in_hand = books.trapped + books.retained_cash
+    if books.rules.holds_cash:
+        books.reserve_interest = (in_hand + books.dsra) * period.reserve_rate
+    else:
+        books.reserve_interest = in_hand * period.reserve_rate
+        books.letter_costs = (
+            books.letter_limit * period.letter_fee - books.dsra * period.letter_rate
+        )
+    return period.earned + period.outside + period.drawn + books.trapped + books.reserve_interest
+
+
+def fall_due(period: Period, books: Books) -> None:
+    """Work out what each loan is owed in this period, after any earlier sweeps."""
+    books.seniors, kept = [], []
+    for loan, opening, share in zip(
+        period.seniors, period.senior_openings, books.unswept, strict=True
+    ):
+        service, left = loan.service * share, share
+        if books.rules.shortens:
+            owed = (opening + loan.interest) * share
+            service = np.minimum(loan.service, owed)
+            left = np.where(
+                loan.balance > 0,
+                ratio(owed - service, opening + loan.interest - loan.service, 1.0),
+                1.0,
+            )
+        books.seniors.append(
+            Schedule(service, loan.interest * share, loan.balance * left, loan.fees * left)
+        )
+        kept.append(left)
+    books.unswept = kept
+    if books.seniors:
+        books.service, books.interest, books.balance, books.fees = map(
+            added, zip(*books.seniors, strict=True)
+        )
+    books.fees_written_off = books.fee_write_off * period.fee_weight
+    books.fee_write_off = books.fee_write_off + books.fees * period.fee_spread
+    for owed_to, (rate, _) in zip(books.shareholders, period.shareholder_terms, strict=True):
+        owed_to.interest = owed_to.balance * rate
+        owed_to.balance = owed_to.balance + owed_to.interest
+        owed_to.rolled_up = owed_to.rolled_up + owed_to.interest
+
+
+def pay_tax(cash: Amount, period: Period, books: Books, account: TaxAccount) -> Amount:
+    interest = books.interest + period.junior_interest
+    for owed in books.shareholders:
+        interest = interest + owed.interest
+    income = period.taxable + books.reserve_interest - interest - books.fees_written_off
+    income = income - books.letter_costs
+    bill = account.settle(period.row, income, interest)
+    books.tax, books.credits, books.credits_outside = bill
+    books.cfads = account.rules.cfads(period.earned, bill)
+    paid = bill.tax - bill.credits - bill.credits_outside
+    if books.rules.limits_dividends:
+        books.retained_earnings = books.retained_earnings + income + period.untaxed - paid
+    return cash - paid
+
+
+def pay_debt_service(cash: Amount, period: Period, books: Books) -> Amount:
+    return cash - books.service - books.fees * books.rules.pays_fees - books.letter_costs
+
+
+def use_retained_cash(cash: Amount, period: Period, books: Books) -> Amount:
+    used = np.minimum(np.maximum(-cash, 0.0), books.retained_cash)
+    books.retained_cash = books.retained_cash - used
+    return cash + used
+
+
+def settle_reserve(cash: Amount, period: Period, books: Books) -> Amount:
+    """Top up the DSRA or repay the letter of credit; or in a shortfall, draw on it."""
+    rules, target = books.rules, period.reserve
+    if period.seniors:
+        scheduled = added(loan.balance for loan in period.seniors)
+        left = ratio(books.balance, scheduled, 1.0)
+        target = (
+            np.minimum(target, left * np.maximum(target, scheduled))
+            if rules.shortens
+            else target * left
+        )
+    floor, ceiling = (0.0, target) if rules.holds_cash else (-target, 0.0)
+    held, books.letter_limit = cash + books.dsra, -floor
+    if rules.draws_reserve:
+        books.dsra_drawn = np.minimum(np.maximum(-cash, 0.0), np.maximum(books.dsra - floor, 0.0))
+        books.unpaid = np.maximum(floor - held, 0.0)
+        books.dsra = np.minimum(np.maximum(held, floor), ceiling)
+    else:
+        books.dsra = ceiling
+    return held - books.dsra
+
+
+def pay_junior_loans(cash: Amount, period: Period, books: Books) -> Amount:
+    return cash - period.junior_service
+
+
+def check_lock_up(cash: Amount, period: Period, books: Books) -> Amount:
+    rules = books.rules
+    books.history = [*books.history, (books.cfads, books.service)][-rules.window :]
+    cfads, service = map(added, zip(*books.history, strict=True))
+    fails = fails_covenant(cfads, service, rules.lockup_dscr)
+    books.tests_failed = (books.tests_failed + 1) * fails
+    books.tests_passed = (books.tests_passed + 1) * np.logical_not(fails)
+    stays = books.locked_up * (books.tests_passed < rules.release_after)
+    starts = books.tests_failed >= rules.lockup_after
+    books.locked_up = np.maximum(starts, stays) * (books.balance > 0)
+    return cash
+
+
+def sweep(cash: Amount, period: Period, books: Books) -> Amount:
+    """Repay every senior loan early by the same share. A new loan's proceeds are not swept."""
+    share = np.maximum(period.sweep_share, books.locked_up * books.rules.lockup_sweep)
+    books.swept = np.minimum(np.maximum(cash - period.drawn, 0.0) * share, books.balance)
+    left = 1 - ratio(books.swept, books.balance, 0.0)
+    for place, (loan, scheduled) in enumerate(zip(books.seniors, period.seniors, strict=True)):
+        books.seniors[place] = loan._replace(balance=loan.balance * left)
+        books.unswept[place] = np.where(scheduled.balance > 0, books.unswept[place] * left, 1.0)[()]
+    books.balance = books.balance * left
+    return cash - books.swept
+
+
+def trap(cash: Amount, period: Period, books: Books) -> Amount:
+    books.trapped = np.maximum(cash, 0.0) * books.locked_up * (books.balance > 0)
+    return cash - books.trapped
+
+
+def pay_shareholder_loans(cash: Amount, period: Period, books: Books) -> Amount:
+    """Interest on every loan, then principal. What cannot be paid stays in the balance."""
+    interest: Amount = 0.0
+    for owed in books.shareholders:
+        owed.paid = np.minimum(np.maximum(cash, 0.0), np.maximum(owed.rolled_up, 0.0))
+        owed.rolled_up, owed.balance = owed.rolled_up - owed.paid, owed.balance - owed.paid
+        cash, interest = cash - owed.paid, interest + owed.paid
+    for owed, (_, floor) in zip(books.shareholders, period.shareholder_terms, strict=True):
+        principal = np.minimum(np.maximum(cash, 0.0), np.maximum(owed.balance - floor, 0.0))
+        owed.balance, owed.paid, cash = (
+            owed.balance - principal,
+            owed.paid + principal,
+            cash - principal,
+        )
+    books.withheld_on_interest = interest * books.rules.interest_withholding
+    return cash
+
+
+def pay_dividends(cash: Amount, period: Period, books: Books) -> Amount:
+    """Gives what shares get before withholding. Held cash is returned as capital at the end."""
+    dividend = np.maximum(cash, 0.0)
+    if books.rules.limits_dividends:
+        cash = cash + books.retained_cash
+        spare = np.maximum(cash, 0.0)
+        dividend = np.minimum(spare, np.maximum(books.retained_earnings, 0.0))
+        books.retained_earnings = books.retained_earnings - dividend
+        books.retained_cash = (spare - dividend) * (not period.is_last)
+        cash = cash - books.retained_cash
+    books.withheld_on_dividends = dividend * books.rules.dividend_withholding
+    return cash

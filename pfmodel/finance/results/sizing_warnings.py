@@ -1,0 +1,282 @@
+"""What a credit officer would raise about the size of the debt.
+
+Each warning says what it costs, by solving the project again with the input that changes it.
+"""
+
+from collections.abc import Iterator, Mapping
+from functools import reduce
+from typing import Any
+
+import numpy as np
+
+from pfmodel.errors import PfmodelError
+from pfmodel.finance.funding.debt import Facilities
+from pfmodel.finance.inputs.cases import is_actual
+from pfmodel.finance.inputs.loans import LOANS_TABLE, Rank, Repayment
+from pfmodel.finance.inputs.project import FIXING_INPUTS
+from pfmodel.finance.results.checks import checked_project
+from pfmodel.finance.results.model import Model
+from pfmodel.values.arrays import Amount, anywhere, ratio, total, weighted
+from pfmodel.values.findings import Findings, Pick
+from pfmodel.values.rows import Table, row_key
+
+Changes = Mapping[str, Any]
+
+# What lenders commonly ask of merchant revenue. It only puts a figure on the warning.
+USUAL_MERCHANT_DSCR = 2.0
+# A change in the debt under this share of it is not worth a warning, nor a remedy under the next.
+_MATERIAL, _WORTH_A_REMEDY = 0.01, 0.05
+# An option is named if the debt is under this share of what it would be without it. The wider
+# margin finds the cases to try, on an estimate.
+_A_FIFTH_LESS, _MAY_BE_A_FIFTH_LESS = 0.8, 0.88
+
+# Inputs that can hold the debt under what its cash flow would carry, with those that go with them.
+_OPTIONS: dict[str, tuple[str, ...]] = {
+    **dict.fromkeys(("repayment", "grace_years", "negative_principal", "negative_cfads"), ()),
+    **dict.fromkeys(("periods_per_year", "seasonal_output", "year_end_month"), ()),
+    **dict.fromkeys(("receivable_days", "payable_days", "maintenance_capex"), ()),
+    **dict.fromkeys(("tax_payment_months", "decommissioning_cost", "sizing_test_months"), ()),
+    **dict.fromkeys(("merchant_dscr", "merchant_haircut", "p90_dscr", "p99_dscr", "ffo_basis"), ()),
+    **dict.fromkeys(("target_llcr", "min_ffo_to_interest", "min_ffo_to_debt"), ()),
+    "max_debt_to_ebitda": (),
+    "loan_2_share": ("loan_2_",),
+    "loan_3_share": ("loan_3_",),
+}
+
+
+def warn_of_sizing(model: Model, findings: Findings) -> None:
+    project, facilities = model.project, model.facilities
+    if facilities is None or project.main_loan is None:
+        return
+    review = _Review(model, facilities, findings)
+    if project.fixed_by:
+        review.overridden_cover(project.fixed_by)
+    else:
+        review.thin_period()
+        review.costly_options()
+        review.merchant_years()
+        review.negative_cfads()
+        review.tax_refunds()
+    review.peak()
+
+
+class _Review:
+    def __init__(self, model: Model, facilities: Facilities, findings: Findings) -> None:
+        self.model, self.project, self.findings = model, model.project, findings
+        self.facilities, self.main, self.solution = facilities, facilities.main, model.solution
+        self.debt = self._first_debt(model)
+        size = self.solution.debt.layers[facilities.layers.index(self.main)]
+        by_cover = [limit == size.amount for name, limit in size.limits.items() if "dscr" in name]
+        self.set_by_cover = reduce(np.logical_or, by_cover, np.False_)
+
+    @staticmethod
+    def _first_debt(model: Model) -> Amount:
+        """The senior debt once the main loan is drawn."""
+        if model.facilities is None:
+            return 0.0
+        balance = model.solution.debt.senior.balance + model.timeline.zero
+        return weighted(balance, model.facilities.main.lead.at_draw)
+
+    def debt_with(self, changes: Changes) -> Amount:
+        """The debt with these inputs, where None leaves one out. NaN if that has no answer."""
+        values = {**self.project.as_typed, **changes}
+        values = {n: v for n, v in values.items() if v is not None and not is_actual(n)}
+        found = Findings(self.project.cases)
+        try:
+            project = checked_project(values, found)
+            return np.nan if found.errors else self._first_debt(Model(project, found))
+        except PfmodelError:
+            return np.nan
+
+    def _warn_if_less(self, applies: Any, what: str, remedy: str, changes: Changes) -> None:
+        if not anywhere(applies):
+            return
+        other = self.debt_with(changes)
+        self.findings.warn(
+            applies & (other < self.debt * (1 - _MATERIAL)),
+            lambda at: (
+                f"{what} With {remedy}, debt would be {at(other):,.0f}, not {at(self.debt):,.0f}."
+            ),
+        )
+
+    def _share_of_capacity(self) -> Amount:
+        """The debt, over an estimate of what sculpting to the plan's CFADS would lend."""
+        project, lead = self.project, self.main.lead
+        cover = 1.0 if project.target_dscr is None else project.by_period("target_dscr")
+        most = lead.capacity(np.maximum(self.solution.cfads, 0.0) * lead.live / cover)
+        if project.max_gearing is not None:
+            most = np.minimum(most, project.max_gearing * self.model.total_uses)
+        return ratio(self.debt, most, 1.0)
+
+    def thin_period(self) -> None:
+        applies = self.set_by_cover & (self._share_of_capacity() < 1 - _WORTH_A_REMEDY)
+        if not anywhere(applies) or not (remedies := dict(self._remedies())):
+            return
+        debts = {remedy: self.debt_with(changes) for remedy, changes in remedies.items()}
+        lender = self.model.solver.lender
+        assert lender is not None
+        cover = lender.cover("p50", self.solution.price, self.solution.debt)
+        # With no debt there is no ratio, and the thinnest period is the one with the least CFADS.
+        cfads = np.where(
+            self.facilities.test.rows, self.facilities.test.totals(self.solution.cfads), np.inf
+        )
+        thinness = np.where(self.debt > 0, np.nan_to_num(cover, nan=np.inf), cfads)
+
+        def said(at: Pick) -> str:
+            better = [(at(debt), remedy) for remedy, debt in debts.items()]
+            better = sorted(
+                (each for each in better if self._is_better(each[0], at(self.debt))), reverse=True
+            )
+            ways = ", or ".join(f"{debt:,.0f} with {remedy}" for debt, remedy in better)
+            row = int(np.round(at(thinness), 9).argmin())
+            return (
+                f"One period sizes the loan: {self.project.timeline.name(row)}. Debt is "
+                f"{at(self.debt):,.0f}, and would be {ways}."
+            )
+
+        helps = reduce(np.logical_or, (self._is_better(debt, self.debt) for debt in debts.values()))
+        self.findings.warn(applies & helps, said)
+
+    @staticmethod
+    def _is_better(other: Amount, debt: Amount) -> Any:
+        return other > debt * (1 + _WORTH_A_REMEDY)
+
+    def _remedies(self) -> Iterator[tuple[str, Changes]]:
+        project, timeline = self.project, self.project.timeline
+        if timeline.periods_per_year > 1 and self.facilities.test.window == 1:
+            yield "sizing_test_months at 12", {"sizing_test_months": 12.0}
+        if anywhere(project.receivable_days) and project.initial_working_capital != "funded":
+            yield "initial_working_capital at funded", {"initial_working_capital": "funded"}
+        if anywhere(self.model.plan.assets.upkeep) and not project.maintenance_reserve_years:
+            yield "maintenance_reserve_years at 5", {"maintenance_reserve_years": 5.0}
+        for loan in self.main.loans:
+            terms = loan.terms
+            if (
+                terms.repayment in (Repayment.BULLET, Repayment.BOND)
+                and terms.refinance_years is None
+            ):
+                if terms.is_main:
+                    window = terms.tenor_years - 1
+                    yield (
+                        "sizing_years short of the balloon",
+                        {"sizing_years": np.maximum(window, 1.0)},
+                    )
+                    continue
+                refinanced = {
+                    terms.input("repayment"): Repayment.BULLET.value,
+                    terms.input("refinance_years"): terms.tenor_years,
+                    terms.input("tenor_years"): self.main.terms.tenor_years,
+                }
+                yield f"the balloon refinanced, by {terms.input('refinance_years')}", refinanced
+
+    def costly_options(self) -> None:
+        applies = self._share_of_capacity() < _MAY_BE_A_FIFTH_LESS
+        if not anywhere(applies):
+            return
+        without = {name: self.debt_with(changes) for name, changes in self._options()}
+        costly = {name: self.debt < debt * _A_FIFTH_LESS for name, debt in without.items()}
+
+        def said(at: Pick) -> str:
+            ways = (
+                f"{at(without[name]):,.0f} without {name}" for name in costly if at(costly[name])
+            )
+            return f"A fifth or more of the debt is lost. It would be {', or '.join(ways)}."
+
+        self.findings.warn(applies & reduce(np.logical_or, costly.values(), np.False_), said)
+
+    def _options(self) -> Iterator[tuple[str, Changes]]:
+        given = self.project.as_typed
+
+        def starting(*starts: str) -> dict[str, None]:
+            return dict.fromkeys(n for n in given if n.removeprefix("lender.").startswith(starts))
+
+        for name in given:
+            if name in _OPTIONS or name.startswith("lender."):
+                yield name, {name: None} | starting(*_OPTIONS.get(name, ()))
+        for terms in self.project.loans:
+            if terms.row is None or terms.kind is not Rank.SENIOR:
+                continue
+            for field in ("repayment", "grace_years"):
+                if field in dict(terms.row.fields):
+                    yield terms.input(field), {terms.input(field): ""}
+            if not terms.is_main:
+                rows = [row for row in given[LOANS_TABLE.name].rows if row.name != terms.name]
+                rest = {LOANS_TABLE.name: Table(tuple(rows)) if rows else None}
+                yield f'the loan "{terms.name}"', rest | starting(f"{row_key(terms.name)}.")
+
+    def merchant_years(self) -> None:
+        project, lender = self.project, self.model.solver.lender
+        if (
+            project.target_dscr is None
+            or project.merchant_dscr is not None
+            or project.varies("target_dscr")
+        ):
+            return
+        assert lender is not None
+        if not lender.case.has_merchant_income:
+            return
+        merchant = total(lender.case.merchant_share(self.solution.price) * self.main.lead.live)
+        self._warn_if_less(
+            (merchant > 0) & (project.target_dscr < USUAL_MERCHANT_DSCR),
+            "Merchant revenue is sized at the contracted DSCR.",
+            f"merchant_dscr at {USUAL_MERCHANT_DSCR:.2f}x",
+            {"merchant_dscr": USUAL_MERCHANT_DSCR},
+        )
+
+    def negative_cfads(self) -> None:
+        if self.main.sculpts and self.project.negative_cfads == "ignored":
+            self._warn_if_less(
+                (self.solution.cfads * self.main.lead.live < 0).any(axis=0),
+                "Negative CFADS is left out in sizing.",
+                "negative_cfads at counted",
+                {"negative_cfads": "counted"},
+            )
+
+    def tax_refunds(self) -> None:
+        project = self.project
+        if project.cfads_basis == "post_tax" and project.tax_losses == "refund":
+            refunded = self.solution.bill.tax * self.main.lead.live < 0
+            self._warn_if_less(
+                refunded.any(axis=0),
+                "Debt is sized on tax refunds, which come from a parent and not from the project.",
+                "tax_losses at carry_forward",
+                {"tax_losses": "carry_forward"},
+            )
+
+    def peak(self) -> None:
+        project, model, planned = self.project, self.model, self.solution.debt
+        if project.max_gearing is None or project.negative_principal == "forbidden":
+            return
+        seniors = zip(self.facilities.loans, planned.loans, strict=True)
+        first = [
+            each.balance
+            for loan, each in seniors
+            if loan.terms.kind is Rank.SENIOR and loan.terms.drawn_after_years is None
+        ]
+        if not first:
+            return
+        peak = sum(first[1:], first[0]).max(axis=0)
+        base = model.capex if project.gearing_basis == "capex" else model.total_uses
+        applies = (peak > project.max_gearing * base * (1 + 1e-7)) & (peak > self.debt * (1 + 1e-7))
+        if anywhere(applies):
+            other = self.debt_with({"negative_principal": "forbidden"})
+            self.findings.warn(
+                applies,
+                lambda at: (
+                    f"Debt peaks at {at(peak):,.0f}, a gearing of {at(peak / base):.1%}, which is "
+                    f"above max_gearing. With negative_principal at forbidden, it would start at "
+                    f"{at(other):,.0f}."
+                ),
+            )
+
+    def overridden_cover(self, fixed_by: str) -> None:
+        applies = self.project[fixed_by] == 0
+        if self.project.target_dscr is not None and anywhere(applies):
+            other = self.debt_with(dict.fromkeys(FIXING_INPUTS))
+            self.findings.warn(
+                applies,
+                lambda at: (
+                    f"{fixed_by} is 0, which overrides target_dscr, so there is no debt. A link to "
+                    f"an empty cell gives 0. With {fixed_by} blank, debt would be {at(other):,.0f}."
+                ),
+            )
