@@ -6,8 +6,9 @@ from collections.abc import Sequence
 from pfmodel.errors import PfmodelError
 from pfmodel.finance.inputs import INPUTS
 from pfmodel.finance.inputs.lines import LINES_TABLE
+from pfmodel.finance.inputs.loans import LOANS_TABLE
 from pfmodel.finance.outputs import LINES, OWN, RESULTS, shown_name
-from pfmodel.finance.solve import Result, line, own_lines
+from pfmodel.finance.solve import LOAN_PARTS, Result, line, loan_lines, own_lines
 from pfmodel.functions.cells import Block, Cell, Outcome, refusal
 from pfmodel.functions.request import Request, read_request
 from pfmodel.functions.solving import Table, solved
@@ -53,13 +54,22 @@ def _output_name(typed: Block, request: Request) -> str:
     text = f"{cell:g}" if isinstance(cell, float) else str(cell or "")
     if name := _OUTPUTS.get(name_key(text)):
         return name
-    table = request.values.get(LINES_TABLE.name)
-    own = [row.name for row in table.rows] if isinstance(table, RowTable) else []
+    own, lent = (_row_names(request, table.name) for table in (LINES_TABLE, LOANS_TABLE))
     for name in own:
         if row_key(text) in (row_key(name), row_key(name + OWN)):
             return shown_name(name)
-    hint = suggestion(text, [*_OUTPUTS.values(), *own])
+    loan, _, part = text.rpartition(".")
+    for name in lent:
+        if row_key(loan) == row_key(name) and name_key(part) in LOAN_PARTS:
+            return f"{name}.{name_key(part)}"
+    parts = [f"{name}.{part}" for name in lent for part in LOAN_PARTS]
+    hint = suggestion(text, [*_OUTPUTS.values(), *own, *parts])
     raise refusal(f'"{text[:60]}" is not a result.{hint}', typed.origin)
+
+
+def _row_names(request: Request, table_name: str) -> list[str]:
+    table = request.values.get(table_name)
+    return [row.name for row in table.rows] if isinstance(table, RowTable) else []
 
 
 def result(inputs: Block, result_name: Block, *overrides: Block) -> Outcome:
@@ -88,7 +98,7 @@ def summary(inputs: Block, *overrides: Block) -> Outcome:
 def cash_flow(inputs: Block, *overrides: Block) -> Outcome:
     result = solved(read_request(INPUTS, inputs, overrides), "PF_CASHFLOW")
     labels = {name: output.label for name, output in LINES.items()}
-    labels |= {name: name for name in own_lines(result)}
+    labels |= {name: name for name in (*own_lines(result), *loan_lines(result))}
     return Outcome([[label, *_row(result, name)] for name, label in labels.items()])
 
 
@@ -97,6 +107,15 @@ def lines(inputs: Block, *overrides: Block) -> Outcome:
     rows: list[list[Cell]] = [
         [each.name, each.kind.value, *_row(result, name)]
         for name, each in own_lines(result).items()
+    ]
+    return Outcome(rows or [[""]])
+
+
+def loans(inputs: Block, *overrides: Block) -> Outcome:
+    result = solved(read_request(INPUTS, inputs, overrides), "PF_LOANS")
+    rows: list[list[Cell]] = [
+        [loan.terms.name, part, *_row(result, name)]
+        for name, (loan, part) in loan_lines(result).items()
     ]
     return Outcome(rows or [[""]])
 

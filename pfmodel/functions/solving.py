@@ -31,6 +31,13 @@ _NOT_APPLICABLE = {
     "debt_to_ebitda": "there is no debt, or a year with debt has no EBITDA",
     **dict.fromkeys(("levelised_price", "cap_price"), _NO_PLANT),
     **{f"price_{part}": _NO_PLANT for part in ("operations", "debt", "tax", "equity")},
+    "min_tested_dscr": "there is no debt, or no whole window to test",
+    "min_combined_dscr": _NO_DEBT,
+    "agency_ffo_to_debt": _NO_DEBT,
+    "agency_ffo_to_interest": "there is no interest",
+    "shareholder_loan_irr": "there is no shareholder loan, or nothing is ever paid on it",
+    "share_irr": "nothing is paid in for shares, or they never get it back",
+    "equity_value": "there is no valuation_rate, and no cost of equity to use in its place",
     "npv": "target_irr is blank",
     "payback_years": "equity never gets its money back",
 }

@@ -17,6 +17,7 @@ from pfmodel.functions.tables import (
 )
 from pfmodel.studies import distress, entry_cost, revenue_mix, sensitivity
 from pfmodel.studies.cases import result_name
+from pfmodel.studies.debt_basis import DEBT_IS, debt_basis
 from pfmodel.studies.papers import SURVEY
 from pfmodel.values.schema import Schema, Value
 
@@ -89,7 +90,8 @@ def least_cover(
             volume = found.cfd_mw(capacity) if isinstance(capacity, float) else CellError.NA
             figures = [found.least, found.ranges[-1][1], found.gearing, found.equity_irr]
             figures, problems = [*figures, found.hurdle, volume, str(found)], []
-    return Outcome([list(row) for row in zip(labels, figures, strict=True)], tuple(problems))
+    rows: list[list[Cell]] = [list(row) for row in zip(labels, figures, strict=True)]
+    return Outcome([*rows, [DEBT_IS, debt_basis(values, terms)]], tuple(problems))
 
 
 def shocks(inputs: Block, sizes: Block, *overrides: Block) -> Outcome:
@@ -144,4 +146,6 @@ def monte_carlo(
     for name in names:
         if len(errors) < (missing := int(table[name].isna().sum())) < len(table):
             problems.append(f"{missing:,} cases have no {name}, and are left out of its figures.")
-    return spill(study.statistics(table, names), *problems)
+    shown = spill(study.statistics(table, names), *problems)
+    basis = [DEBT_IS, *[table[DEBT_IS].iloc[0]] * (len(shown.rows[0]) - 1)]
+    return Outcome([*shown.rows, basis], shown.problems)

@@ -1,6 +1,7 @@
 """What the studies share: solving variations of a project, and naming results."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -50,6 +51,15 @@ def side_by_side(base: Values, changes: Sequence[Values], results: Iterable[str]
     columns = {name: [case.get(name, as_given(base, name)) for case in changes] for name in names}
     table = varied(base, columns, results)
     return table if names else table.loc[[0] * len(changes)].reset_index(drop=True)
+
+
+def one_case(base: Values, changes: Mapping[str, Any]) -> dict[str, Value]:
+    """`base` with the `changes` that can be read. The solve reports any that cannot."""
+    values = dict(base)
+    for name, value in changes.items():
+        with suppress(InputError):
+            values[name] = INPUTS[name].read(value)
+    return values
 
 
 def named_cases(cases: Mapping[str, Inputs], what: str) -> dict[str, dict[str, Value]]:

@@ -10,6 +10,7 @@ from pfmodel.finance.inputs import INPUTS
 from pfmodel.finance.inputs.cases import is_actual
 from pfmodel.finance.solve import Result, read_inputs, solve
 from pfmodel.studies.cases import Inputs, Values
+from pfmodel.studies.debt_basis import DEBT_IS, debt_basis
 from pfmodel.studies.sensitivity import break_even
 from pfmodel.values.kinds import share, years
 from pfmodel.values.schema import Schema, Value, numbers_in
@@ -110,4 +111,5 @@ def shocks(inputs: Inputs, sizes: Inputs) -> pd.DataFrame:
             "equity_value": plan.equity + result.npv,
             "price_rise": _price_rise(base | shock, plan, loss),
         }
-    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("case")
+    table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("case")
+    return table.assign(**{DEBT_IS: debt_basis(base, together)})

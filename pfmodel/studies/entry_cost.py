@@ -9,6 +9,7 @@ from pfmodel.finance.inputs.cases import is_actual
 from pfmodel.finance.inputs.project import FIXING_INPUTS, SIZING_INPUTS
 from pfmodel.finance.solve import read_inputs
 from pfmodel.studies.cases import ENTRY_COST, PRICE_PARTS, Inputs, named_cases, side_by_side
+from pfmodel.studies.debt_basis import DEBT_IS, debt_basis
 from pfmodel.studies.papers import SURVEY
 
 
@@ -36,6 +37,7 @@ def _entry_costs(
         )
     table = side_by_side(base, changes, ("ppa_price", *PRICE_PARTS, *more))
     table.index = pd.Index(list(cases), name="case")
+    table[DEBT_IS] = [debt_basis(base | case) for case in changes]
     return table.rename(columns={"ppa_price": "entry_cost"})
 
 

@@ -11,7 +11,8 @@ from pfmodel.errors import InputError
 from pfmodel.finance.inputs import INPUTS
 from pfmodel.finance.outputs import RESULTS
 from pfmodel.finance.solve import read_inputs
-from pfmodel.studies.cases import Inputs, is_multiple, multiples, variable, varied
+from pfmodel.studies.cases import Inputs, is_multiple, multiples, one_case, variable, varied
+from pfmodel.studies.debt_basis import DEBT_IS, debt_basis
 from pfmodel.studies.sampling import SEED
 from pfmodel.values.arrays import Flows
 from pfmodel.values.parsing import name_key, suggestion
@@ -114,6 +115,7 @@ def monte_carlo(
 
     A distribution is its name and parameters, such as ("normal", 1800, 150), then "times" if it
     draws a multiple of the input's own value. A correlation is (name, name, rank correlation).
+    `debt_is` is held if every draw is of the actual case, and mixed if only some are.
     """
     base, count, start = read_inputs(inputs), CASES.read(cases), SEED.read(seed)
     if not (isinstance(count, float) and isinstance(start, float) and distributions):
@@ -134,6 +136,8 @@ def monte_carlo(
         columns[name] = np.rint(values) if whole else values
         draws[f"{name}_multiple" if scaled else name] = sample if scaled else columns[name]
     table = varied(base, columns, RESULTS, "Monte Carlo")
+    first = one_case(base, {name: values[:1].tolist()[0] for name, values in columns.items()})
+    table[DEBT_IS] = debt_basis(first, columns)
     return pd.DataFrame(draws).drop(columns=table.columns, errors="ignore").join(table)
 
 

@@ -20,6 +20,7 @@ from pfmodel.finance.plant.shorthand import MERCHANT
 from pfmodel.finance.results.checks import checked_project
 from pfmodel.finance.solve import read_inputs, solve
 from pfmodel.studies.cases import ENTRY_COST, Inputs, varied
+from pfmodel.studies.debt_basis import DEBT_IS, debt_basis
 from pfmodel.values.arrays import Flows, ratio, weighted
 from pfmodel.values.findings import Findings
 from pfmodel.values.kinds import choice
@@ -75,6 +76,7 @@ class Mix:
         if "ppa_price" not in base or self.solves_each:
             base["ppa_price"] = solve(base | {"ppa_price": None}).ppa_price
         self._contracted, self._spot = self._revenues()
+        self.debt_is = debt_basis(base, ["ppa_cover", *self.merchant])
 
     def _revenues(self) -> tuple[float, float]:
         """Revenue over the PPA's tenor if all energy is contracted, and if none is."""
@@ -110,9 +112,8 @@ class Mix:
         error = table.pop("error")
         # The terms vary with the project, so they come last, where they move no other column.
         blended = {name: values for name, values in terms.items() if name not in table}
-        return pd.DataFrame(
-            {"ppa_cover": cover, "contracted_share": share, **table, **blended, "error": error}
-        )
+        shown = {"ppa_cover": cover, "contracted_share": share, **table, **blended}
+        return pd.DataFrame({**shown, "error": error, DEBT_IS: self.debt_is})
 
     def _solve_prices(self, cover: Flows) -> tuple[Flows, Flows]:
         """Each cover's own price, which moves the revenue share, and so the terms behind it."""

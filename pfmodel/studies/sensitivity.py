@@ -16,11 +16,13 @@ from pfmodel.studies.cases import (
     Values,
     is_multiple,
     multiples,
+    one_case,
     result_name,
     side_by_side,
     variable,
     varied,
 )
+from pfmodel.studies.debt_basis import DEBT_IS, debt_basis
 from pfmodel.values.schema import RATE, Input, is_blank, numbers_in
 
 _POINTS = 41
@@ -39,6 +41,7 @@ def tornado(inputs: Inputs, ranges: Mapping[str, Sequence[object]], result: str)
     """`result` with each input in turn at its low and its high, the widest swing first.
 
     A range is (low, high), or (low, high, "times") for multiples of the input's own value.
+    `debt_is` says whether each row holds the debt, as `actual.NAME` does, or sizes it again.
     """
     base, result = read_inputs(inputs), result_name(result)
     centre = getattr(solve(base), result)
@@ -65,6 +68,8 @@ def tornado(inputs: Inputs, ranges: Mapping[str, Sequence[object]], result: str)
         solved[result].isna() & (solved.error == ""), f"There is no {result}."
     )
     table["error"] = [low or high for low, high in errors.to_numpy().reshape(-1, 2)]
+    highs = zip(rows, changes[1::2], strict=True)
+    table[DEBT_IS] = [debt_basis(one_case(base, high), [name]) for name, high in highs]
     return table.sort_values("swing", ascending=False, na_position="first", kind="stable")
 
 

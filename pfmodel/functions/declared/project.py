@@ -70,6 +70,20 @@ FUNCTIONS = [
         ),
     ),
     on_inputs(
+        "PF_LOANS",
+        "project.loans",
+        "Each loan of the table: rows for drawn, interest, service and balance, by period.",
+        Example(
+            (
+                ONE_YEAR,
+                "loans",
+                [["name", "kind", "amount", "interest_rate"], ["mezzanine", "junior", 1e6, 0.15]],
+            ),
+            150_000.0,
+            at=(1, 3),
+        ),
+    ),
+    on_inputs(
         "PF_EXPLAIN",
         "project.explain",
         "In words: what is wrong, or which constraint binds, and any warning.",

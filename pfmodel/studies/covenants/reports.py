@@ -16,6 +16,7 @@ from pfmodel.finance.results.model import Model
 from pfmodel.progress import steps
 from pfmodel.studies.cases import Inputs
 from pfmodel.studies.covenants.stress import Stress, Years
+from pfmodel.studies.debt_basis import DEBT_IS, HELD
 from pfmodel.studies.revenue_mix import LEVELS
 from pfmodel.values.arrays import Flows, ratio
 
@@ -30,7 +31,8 @@ HALVINGS = 14
 def _table(stress: Stress, columns: dict[str, Any]) -> pd.DataFrame:
     covers = len(stress.cover)
     whole = {name: np.broadcast_to(values, covers) for name, values in columns.items()}
-    return pd.DataFrame({"ppa_cover": stress.cover, **whole})
+    # Each level of cover has its own debt, which no draw changes.
+    return pd.DataFrame({"ppa_cover": stress.cover, **whole, DEBT_IS: HELD})
 
 
 def _mean(by_year_and_path: Flows) -> Flows:
