@@ -221,11 +221,15 @@ class Lender:
     def _at_gearing(
         self, gearing: Amount, sizing: _Round, place: int, layer: Layer, costs: Amount
     ) -> Amount:
-        ahead = self._owed_ahead(sizing, layer)
+        ahead, assets = self._owed_ahead(sizing, layer), self.plan.assets
+        # A later loan also stands against what has been built since, other than out of CFADS.
+        built = 0.0
+        if not layer.at_close and is_flow(assets.upkeep_outside):
+            built = weighted(assets.upkeep_outside, 1.0 - layer.lead.running)
         if self.project.gearing_basis == "capex":
-            return np.maximum(gearing * self.plan.assets.cost - ahead, 0.0)
+            return np.maximum(gearing * (assets.cost + built) - ahead, 0.0)
         # Fees, interest and the first reserve are uses too, and all grow with the debt.
-        uses = self.plan.uses(sizing.price)
+        uses = self.plan.uses(sizing.price) + built
         for other, size in enumerate(sizing.last.layers):
             uses = uses if other == place else uses + size.amount * size.costs
         most = ratio(gearing * uses - ahead, 1 - gearing * costs, np.inf)
