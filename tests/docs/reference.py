@@ -3,6 +3,7 @@
 import re
 from pathlib import Path
 
+from pfmodel import solve
 from pfmodel.finance.inputs import INPUTS
 from pfmodel.finance.inputs.lines import LINES_TABLE
 from pfmodel.finance.inputs.loans import LOANS_TABLE
@@ -16,6 +17,7 @@ from pfmodel.system.electricity import inputs as electricity
 from pfmodel.system.gas import inputs as gas
 from pfmodel.system.tables import NAME
 from pfmodel.values.schema import Schema
+from tests.public_deals import DEALS, SOURCES
 
 DOCS = Path(__file__).parents[2] / "docs"
 GENERATED = re.compile(r"(<!-- table: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)
@@ -70,7 +72,58 @@ def papers():
     )
 
 
+# Each public deal's title, and why its IRR differs from ours.
+GAPS = {
+    "australia-solar-miniperm": (
+        "Australian solar, mini-perm (AUD)",
+        "The source pays its balloon from an interest-free overdraft, and its equity never pays "
+        "the letter of credit's fee. Ours lacks its building interest; see below",
+    ),
+    "euro-solar-semiannual": (
+        "French solar, half-yearly (EUR)",
+        "The source pays 744,555 of building interest, all in the first half-year, where opening "
+        "balances give 357,364. It also depreciates its reserve",
+    ),
+    "india-solar-quarterly": (
+        "Indian solar, quarterly (INR)",
+        "The source leaves the fee and building interest out of equity's cash. With them it gives "
+        "5.743%, and the rest is when they are funded and deducted",
+    ),
+    "nrel-crest-solar": (
+        "US solar (USD)",
+        "The source's reserves and fee take off 7.9 bp, writing them off for tax adds 5.5, and a "
+        "credit cut for the grant takes off 0.1",
+    ),
+    "us-battery-portfolio": ("US storage portfolio, two loans (USD thousands)", "None"),
+}
+
+
+def public_deal(name):
+    source, theirs = SOURCES[name]["source"], SOURCES[name]["results"]
+    theirs, ours = theirs.get("recalculated", theirs), solve(DEALS[name])
+    credit = source["repo"]
+    if source["commit"]:
+        credit = f"[{credit}](https://github.com/{credit}/tree/{source['commit']})"
+    debt = theirs.get("debt") or theirs["senior"] + theirs["junior"]
+    title, cause = GAPS[name]
+    return [
+        title,
+        credit,
+        *(f"{each:,.0f}" for each in (debt, ours.senior_debt + ours.junior_debt)),
+        *(f"{each:.3%}" for each in (theirs["equity_irr"], ours.equity_irr)),
+        cause,
+    ]
+
+
+def public_deals():
+    return table(
+        ["Deal", "Source", "Their debt", "Ours", "Their equity IRR", "Ours", "Cause of the gap"],
+        map(public_deal, DEALS),
+    )
+
+
 TABLES = {
+    "deals": public_deals,
     "expansion": lambda: inputs(
         Schema(electricity.SETTINGS.groups | {t.name: t.columns for t in electricity.TABLES}), "###"
     ),

@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 from pfmodel import solve
-from tests.public_deals import CREST, SOURCES, line
+from tests.public_deals import line
 
 # A sweep of nothing much sends a case through the waterfall, which has its own tax account.
 BY_WATERFALL = {
@@ -134,10 +134,3 @@ def test_the_tax_year_nets_its_seasons_and_ends_with_the_financial_year(taxed):
 def test_fees_may_never_be_deducted(taxed, rule, tax):
     loan = {"debt_amount": 50, "debt_tenor_years": 2, "interest_rate": 0, "upfront_fee": 0.2}
     assert taxed([100, 100], fee_deduction=rule, **loan)["tax"] == tax
-
-
-def test_crest():
-    result, theirs = solve(CREST), SOURCES["nrel-crest-solar"]["results"]
-    assert result.debt == approx(theirs["debt"])
-    assert result.equity_irr == approx(theirs["equity_irr"], abs=5e-4)
-    assert result.warnings == ()
