@@ -190,3 +190,10 @@ def random_bank_project(seed):
 
 def without(project, *names):
     return {name: value for name, value in project.items() if name not in names}
+
+
+def sample_case(title):
+    """The case of `data/projects.json` whose title starts so."""
+    cases = json.loads((Path(__file__).parent / "data/projects.json").read_text("utf-8"))
+    (found,) = [each for each in cases if each["title"].startswith(title)]
+    return found

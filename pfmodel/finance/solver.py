@@ -20,7 +20,18 @@ from pfmodel.finance.plant.operations import Deductions, Operations
 from pfmodel.finance.plant.tax import TaxBill
 from pfmodel.finance.results.statements import Accounts
 from pfmodel.finance.roots import increasing_root
-from pfmodel.values.arrays import Amount, Flows, added, anywhere, following, is_flow, less, weighted
+from pfmodel.values.arrays import (
+    Amount,
+    Flows,
+    added,
+    anywhere,
+    choose,
+    following,
+    is_flow,
+    larger,
+    less,
+    weighted,
+)
 from pfmodel.values.findings import Findings
 
 # Of the size of the project, on NPV and on each period's tax deductions.
@@ -52,12 +63,16 @@ def equity_discount(project: Project, rate: Amount) -> Flows:
     return np.exp(-np.log1p(rate) * project.timeline.column(np.array(equity_times(project))))
 
 
+def _largest(flows: Flows) -> Amount:
+    return np.maximum.reduce(abs(flows))
+
+
 class Solver:
     def __init__(self, plan: Operations, findings: Findings) -> None:
         self.plan, self.project, self.findings = plan, plan.project, findings
         self.lender = Lender(plan) if plan.project.has_debt else None
         self.facilities = self.lender.facilities if self.lender else None
-        self._scale = plan.assets.cost + abs(plan.base.cash).max(axis=0)
+        self._scale = plan.assets.cost + _largest(plan.base.cash)
 
     def solve(self) -> Solution:
         project = self.project
@@ -108,7 +123,7 @@ class Solver:
         for count in range(MAX_PASSES):
             solution = self._pass(price, deductions, guess)
             guess, change = solution.debt, solution.debt.deductions.total - deductions.total
-            solution.error = abs(change).max(axis=0) / size if self.lender else 0.0
+            solution.error = _largest(change) / size if self.lender else 0.0
             if not anywhere(solution.error > TOLERANCE):
                 break
             # Half steps calm the rare loop that overshoots.
@@ -117,7 +132,7 @@ class Solver:
         return solution
 
     def _size(self, price: Amount) -> Amount:
-        return self._scale + abs(price * self.plan.unit.ebitda).max(axis=0)
+        return self._scale + _largest(price * self.plan.unit.ebitda)
 
     def _pass(self, price: Amount, deductions: Deductions, last: Debt) -> Solution:
         bill, cfads = self.plan.tax_and_cfads(price, deductions)
@@ -172,7 +187,7 @@ class Solver:
                 "ppa_cover",
             ),
         )
-        per_unit = np.where(per_unit > 0, per_unit, np.nan)[()]
+        per_unit = choose(per_unit > 0, per_unit, np.nan)
         to_earn = less(plan.assets.spending - plan.base.cash, plan.base.cash_outside)
         price, rate = weighted(to_earn, discount) / per_unit, plan.tax_rules.rate
         size, shield = self._size(price), discount * rate
@@ -184,7 +199,7 @@ class Solver:
             solution = self._pass(price, deductions, debt)
             debt, change = solution.debt, solution.debt.deductions.total - deductions.total
             value = npv(solution)
-            solution.error = np.maximum(abs(change).max(axis=0), abs(value)) / size
+            solution.error = larger(abs(value), _largest(change)) / size
             if not anywhere(solution.error > TOLERANCE):
                 if not project.has_waterfall_rules:
                     return solution
@@ -194,7 +209,7 @@ class Solver:
             if last is not None:
                 secant = (value - last[1]) / (price - last[0])
                 usable = (secant > least_slope) & (secant < 4 * per_unit)
-                slope = np.where(usable, secant, slope)[()]
+                slope = choose(usable, secant, slope)
             last, deductions = (price, value), debt.deductions if self.lender else deductions
             price = price - value / slope
         return self._bracket_price(solution, discount, slope, size)

@@ -104,6 +104,27 @@ def ratio(top: Amount, bottom: Amount, otherwise: float = np.nan) -> Amount:
     return np.where(positive, top / np.where(positive, bottom, 1.0), otherwise)[()]
 
 
+def larger(one: Amount, other: Amount) -> Amount:
+    """`np.maximum`, without its overhead on scalars. A NaN in `one` carries through."""
+    if isinstance(one, float) and isinstance(other, float):
+        return other if other > one else one
+    return np.maximum(one, other)
+
+
+def smaller(one: Amount, other: Amount) -> Amount:
+    """`np.minimum`, in the same way."""
+    if isinstance(one, float) and isinstance(other, float):
+        return other if other < one else one
+    return np.minimum(one, other)
+
+
+def choose(flags: Any, where_true: Amount, otherwise: Amount) -> Amount:
+    """`np.where`, in the same way."""
+    if isinstance(flags, np.ndarray):
+        return np.where(flags, where_true, otherwise)
+    return where_true if flags else otherwise
+
+
 def lowest(flows: Flows) -> Amount:
     """The least value down the periods, passing over NaN."""
     return np.fmin.reduce(flows, axis=PERIODS)

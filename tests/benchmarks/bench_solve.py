@@ -3,6 +3,7 @@
 import pfmodel
 from tests.benchmarks import sam
 from tests.benchmarks.harness import Comparison, race
+from tests.public_deals import line
 
 SAM_SOLVES, SOLVES, QUARTERLY_SOLVES, CASES = 20, 400, 40, 10_000
 QUARTERLY = sam.PROJECT | {
@@ -21,6 +22,18 @@ LENDERS_TERMS = {
     "loan_2_interest_rate": 0.055,
     "lockup_dscr": 1.1,
     "shortfall_funding": "reserves",
+    "lines": [
+        line("grid", "capex", 8e6, depreciation="straight_line 30"),
+        line("land", "capex", 2e6, depreciation="none"),
+        line("gearboxes", "capex", 3e6, from_year=12, depreciation="macrs 5", reserve_years=5),
+        line("certificates", "revenue", 5, per="mwh", to_year=5),
+        line("capacity", "revenue", 4000, per="mw", contracted="yes"),
+        line("insurance", "cost", 0.004, per="capex"),
+        line("royalty", "cost", 0.02, per="revenue"),
+        line("lease", "cost", 2e5, escalation=0.02),
+        line("rates", "cost", {year: 1e5 + year for year in range(2027, 2061)}),
+        line("credit", "credit", 3, per="mwh", to_year=10),
+    ],
 }
 
 
@@ -54,5 +67,9 @@ def run():
     yield Comparison("Each case of a sweep of 10,000", swept / CASES, "PySAM", peer, 800)
     yield Comparison("A quarterly solve with construction", quarterly, "PySAM, yearly", peer, 1)
     yield Comparison(
-        "The same with P90, two loans and a lock-up test", with_rules, "PySAM, yearly", peer, 1
+        "The same with P90, two loans, ten lines and a lock-up test",
+        with_rules,
+        "PySAM, yearly",
+        peer,
+        4,
     )

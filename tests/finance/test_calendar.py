@@ -109,6 +109,9 @@ def test_construction_flows_at_the_ends_of_periods():
     loan = {"gearing": 0.5, "debt_tenor_years": 1, "interest_rate": 0.1}
     table = solve(inputs | loan).cash_flow
     assert table.construction_interest.tolist() == approx([0, 0, 5000, 0])
+    assert (
+        "bears almost no interest" in solve(inputs | loan | {"construction_months": 12}).warnings[0]
+    )
 
 
 @pytest.mark.parametrize(

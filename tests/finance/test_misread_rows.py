@@ -1,8 +1,5 @@
 """Inputs that used to be misread or ignored without a word. The cases are model-written."""
 
-import json
-from pathlib import Path
-
 import pandas as pd
 import pytest
 from pytest import approx
@@ -10,15 +7,14 @@ from pytest import approx
 import pfmodel
 from pfmodel import InputError, solve
 from pfmodel.finance.inputs import INPUTS
-from tests.projects import BASE, without
+from tests.projects import BASE, sample_case, without
 from tests.public_deals import line
 
-CASES = json.loads((Path(__file__).parents[1] / "data/projects.json").read_text("utf-8"))
 QUARTER_ENDS = pd.date_range("2027-03-31", periods=100, freq="QE")
 
 
 def case(title):
-    (found,) = [each for each in CASES if each["title"].startswith(title)]
+    found = sample_case(title)
     return found["inputs"], found["right"]
 
 

@@ -49,7 +49,7 @@ def test_debt_is_within_a_thousandth(name):
 @pytest.mark.parametrize(
     ("name", "starts"),
     [
-        (AUSTRALIAN, ["Merchant revenue is sized at the contracted DSCR"]),
+        (AUSTRALIAN, ["Construction is one period", "A balloon of", "Merchant revenue is sized"]),
         (FRENCH, []),
         (INDIAN, ["There is a shortfall in 8 periods", "The DSCR is under 1 in 8 periods"]),
         (NREL, []),

@@ -19,6 +19,7 @@ from pfmodel.values.arrays import (
     is_flow,
     less,
     ratio,
+    smaller,
     total,
     weighted,
 )
@@ -107,7 +108,7 @@ class Lender:
         if not (limits and (layer.terms.is_main or layer.terms.amount is not None)):
             limits |= _credit_to_tightest(layer, covers, by_cover, units)
             limits |= self._other_limits(sizing, place, layer, units, costs)
-        amount = reduce(np.minimum, limits.values())
+        amount = reduce(smaller, limits.values())
         if early:
             units = layer.repaid_early(units, amount, by_cover)
             services, reserve = self._at_planned_rates(place, units)

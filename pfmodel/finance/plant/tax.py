@@ -15,7 +15,16 @@ from pfmodel.finance.inputs.project import Project
 from pfmodel.finance.plant.earnings import Earnings
 from pfmodel.finance.timeline import MOMENT
 from pfmodel.finance.timeline.periods import Rows
-from pfmodel.values.arrays import Amount, Flows, accumulate, is_flow, movement, running
+from pfmodel.values.arrays import (
+    Amount,
+    Flows,
+    accumulate,
+    is_flow,
+    larger,
+    movement,
+    running,
+    smaller,
+)
 from pfmodel.values.dates import MONTHS_A_YEAR
 
 
@@ -162,13 +171,13 @@ class LossPool:
 
     def offset(self, row: int, income: Amount) -> Amount:
         """What is left to be taxed."""
-        profit, loss = np.maximum(income, 0.0), np.maximum(-income, 0.0)
+        profit, loss = larger(income, 0.0), larger(-income, 0.0)
         if self._oldest is not None:
             while self._made_by and self._made_by[0][0] < self._oldest[row]:
-                self.balance = np.minimum(self.balance, self._made - self._made_by.pop(0)[1])
+                self.balance = smaller(self.balance, self._made - self._made_by.pop(0)[1])
             self._made = self._made + loss
             self._made_by.append((row, self._made))
-        used = np.minimum(self.balance, profit * self._limit)
+        used = smaller(self.balance, profit * self._limit)
         self.balance = self.balance + loss - used
         return profit - used
 
@@ -207,7 +216,7 @@ class TaxAccount:
         rules, earnings, income = self.rules, self._earnings, self._income
         if (cap := rules.project.interest_cap) is not None:
             claimed = self._interest_carried + self._interest
-            allowed = np.minimum(claimed, cap * np.maximum(since(earnings.ebitda), 0.0))
+            allowed = smaller(claimed, cap * larger(since(earnings.ebitda), 0.0))
             income, self._interest_carried = income + self._interest - allowed, claimed - allowed
         if rules.carries_losses:
             income = self._losses.offset(row, income)
@@ -215,10 +224,10 @@ class TaxAccount:
         main_tax = (income - state_tax) * self._main_rate[row]
         if rules.needs_only_income:
             return TaxBill(main_tax + state_tax)
-        used, room = [], np.maximum(main_tax, 0.0)
+        used, room = [], larger(main_tax, 0.0)
         for part, earned in enumerate((earnings.credits, earnings.credits_outside)):
             held = self._credits[part] + since(earned)
-            used.append(np.minimum(held, room))
+            used.append(smaller(held, room))
             self._credits[part], room = held - used[-1], room - used[-1]
         return TaxBill(main_tax + state_tax, *used)
 

@@ -4,13 +4,14 @@ Each warning says what it costs, by solving the project again with the input tha
 """
 
 from collections.abc import Iterator, Mapping
-from functools import reduce
+from functools import cached_property, reduce
 from typing import Any
 
 import numpy as np
 
 from pfmodel.errors import PfmodelError
 from pfmodel.finance.funding.debt import Facilities
+from pfmodel.finance.inputs import INPUTS
 from pfmodel.finance.inputs.cases import is_actual
 from pfmodel.finance.inputs.loans import LOANS_TABLE, Rank, Repayment
 from pfmodel.finance.inputs.project import FIXING_INPUTS
@@ -28,19 +29,20 @@ USUAL_MERCHANT_DSCR = 2.0
 _MATERIAL, _WORTH_A_REMEDY = 0.01, 0.05
 # An option is named if the debt is under this share of what it would be without it. The wider
 # margin finds the cases to try, on an estimate.
-_A_FIFTH_LESS, _MAY_BE_A_FIFTH_LESS = 0.8, 0.88
+_A_FIFTH_LESS, _MAY_BE_A_FIFTH_LESS = 0.8, 0.83
 
-# Inputs that can hold the debt under what its cash flow would carry, with those that go with them.
-_OPTIONS: dict[str, tuple[str, ...]] = {
-    **dict.fromkeys(("repayment", "grace_years", "negative_principal", "negative_cfads"), ()),
-    **dict.fromkeys(("periods_per_year", "seasonal_output", "year_end_month"), ()),
-    **dict.fromkeys(("receivable_days", "payable_days", "maintenance_capex"), ()),
-    **dict.fromkeys(("tax_payment_months", "decommissioning_cost", "sizing_test_months"), ()),
-    **dict.fromkeys(("merchant_dscr", "merchant_haircut", "p90_dscr", "p99_dscr", "ffo_basis"), ()),
-    **dict.fromkeys(("target_llcr", "min_ffo_to_interest", "min_ffo_to_debt"), ()),
-    "max_debt_to_ebitda": (),
+# The options: whatever a simple deal leaves out, of the inputs that bear on sizing.
+_GROUPS = (
+    *("Tax", "Timeline", "Lender's sizing", "Pricing and refinancing"),
+    *("Second loan", "Third loan", "Working capital and closure"),
+)
+_OPTIONS = {each.name for group in _GROUPS for each in INPUTS.groups[group] if each.advanced}
+_OPTIONS |= {"repayment", "maintenance_capex", "maintenance_reserve_years"}
+# What has to go with an option, by the starts of the names.
+_FAMILIES = {
     "loan_2_share": ("loan_2_",),
     "loan_3_share": ("loan_3_",),
+    "refinance_years": ("refinance_", "regear_"),
 }
 
 
@@ -99,17 +101,21 @@ class _Review:
             ),
         )
 
+    @cached_property
     def _share_of_capacity(self) -> Amount:
-        """The debt, over an estimate of what sculpting to the plan's CFADS would lend."""
-        project, lead = self.project, self.main.lead
+        """The debt, over an estimate of the most that any options would let it be."""
+        project, lead, plan = self.project, self.main.lead, self.model.plan
         cover = 1.0 if project.target_dscr is None else project.by_period("target_dscr")
-        most = lead.capacity(np.maximum(self.solution.cfads, 0.0) * lead.live / cover)
+        cash = np.maximum(self.solution.cfads, plan.earnings(self.solution.price).ebitda)
+        most = lead.capacity(np.maximum(cash, 0.0) * lead.live / cover)
+        if project.sizing_years is not None:
+            most = np.inf  # The years that are not tested limit nothing.
         if project.max_gearing is not None:
             most = np.minimum(most, project.max_gearing * self.model.total_uses)
         return ratio(self.debt, most, 1.0)
 
     def thin_period(self) -> None:
-        applies = self.set_by_cover & (self._share_of_capacity() < 1 - _WORTH_A_REMEDY)
+        applies = self.set_by_cover & (self._share_of_capacity < 1 - _WORTH_A_REMEDY)
         if not anywhere(applies) or not (remedies := dict(self._remedies())):
             return
         debts = {remedy: self.debt_with(changes) for remedy, changes in remedies.items()}
@@ -170,7 +176,7 @@ class _Review:
                 yield f"the balloon refinanced, by {terms.input('refinance_years')}", refinanced
 
     def costly_options(self) -> None:
-        applies = self._share_of_capacity() < _MAY_BE_A_FIFTH_LESS
+        applies = self._share_of_capacity < _MAY_BE_A_FIFTH_LESS
         if not anywhere(applies):
             return
         without = {name: self.debt_with(changes) for name, changes in self._options()}
@@ -192,7 +198,7 @@ class _Review:
 
         for name in given:
             if name in _OPTIONS or name.startswith("lender."):
-                yield name, {name: None} | starting(*_OPTIONS.get(name, ()))
+                yield name, {name: None} | starting(*_FAMILIES.get(name, ()))
         for terms in self.project.loans:
             if terms.row is None or terms.kind is not Rank.SENIOR:
                 continue

@@ -14,7 +14,7 @@ from pfmodel.finance.results.model import Model
 from pfmodel.finance.results.sizing_warnings import warn_of_sizing
 from pfmodel.finance.solver import equity_times
 from pfmodel.finance.timeline import Timeline
-from pfmodel.values.arrays import Flags, total
+from pfmodel.values.arrays import Flags, ratio, total
 from pfmodel.values.findings import Findings
 from pfmodel.values.schema import numbers_in, varies
 
@@ -79,6 +79,17 @@ def _warn_of_cover(model: Model, findings: Findings) -> None:
             f"{at(model.min_tested_dscr):.2f}x."
         ),
     )
+    if project.sizing_years is not None:
+        covered = facilities.test.totals
+        untested = ratio(covered(ledger.cfads / floor), covered(ledger.debt_service)) < 1 - 1e-7
+        untested &= facilities.live & ~facilities.test.in_time
+        findings.warn(
+            untested.any(axis=0),
+            lambda at: (
+                f"A balloon of {at(model.balloon):,.0f} is owed by the end of sizing_years. If it "
+                f"is not refinanced, the DSCR is as low as {at(model.min_dscr):.2f}x."
+            ),
+        )
     fixed = project.fixed_by or (None if project.main_loan else "each loan's amount")
     if fixed is None:
         return
@@ -114,6 +125,14 @@ def add_warnings(model: Model, findings: Findings) -> None:
         findings.warn(
             (model.senior_debt == 0) & np.logical_not(unwanted),
             lambda _: "There is no debt: CFADS is not positive when it would have to be repaid.",
+        )
+    if project.construction_timing == "period_end" and project.timeline.start == 1:
+        findings.warn(
+            model.debt > 0,
+            lambda _: (
+                "Construction is one period and is paid for at its end, so it bears almost no "
+                "interest. Raise periods_per_year, or set construction_timing to mid_period."
+            ),
         )
     findings.warn(
         model.gearing > HIGH_GEARING,

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from operator import attrgetter
 
 import numpy as np
 
@@ -56,12 +57,19 @@ _RECORDED = (
 )
 
 
+_FIGURES = attrgetter(*_RECORDED)
+
+
 class Record:
     """Gathers each period's figures into flows."""
 
     def __init__(self, shape: tuple[int, ...]) -> None:
         self._shape = shape
         self._flows: dict[object, Flows] = {}
+        # One case's figures are stored a period at a time; a batch's only where they move.
+        self._one_case = np.zeros((len(_RECORDED), *shape)) if len(shape) == 1 else None
+        if self._one_case is not None:
+            self._flows.update(zip(_RECORDED, self._one_case, strict=True))
 
     def keep(self, row: int, key: object, value: Amount) -> None:
         if type(value) is not float or value:
@@ -70,8 +78,12 @@ class Record:
             self._flows[key][row] = value
 
     def keep_books(self, row: int, books: Books, with_seniors: bool) -> None:
-        for name in _RECORDED:
-            self.keep(row, name, getattr(books, name))
+        figures = _FIGURES(books)
+        if self._one_case is not None:
+            self._one_case[:, row] = figures
+        else:
+            for name, value in zip(_RECORDED, figures, strict=True):
+                self.keep(row, name, value)
         for place, loan in enumerate(books.seniors if with_seniors else ()):
             for name, value in zip(Schedule._fields, loan, strict=True):
                 self.keep(row, ("senior", place, name), value)

@@ -3,13 +3,11 @@
 Cash below zero is a shortfall, which equity meets at the end.
 """
 
-import numpy as np
-
 from pfmodel.finance.funding.cover import fails_covenant
 from pfmodel.finance.funding.loans import Schedule
 from pfmodel.finance.funding.waterfall.books import Books, Period
 from pfmodel.finance.plant.tax import TaxAccount
-from pfmodel.values.arrays import Amount, added, ratio
+from pfmodel.values.arrays import Amount, added, choose, larger, ratio, smaller
 
 
 def open_period(period: Period, books: Books) -> Amount:
@@ -34,8 +32,8 @@ def fall_due(period: Period, books: Books) -> None:
         service, left = loan.service * share, share
         if books.rules.shortens:
             owed = (opening + loan.interest) * share
-            service = np.minimum(loan.service, owed)
-            left = np.where(
+            service = smaller(loan.service, owed)
+            left = choose(
                 loan.balance > 0,
                 ratio(owed - service, opening + loan.interest - loan.service, 1.0),
                 1.0,
@@ -77,7 +75,7 @@ def pay_debt_service(cash: Amount, period: Period, books: Books) -> Amount:
 
 
 def use_retained_cash(cash: Amount, period: Period, books: Books) -> Amount:
-    used = np.minimum(np.maximum(-cash, 0.0), books.retained_cash)
+    used = smaller(larger(-cash, 0.0), books.retained_cash)
     books.retained_cash = books.retained_cash - used
     return cash + used
 
@@ -89,16 +87,14 @@ def settle_reserve(cash: Amount, period: Period, books: Books) -> Amount:
         scheduled = added(loan.balance for loan in period.seniors)
         left = ratio(books.balance, scheduled, 1.0)
         target = (
-            np.minimum(target, left * np.maximum(target, scheduled))
-            if rules.shortens
-            else target * left
+            smaller(target, left * larger(target, scheduled)) if rules.shortens else target * left
         )
     floor, ceiling = (0.0, target) if rules.holds_cash else (-target, 0.0)
     held, books.letter_limit = cash + books.dsra, -floor
     if rules.draws_reserve:
-        books.dsra_drawn = np.minimum(np.maximum(-cash, 0.0), np.maximum(books.dsra - floor, 0.0))
-        books.unpaid = np.maximum(floor - held, 0.0)
-        books.dsra = np.minimum(np.maximum(held, floor), ceiling)
+        books.dsra_drawn = smaller(larger(-cash, 0.0), larger(books.dsra - floor, 0.0))
+        books.unpaid = larger(floor - held, 0.0)
+        books.dsra = smaller(larger(held, floor), ceiling)
     else:
         books.dsra = ceiling
     return held - books.dsra
@@ -112,29 +108,29 @@ def check_lock_up(cash: Amount, period: Period, books: Books) -> Amount:
     rules = books.rules
     books.history = [*books.history, (books.cfads, books.service)][-rules.window :]
     cfads, service = map(added, zip(*books.history, strict=True))
-    fails = fails_covenant(cfads, service, rules.lockup_dscr)
+    fails = choose(fails_covenant(cfads, service, rules.lockup_dscr), 1.0, 0.0)
     books.tests_failed = (books.tests_failed + 1) * fails
-    books.tests_passed = (books.tests_passed + 1) * np.logical_not(fails)
-    stays = books.locked_up * (books.tests_passed < rules.release_after)
-    starts = books.tests_failed >= rules.lockup_after
-    books.locked_up = np.maximum(starts, stays) * (books.balance > 0)
+    books.tests_passed = (books.tests_passed + 1) * (1.0 - fails)
+    stays = choose(books.tests_passed < rules.release_after, books.locked_up, 0.0)
+    locked = choose(books.tests_failed >= rules.lockup_after, 1.0, stays)
+    books.locked_up = choose(books.balance > 0, locked, 0.0)
     return cash
 
 
 def sweep(cash: Amount, period: Period, books: Books) -> Amount:
     """Repay every senior loan early by the same share. A new loan's proceeds are not swept."""
-    share = np.maximum(period.sweep_share, books.locked_up * books.rules.lockup_sweep)
-    books.swept = np.minimum(np.maximum(cash - period.drawn, 0.0) * share, books.balance)
+    share = larger(period.sweep_share, books.locked_up * books.rules.lockup_sweep)
+    books.swept = smaller(larger(cash - period.drawn, 0.0) * share, books.balance)
     left = 1 - ratio(books.swept, books.balance, 0.0)
     for place, (loan, scheduled) in enumerate(zip(books.seniors, period.seniors, strict=True)):
         books.seniors[place] = loan._replace(balance=loan.balance * left)
-        books.unswept[place] = np.where(scheduled.balance > 0, books.unswept[place] * left, 1.0)[()]
+        books.unswept[place] = choose(scheduled.balance > 0, books.unswept[place] * left, 1.0)
     books.balance = books.balance * left
     return cash - books.swept
 
 
 def trap(cash: Amount, period: Period, books: Books) -> Amount:
-    books.trapped = np.maximum(cash, 0.0) * books.locked_up * (books.balance > 0)
+    books.trapped = choose(books.balance > 0, larger(cash, 0.0) * books.locked_up, 0.0)
     return cash - books.trapped
 
 
@@ -142,11 +138,11 @@ def pay_shareholder_loans(cash: Amount, period: Period, books: Books) -> Amount:
     """Interest on every loan, then principal. What cannot be paid stays in the balance."""
     interest: Amount = 0.0
     for owed in books.shareholders:
-        owed.paid = np.minimum(np.maximum(cash, 0.0), np.maximum(owed.rolled_up, 0.0))
+        owed.paid = smaller(larger(cash, 0.0), larger(owed.rolled_up, 0.0))
         owed.rolled_up, owed.balance = owed.rolled_up - owed.paid, owed.balance - owed.paid
         cash, interest = cash - owed.paid, interest + owed.paid
     for owed, (_, floor) in zip(books.shareholders, period.shareholder_terms, strict=True):
-        principal = np.minimum(np.maximum(cash, 0.0), np.maximum(owed.balance - floor, 0.0))
+        principal = smaller(larger(cash, 0.0), larger(owed.balance - floor, 0.0))
         owed.balance, owed.paid, cash = (
             owed.balance - principal,
             owed.paid + principal,
@@ -158,11 +154,11 @@ def pay_shareholder_loans(cash: Amount, period: Period, books: Books) -> Amount:
 
 def pay_dividends(cash: Amount, period: Period, books: Books) -> Amount:
     """Gives what shares get before withholding. Held cash is returned as capital at the end."""
-    dividend = np.maximum(cash, 0.0)
+    dividend = larger(cash, 0.0)
     if books.rules.limits_dividends:
         cash = cash + books.retained_cash
-        spare = np.maximum(cash, 0.0)
-        dividend = np.minimum(spare, np.maximum(books.retained_earnings, 0.0))
+        spare = larger(cash, 0.0)
+        dividend = smaller(spare, larger(books.retained_earnings, 0.0))
         books.retained_earnings = books.retained_earnings - dividend
         books.retained_cash = (spare - dividend) * (not period.is_last)
         cash = cash - books.retained_cash
