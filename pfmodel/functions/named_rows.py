@@ -1,6 +1,6 @@
 """Rows that each hold the name of an input, then its value."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from pfmodel.errors import InputError
 from pfmodel.functions.cells import Cell, Place, refusal
@@ -15,8 +15,13 @@ from pfmodel.functions.dated import (
     value_at,
 )
 from pfmodel.functions.headings import CalendarHeading, is_heading, year_number
+from pfmodel.values.parsing import name_key
 from pfmodel.values.schema import Input, Schema, Value, is_blank, repeated
 from pfmodel.values.tables import TableInput
+
+# A row by which a template says what it holds outside the range: those names, one to a line, and
+# in the next cell the call that passes them.
+ALSO_PASS = "also_pass"
 
 
 def declared_at(schema: Schema, name: Cell, place: Place | None) -> Input:
@@ -38,10 +43,13 @@ class NamedRows:
         self.under_calendar: dict[str, CalendarHeading] = {}
         self.dates: Dates | None = None
         self.calendar: CalendarHeading | None = None
+        self._also_pass: list[tuple[Sequence[Cell], Place | None]] = []
 
     def read(self, row: Sequence[Cell], name_at: Place | None, at: Place | None) -> None:
         name, cells = row[0], row[1:]
-        if names_dates(name):
+        if name == ALSO_PASS:
+            self._also_pass.append((cells, at))
+        elif names_dates(name):
             self.dates, self.calendar = read_dates(cells, at), None
         elif not is_heading(name, cells, self.schema):
             self._read_value(declared_at(self.schema, name, name_at), cells, at)
@@ -49,6 +57,16 @@ class NamedRows:
             self._read_heading(cells, name_at)
         elif not used and isinstance(name, str) and name in self.schema:
             self.places.setdefault(self.schema[name].name, at)
+
+    def require_passed(self, passed: Iterable[str]) -> None:
+        """Refuse a call that would solve only a part of its workbook's project."""
+        keys = {"", *map(name_key, passed)}
+        for (names, *call), at in self._also_pass:
+            wanted = [] if is_blank(names) else str(names).splitlines()
+            if missing := [name for name in wanted if name_key(name) not in keys]:
+                remedy = f"Type {call[0]}" if call and call[0] else "Pass them after the inputs."
+                cause = f"This call leaves out the workbook's {', '.join(missing)}. {remedy}"
+                raise refusal(cause, at)
 
     def _read_heading(self, cells: Sequence[Cell], at: Place | None) -> None:
         self.calendar = CalendarHeading.of(cells, at)

@@ -32,6 +32,8 @@ class Request:
     # Doubts about how the sheet is laid out, which the engine cannot see.
     warnings: list[str] = field(default_factory=list)
     under_calendar: dict[str, CalendarHeading] = field(default_factory=dict)
+    # The values before any override.
+    in_range: dict[str, Value] = field(default_factory=dict)
 
     def cases(self) -> dict[str, list[Cell]]:
         """Each varied input's value in every case, across and then down."""
@@ -101,17 +103,21 @@ def read_request(schema: Schema, inputs: Block, overrides: Sequence[Block]) -> R
         places=rows.places,
         origin=inputs.origin,
         under_calendar=rows.under_calendar,
+        in_range=dict(rows.values),
     )
     if len(overrides) % 2:
         raise refusal("Overrides come in pairs: a name, then a value.", overrides[-1].origin)
     overridden: set[str] = set()
+    passed: set[str] = set()
     for name, values in zip(overrides[::2], overrides[1::2], strict=True):
         for each in _read_override(request, name, values):
+            passed.add(each)
             if each in overridden:
                 raise refusal(f"{each} is overridden twice.", name.origin)
             # What follows a scenario wins over it, so that a table can be run on any scenario.
             if name.shape == (1, 1):
                 overridden.add(each)
+    rows.require_passed(passed)
     _doubt_calendars(request)
     return request
 
