@@ -14,6 +14,7 @@ from pfmodel.finance.inputs.consistency import Consistency
 from pfmodel.finance.inputs.coverage import check_coverage
 from pfmodel.finance.inputs.line_checks import check_lines
 from pfmodel.finance.inputs.loan_checks import check_loans
+from pfmodel.finance.inputs.loans import RATES
 from pfmodel.finance.inputs.project import Project
 from pfmodel.finance.results.model import Model
 from pfmodel.values.arrays import Amount, is_flow, total
@@ -47,9 +48,18 @@ def _check_case(project: Project, case: Case, changed: set[str], findings: Findi
         if not isinstance(error, InputError):
             return error
         names = [case.name_for(name) if name in changed else name for name in error.names]
+        if changed.isdisjoint(error.names):
+            # The plan is sound, so the cause is among the case's own inputs.
+            names += [case.name_for(name) for name in sorted(changed)]
         said = f"In the {case.label.lower()} case: {error}"
         return InputError(said, *names, position=error.position)
 
+    if project.loans and all(loan.prefix != "" for loan in project.loans):
+        for rate in [rate for rate in RATES[:3] if rate in changed]:
+            name, field = case.name_for(rate), case.name_for(project.loans[0].input(rate))
+            raise InputError(
+                f"{name} is given, but every loan is in the table. Name one, as in {field}.", name
+            )
     found = Findings(findings.cases)
     try:
         _check_inputs(project.in_case(case), found)
