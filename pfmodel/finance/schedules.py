@@ -1,5 +1,7 @@
 """Single schedules on a timeline of the caller's own, with rates for one period."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from pfmodel.errors import SolveError
@@ -17,9 +19,40 @@ def value_from_each_period(flows: Flows, rates: Flows) -> Flows:
     return values
 
 
-def debt_capacity(cfads: Flows, rates: Flows, dscr: Flows) -> float:
-    """The largest loan that `cfads` repays while covering each payment `dscr` times."""
-    return float(value_from_each_period(np.maximum(cfads, 0) / dscr, rates)[:1].sum())
+@dataclass(frozen=True, eq=False)
+class Sculpting:
+    """A loan's terms. `rates` and `dscr` cover the periods of `tenor` only."""
+
+    tenor: slice
+    rates: Flows
+    dscr: Flows
+    counts_negative_cfads: bool = False
+    always_pays_interest: bool = False
+
+    def service(self, cfads: Flows) -> Flows:
+        """In each period of the tenor, on the largest loan that has its cover."""
+        covered = cfads[self.tenor] / self.dscr
+        service = np.maximum(covered, 0)
+        if self.always_pays_interest:
+            service = _paying_interest(service, self.rates)
+        if self.counts_negative_cfads and (debt := self.value(service)) > 0:
+            service = service * np.clip(self.value(covered) / debt, 0, 1)
+        return service
+
+    def value(self, flows: Flows) -> float:
+        """At the start of the tenor."""
+        return float(value_from_each_period(flows, self.rates)[:1].sum())
+
+
+def _paying_interest(most: Flows, rates: Flows) -> Flows:
+    """The service of the largest loan that never grows, and pays no more than `most`."""
+    limits = np.zeros(len(most) + 1)
+    for period in reversed(range(len(most))):
+        limits[period] = (limits[period + 1] + most[period]) / (1 + rates[period])
+        if rates[period] > 0:
+            limits[period] = min(limits[period], most[period] / rates[period])
+    balances = np.minimum.accumulate(limits)
+    return balances[:-1] * (1 + rates) - balances[1:]
 
 
 def tax_with_losses(income: Flows, rates: Flows, opening_losses: float) -> dict[str, Flows]:
@@ -37,15 +70,14 @@ def sculpt_after_tax(
     depreciation: Flows,
     tax_rates: Flows,
     opening_losses: float,
-    tenor: slice,
-    rates: Flows,
-    dscr: Flows,
+    loan: Sculpting,
 ) -> tuple[float, dict[str, Flows]]:
-    """The debt and its schedule. `rates` and `dscr` cover the periods of `tenor` only."""
+    """The debt and its schedule."""
+    tenor, rates = loan.tenor, loan.rates
     service, balance, interest = np.zeros((3, len(ebitda)))
     for _ in range(MAX_PASSES):
         tax = tax_with_losses(ebitda - depreciation - interest, tax_rates, opening_losses)["tax"]
-        service[tenor] = np.maximum(ebitda - tax, 0)[tenor] / dscr
+        service[tenor] = loan.service(ebitda - tax)
         balance[tenor] = value_from_each_period(service[tenor], rates)
         change = balance[tenor] * rates - interest[tenor]
         interest[tenor] += change

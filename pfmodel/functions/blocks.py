@@ -1,12 +1,24 @@
 """Worksheet functions that work on the rows of a financier's own model."""
 
 import math
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import partial
 
 import numpy as np
 
+from pfmodel.errors import InputError
 from pfmodel.finance import schedules
 from pfmodel.finance.results.irr import chosen_root, flow_roots
 from pfmodel.functions.cells import Block, Cell, Outcome, refusal
+from pfmodel.functions.sculpting import (
+    LOAN_START,
+    MATERIAL,
+    NEGATIVE_CFADS,
+    NEGATIVE_PRINCIPAL,
+    Convention,
+    Conventions,
+)
 from pfmodel.functions.series import Series, schedule, span
 from pfmodel.values.arrays import Flows
 from pfmodel.values.dates import DAYS_A_YEAR
@@ -33,23 +45,37 @@ def _flowing(amounts: Flows) -> slice:
     return span(abs(amounts) > 1e-9 * abs(amounts).max())
 
 
-def _loan_terms(cash: Series, rate: Block, dscr: Block) -> tuple[slice, Flows, Flows]:
+def _loan_terms(
+    cash: Series, rate: Block, dscr: Block, changed: frozenset[Convention]
+) -> schedules.Sculpting:
     """The periods of the loan, with its rate and DSCR in each."""
     cover = Series(dscr, Input("dscr", "", "x", "", low=1, high=20))
-    flowing = _flowing(cash.numbers(blank=0))
+    flowing, stated = _flowing(cash.numbers(blank=0)), slice(0, len(cash))
     if len(cover) > 1:
         cover.check_length(cash)
-        tenor = span(cover.filled)
+        stated = span(cover.filled)
         if not cover.filled.any():
             raise refusal("dscr is blank or zero in every period.", dscr.origin)
-        flowing = slice(max(flowing.start, tenor.start), min(flowing.stop, tenor.stop))
-    return flowing, _interest(rate).beside(cash, flowing), cover.beside(cash, flowing)
+    start = stated.start if LOAN_START in changed else max(flowing.start, stated.start)
+    tenor = slice(start, min(flowing.stop, stated.stop))
+    return schedules.Sculpting(
+        tenor,
+        _interest(rate).beside(cash, tenor),
+        cover.beside(cash, tenor),
+        counts_negative_cfads=NEGATIVE_CFADS in changed,
+        always_pays_interest=NEGATIVE_PRINCIPAL in changed,
+    )
 
 
-def sculpt(cfads: Block, rate: Block, dscr: Block) -> Outcome:
-    cash = _amounts("cfads", cfads)
-    tenor, rates, cover = _loan_terms(cash, rate, dscr)
-    return Outcome([[schedules.debt_capacity(cash.numbers(blank=0)[tenor], rates, cover)]])
+def sculpt(cfads: Block, rate: Block, dscr: Block, *options: Block) -> Outcome:
+    cash, conventions = _amounts("cfads", cfads), Conventions(*options)
+
+    def debt_with(changed: frozenset[Convention]) -> float:
+        loan = _loan_terms(cash, rate, dscr, changed)
+        return loan.value(loan.service(cash.numbers(blank=0)))
+
+    debt = debt_with(conventions.changed)
+    return Outcome([[debt]], notes=tuple(conventions.notes(debt, debt_with, dscr)))
 
 
 def sculpt_schedule(
@@ -60,9 +86,10 @@ def sculpt_schedule(
     depreciation: Block,
     line: Block,
     opening_losses: Block,
+    *options: Block,
 ) -> Outcome:
-    cash = _amounts("ebitda", ebitda)
-    tenor, rates, cover = _loan_terms(cash, rate, dscr)
+    cash, conventions = _amounts("ebitda", ebitda), Conventions(*options)
+    loan = _loan_terms(cash, rate, dscr, conventions.changed)
     earnings, deductions = cash.numbers(blank=0), _amounts("depreciation", depreciation, low=0)
     # One number is a charge in each period of operation, and not in the timeline's padding.
     operating = _flowing(earnings)
@@ -72,10 +99,26 @@ def sculpt_schedule(
     taxes = _rates("tax_rate", tax_rate)
     tax_rates[operating] = taxes.beside(cash, operating, blank=0 if len(taxes) == 1 else None)
     losses = _amounts("opening_losses", opening_losses, low=0).one(blank=0)
-    debt, lines = schedules.sculpt_after_tax(
-        earnings, charged, tax_rates, losses, tenor, rates, cover
+    after_tax = partial(schedules.sculpt_after_tax, earnings, charged, tax_rates, losses)
+    debt, lines = after_tax(loan)
+    notes = conventions.notes(
+        debt, lambda changed: after_tax(_loan_terms(cash, rate, dscr, changed))[0], dscr
     )
-    return Outcome(schedule(cash, line, lines, {"debt": debt}))
+    return Outcome(schedule(cash, line, lines, {"debt": debt}), notes=tuple(notes))
+
+
+def _late_start(cash: Series, rate: Block, life: slice, value: float, held: float) -> Iterator[str]:
+    """What it adds to an LLCR that zeros before the first cash flow are taken for padding."""
+    zeros = slice(cash.used.start, life.start)
+    # Without a rate of their own they are plainly no part of the loan.
+    with suppress(InputError):
+        earlier = (value - held) / np.prod(1 + _interest(rate).beside(cash, zeros)) + held
+        if abs(value - earlier) > MATERIAL * abs(value):
+            yield (
+                f"The LLCR is at the start of the first period with CFADS. If the debt is owed "
+                f"from the first zero before it, the LLCR is {earlier:.2f}x, not {value:.2f}x: "
+                "give debt as a range of opening balances."
+            )
 
 
 def llcr(cfads: Block, rate: Block, debt: Block, reserve: Block) -> Outcome:
@@ -94,7 +137,11 @@ def llcr(cfads: Block, rate: Block, debt: Block, reserve: Block) -> Outcome:
         schedules.value_from_each_period(flows[life], _interest(rate).beside(cash, life)) + held
     )
     if len(owed) == 1:
-        return Outcome([[float(values[0] / balances[0]) if len(values) else 0.0]])
+        if not len(values):
+            return Outcome([[0.0]])
+        cover = float(values[0] / balances[0])
+        notes = _late_start(cash, rate, life, cover, held[0] / balances[0])
+        return Outcome([[cover]], notes=tuple(notes))
     cells: list[Cell] = [""] * len(cash)
     for period in np.flatnonzero(outstanding):
         cells[period] = float(values[period - life.start] / balances[period])

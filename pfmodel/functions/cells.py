@@ -81,6 +81,8 @@ class Outcome:
 
     rows: Grid
     problems: tuple[str, ...] = ()
+    # What a reader should know of an answer that has not failed. Only PF_WHY shows them.
+    notes: tuple[str, ...] = ()
 
 
 def error_value(error: PfmodelError) -> CellError:

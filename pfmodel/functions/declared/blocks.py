@@ -11,6 +11,23 @@ _FLOWS = Argument("flows", "A row or column of cash flows, with money paid out n
 _DATES = Argument("dates", "The date of each flow. With them, the IRR is yearly.", optional=True)
 _TAX_RATE = Argument("tax_rate", "One number, or one for each period.")
 _LOSSES = Argument("opening_losses", "Tax losses brought forward.", optional=True)
+_CONVENTIONS = (
+    Argument(
+        "loan_start",
+        "first_cash_flow (the default), or first_dscr: the first period that has a DSCR.",
+        optional=True,
+    ),
+    Argument(
+        "negative_cfads",
+        "ignored (the default), or counted: its present value comes off the loan.",
+        optional=True,
+    ),
+    Argument(
+        "negative_principal",
+        "allowed (the default), or forbidden: the loan always pays its interest.",
+        optional=True,
+    ),
+)
 
 
 def _line(first: str, *others: str) -> Argument:
@@ -23,7 +40,7 @@ FUNCTIONS = [
         "PF_SCULPT",
         "blocks.sculpt",
         "The debt that CFADS supports at a DSCR, at the start of the first period with CFADS.",
-        (_CFADS, _RATE, _DSCR),
+        (_CFADS, _RATE, _DSCR, *_CONVENTIONS),
         Example((row(0, 220, 242), 0.1, 2.0), 200.0),
     ),
     Function(
@@ -47,6 +64,7 @@ FUNCTIONS = [
                 "closing_balance",
             ),
             _LOSSES,
+            *_CONVENTIONS,
         ),
         # 1.1 × debt = 210 − 50% × (210 − 0.1 × debt)
         Example((row(210), 0.1, 1.0, 0.5, 0.0, "debt"), 100.0),

@@ -95,7 +95,7 @@ FUNCTIONS = [
     Function(
         "PF_WHY",
         "why.why",
-        "Why a PF_ function gives an error, from its name and its arguments. Empty if it does not.",
+        "Why a PF_ function gives an error, or what a building block's convention costs. Or empty.",
         (
             Argument(
                 "function_name", 'Such as "PF_FLOW_IRR". Follow it with that function\'s arguments.'
