@@ -10,6 +10,7 @@ from pfmodel.finance.inputs.loans import LOANS_TABLE
 from pfmodel.finance.outputs import LINES, OWN, RESULTS, shown_name
 from pfmodel.finance.solve import LOAN_PARTS, Result, line, loan_lines, own_lines
 from pfmodel.functions.cells import Block, Cell, Outcome, refusal
+from pfmodel.functions.explanation import EXPLAINED, explanations
 from pfmodel.functions.request import Request, read_request
 from pfmodel.functions.solving import Table, solved
 from pfmodel.values.parsing import name_key, suggestion
@@ -17,7 +18,6 @@ from pfmodel.values.rows import Table as RowTable
 from pfmodel.values.tables import row_key
 
 _OUTPUTS = {name_key(name): name for name in (*RESULTS, *LINES)}
-_HEADLINES = ("ppa_price", "debt", "gearing", "min_dscr", "equity_irr", "binding_constraint")
 
 
 def _one_result(function: str, name: str, inputs: Block, overrides: Sequence[Block]) -> Outcome:
@@ -123,27 +123,7 @@ def loans(inputs: Block, *overrides: Block) -> Outcome:
 def explain(inputs: Block, *overrides: Block) -> Outcome:
     try:
         request = read_request(INPUTS, inputs, overrides)
-        table = Table(request, _HEADLINES, "PF_EXPLAIN")
+        table = Table(request, EXPLAINED, "PF_EXPLAIN")
     except PfmodelError as error:
         return Outcome([[str(error)]], (str(error),))
-    texts: list[Cell] = [_explanation(table, case, request.warnings) for case in range(table.count)]
-    return Outcome(request.grid(texts), table.problems(()))
-
-
-def _explanation(table: Table, case: int, of_sheet: Sequence[str]) -> str:
-    if case in table.errors:
-        return str(table.errors[case])
-    price, debt, gearing, dscr, irr, binding = (table.results[name][case] for name in _HEADLINES)
-    sentences = []
-    if math.isfinite(irr):
-        at_price = f" at a PPA price of {price:,.2f} per MWh" if math.isfinite(price) else ""
-        sentences.append(f"Equity earns {irr:.2%}{at_price}.")
-    if debt > 0:
-        sentences.append(
-            f"Debt of {debt:,.0f} is set by {binding}: gearing is {gearing:.1%} and the minimum "
-            f"DSCR is {dscr:.2f}x."
-        )
-    else:
-        sentences.append("The project has no debt.")
-    sentences += [f"Warning: {warning}" for warning in (*of_sheet, *table.warnings.get(case, ()))]
-    return " ".join(sentences)
+    return Outcome(request.grid(explanations(request, table)), table.problems(()))

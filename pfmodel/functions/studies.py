@@ -17,7 +17,7 @@ from pfmodel.functions.tables import (
 )
 from pfmodel.studies import distress, entry_cost, revenue_mix, sensitivity
 from pfmodel.studies.cases import result_name
-from pfmodel.studies.debt_basis import DEBT_IS, debt_basis
+from pfmodel.studies.debt_basis import DEBT_IS, debt_basis, in_words
 from pfmodel.studies.papers import SURVEY
 from pfmodel.values.schema import Schema, Value
 
@@ -118,7 +118,9 @@ def break_even(
     }
     cells = [one_cell(block, label) for label, block in arguments.items()]
     with project(inputs, rest) as values:
-        return Outcome([[sensitivity.break_even(values, *cells)]])
+        found = sensitivity.break_even(values, *cells)
+        varied = INPUTS[cells[0]].name
+        return Outcome([[found]], notes=(in_words(values | {varied: found}, varied),))
 
 
 def monte_carlo(
@@ -146,6 +148,6 @@ def monte_carlo(
     for name in names:
         if len(errors) < (missing := int(table[name].isna().sum())) < len(table):
             problems.append(f"{missing:,} cases have no {name}, and are left out of its figures.")
-    shown = spill(study.statistics(table, names), *problems)
-    basis = [DEBT_IS, *[table[DEBT_IS].iloc[0]] * (len(shown.rows[0]) - 1)]
-    return Outcome([*shown.rows, basis], shown.problems)
+    # A column, since released templates take a further row for a table that was cut short.
+    shown = study.statistics(table, names).assign(**{DEBT_IS: table[DEBT_IS].iloc[0]})
+    return spill(shown, *problems)

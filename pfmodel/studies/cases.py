@@ -1,7 +1,6 @@
 """What the studies share: solving variations of a project, and naming results."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from contextlib import suppress
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -13,6 +12,7 @@ from pfmodel.finance.inputs import INPUTS
 from pfmodel.finance.inputs.project import as_given, check_row
 from pfmodel.finance.outputs import RESULTS, TEXT
 from pfmodel.progress import steps
+from pfmodel.studies.debt_basis import check_loan_term
 from pfmodel.values.parsing import name_key, suggestion
 from pfmodel.values.schema import Value, numbers_in, varies
 from pfmodel.values.series import Series
@@ -53,15 +53,6 @@ def side_by_side(base: Values, changes: Sequence[Values], results: Iterable[str]
     return table if names else table.loc[[0] * len(changes)].reset_index(drop=True)
 
 
-def one_case(base: Values, changes: Mapping[str, Any]) -> dict[str, Value]:
-    """`base` with the `changes` that can be read. The solve reports any that cannot."""
-    values = dict(base)
-    for name, value in changes.items():
-        with suppress(InputError):
-            values[name] = INPUTS[name].read(value)
-    return values
-
-
 def named_cases(cases: Mapping[str, Inputs], what: str) -> dict[str, dict[str, Value]]:
     """Each case's inputs, checked. A fault is reported with the name of its case."""
     if not cases:
@@ -82,6 +73,11 @@ def variable(base: Values, typed: object, scaled: bool) -> str:
     if declared.choices or declared.spelling or declared in INPUTS.tables:
         raise InputError(f"{name} is a choice, not a number, so it cannot be varied.")
     check_row(base, name)
+    check_loan_term(base, name)
+    if scaled and name == "actual.ppa_price" and value is None:
+        raise InputError(
+            "The price is solved for, so vary actual_ppa_factor, which is a multiple of it.", name
+        )
     if scaled and not any(numbers_in(value)):
         raise InputError(f"{name} is blank or zero, so a multiple of it changes nothing.", name)
     if varies(value) and not scaled:

@@ -1,20 +1,25 @@
 """What becomes of the debt when a study varies an input: held as at close, or set afresh."""
 
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
-from pfmodel.errors import PfmodelError
-from pfmodel.finance.inputs import INPUTS
+from pfmodel.errors import InputError, PfmodelError
+from pfmodel.finance.inputs import INPUTS, TENOR
 from pfmodel.finance.inputs.cases import ACTUAL, is_actual
-from pfmodel.finance.inputs.loans import Rank, Terms
+from pfmodel.finance.inputs.loans import RATES, Rank, Terms
 from pfmodel.finance.inputs.project import Project, check_row
 
 # The heading under which a study says so, after its other columns or rows.
 DEBT_IS = "debt_is"
 HELD, SIZED_AGAIN, MIXED, NO_DEBT = "held", "sized again", "mixed", "none"
 BY_AMOUNT, BY_GEARING = "fixed by amount", "fixed by gearing"
+
+# Named inputs that only a named loan has, and those that a row's own field takes the place of.
+_OF_NAMED_LOAN = (*RATES[:3], "repayment", "grace_years", "refinance_years")
+_FIELDS = {TENOR: "tenor_years", "target_dscr": "dscr", "max_gearing": "max_gearing"}
 
 
 def debt_basis(values: Mapping[str, Any], varied: Collection[str] = ()) -> str:
@@ -25,14 +30,38 @@ def debt_basis(values: Mapping[str, Any], varied: Collection[str] = ()) -> str:
     return HELD if all(held) else MIXED
 
 
+def in_words(values: Mapping[str, Any], name: str) -> str:
+    """The same for one input, with the way to hold the debt if it is not held."""
+    basis = debt_basis(values, [name])
+    if basis == HELD:
+        return "The price and the debt are held as planned."
+    if basis == NO_DEBT:
+        return "There is no debt."
+    said = f"The debt is {basis} at each value"
+    held = held_name(values, name)
+    return f"{said}; to hold it and its repayments, vary {held}." if held else f"{said}."
+
+
+def one_case(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """`base` with the `changes` that can be read. The solve reports any that cannot."""
+    values = dict(base)
+    for name, value in changes.items():
+        with suppress(InputError):
+            values[name] = INPUTS[name].read(value)
+    return values
+
+
+def _project(values: Mapping[str, Any]) -> Project | None:
+    """None where the inputs are at fault, which the solve reports."""
+    with suppress(PfmodelError), np.errstate(all="ignore"):
+        return Project({name: v for name, v in values.items() if v is not None}, None)
+    return None
+
+
 def _sizing(values: Mapping[str, Any], varied: Collection[str]) -> str:
-    try:
-        with np.errstate(all="ignore"):
-            project = Project({name: v for name, v in values.items() if v is not None}, None)
-    except PfmodelError:
-        # The study reports the fault itself.
+    if (project := _project(values)) is None:
         return SIZED_AGAIN
-    fixed_by = project.fixed_by
+    fixed_by = project.fixed_by if project.main_loan else None
     lent = [loan for loan in project.loans if loan.kind is not Rank.SHAREHOLDER]
     if fixed_by and project[fixed_by] == 0 and fixed_by not in varied:
         lent = [loan for loan in lent if not loan.is_main]
@@ -57,3 +86,26 @@ def held_name(values: Mapping[str, Any], name: str) -> str | None:
     except PfmodelError:
         return None
     return held
+
+
+def main_input(values: Mapping[str, Any], name: str) -> str:
+    """What gives a term of the main loan: `name`, or a field where that loan is in the table."""
+    if "loans" not in values or not (name in _OF_NAMED_LOAN or name in _FIELDS):
+        return name
+    project = _project(values)
+    seniors = [loan for loan in project.loans if loan.kind is Rank.SENIOR] if project else []
+    main = next((loan for loan in seniors if loan.is_main), next(iter(seniors), None))
+    if main is None or main.row is None:
+        return name
+    field = main.input(_FIELDS.get(name, name))
+    return field if name in _OF_NAMED_LOAN or INPUTS.value(values, field) is not None else name
+
+
+def check_loan_term(values: Mapping[str, Any], name: str) -> None:
+    """Refuse to vary a named input that would pass over the table's loan, or add one beside it."""
+    planned = INPUTS.planned(name)
+    if (field := main_input(values, planned)) != planned:
+        raise InputError(
+            f"The main loan is in the table of loans, so {name} is not one of its terms. "
+            f"Use {name.removesuffix(planned)}{field}."
+        )

@@ -7,17 +7,27 @@ import pandas as pd
 
 from pfmodel.errors import InputError, SolveError
 from pfmodel.finance.inputs import INPUTS
-from pfmodel.finance.inputs.cases import is_actual
-from pfmodel.finance.solve import Result, read_inputs, solve
+from pfmodel.finance.inputs.cases import ACTUAL, is_actual
+from pfmodel.finance.inputs.project import Project
+from pfmodel.finance.solve import Result, line, read_inputs, solve
 from pfmodel.studies.cases import Inputs, Values
 from pfmodel.studies.debt_basis import DEBT_IS, debt_basis
 from pfmodel.studies.sensitivity import break_even
+from pfmodel.values.arrays import Flows
 from pfmodel.values.kinds import share, years
-from pfmodel.values.schema import Schema, Value, numbers_in
+from pfmodel.values.schema import Input, Schema, Value, numbers_in
 
 _FROM_PROJECT = ("cost_overrun", "delay_months", "actual_loss_factor", "actual_om")
 
-SHOCKS = Schema(
+
+class _Shocks(Schema):
+    """Takes any `actual.NAME` too."""
+
+    def named(self, name: str) -> Input | None:
+        return INPUTS[name] if ACTUAL.planned(name) else super().named(name)
+
+
+SHOCKS = _Shocks(
     {
         "Shocks": [
             replace(INPUTS["actual_merchant_price"], advanced=False),
@@ -47,21 +57,28 @@ def _each_shock(given: Values, life: int) -> dict[str, dict[str, Value]]:
         shocks["Curtailment"] = {
             "actual_output": tuple(1 - lost * (y < lasts) for y in range(life))
         }
+    shocks |= {
+        name: {name: v} for name, v in given.items() if ACTUAL.planned(name) and v is not None
+    }
     if not shocks:
         raise InputError("No shock is given.")
     return shocks
 
 
-def _year_one(result: Result, plan: Result) -> dict[str, float]:
-    year = result.cash_flow.query("year == 1")[["revenue", "cfads", "debt_service"]].sum()
+def _year_one(result: Result, plan: Result, shares: Flows) -> dict[str, float]:
+    revenue, cfads, service, junior = (
+        float(shares @ line(result, name))
+        for name in ("revenue", "cfads", "debt_service", "junior_service")
+    )
     overrun = result.capex - plan.capex
     return {
-        "revenue": year.revenue,
-        "cfads": year.cfads,
-        "debt_service": year.debt_service,
+        "revenue": revenue,
+        "cfads": cfads,
+        "debt_service": service,
         "overrun": overrun,
-        "cash": year.cfads - year.debt_service - overrun,
-        "dscr": year.cfads / year.debt_service if year.debt_service else math.nan,
+        "cash": cfads - service - junior - overrun,
+        "dscr": cfads / service if service else math.nan,
+        "junior_service": junior,
     }
 
 
@@ -95,13 +112,17 @@ def shocks(inputs: Inputs, sizes: Inputs) -> pd.DataFrame:
     each = _each_shock(SHOCKS.read(sizes.items()), int(numbers_in(base["life_years"])[0]))
     together = {name: value for shock in each.values() for name, value in shock.items()}
 
+    # The first twelve months, which under year_end_month are not the first financial year.
+    first_year = Project(base, None).timeline.share_between(0, 1)
     rows, so_far, cash = {}, dict(base), 0.0
     for label, shock in {"Plan": {}, **each, "All together": together}.items():
         result, so_far = solve(base | shock), so_far | shock
-        before, cash = cash, _year_one(solve(so_far), plan)["cash"]
+        before, cash = cash, _year_one(solve(so_far), plan, first_year)["cash"]
+        year_one = _year_one(result, plan, first_year)
+        junior_service = year_one.pop("junior_service")
         loss = plan.npv - result.npv
         rows[label] = {
-            **_year_one(result, plan),
+            **year_one,
             "bridge": cash if shock is together else cash - before,
             "min_dscr": result.min_dscr,
             "periods_locked_up": result.periods_locked_up,
@@ -110,6 +131,7 @@ def shocks(inputs: Inputs, sizes: Inputs) -> pd.DataFrame:
             "write_down": loss,
             "equity_value": plan.equity + result.npv,
             "price_rise": _price_rise(base | shock, plan, loss),
+            "junior_service": junior_service,
         }
     table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("case")
     return table.assign(**{DEBT_IS: debt_basis(base, together)})

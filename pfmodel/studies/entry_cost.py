@@ -5,12 +5,18 @@ from collections.abc import Mapping
 import pandas as pd
 
 from pfmodel.errors import InputError
+from pfmodel.finance.inputs import INPUTS
 from pfmodel.finance.inputs.cases import is_actual
 from pfmodel.finance.inputs.project import FIXING_INPUTS, SIZING_INPUTS
 from pfmodel.finance.solve import read_inputs
 from pfmodel.studies.cases import ENTRY_COST, PRICE_PARTS, Inputs, named_cases, side_by_side
-from pfmodel.studies.debt_basis import DEBT_IS, debt_basis
+from pfmodel.studies.debt_basis import DEBT_IS, check_loan_term, debt_basis, main_input
 from pfmodel.studies.papers import SURVEY
+
+
+def _plays_no_part(name: str) -> bool:
+    """An entry cost is planned, and the lender's case has the same one price on all energy."""
+    return is_actual(name) or INPUTS.planned(name) in ENTRY_COST
 
 
 def _entry_costs(
@@ -18,7 +24,10 @@ def _entry_costs(
 ) -> pd.DataFrame:
     base = read_inputs(inputs)
     changes = list(named_cases(cases, what).values())
+    limits = SIZING_INPUTS | {main_input(base, name) for name in ("target_dscr", "max_gearing")}
     for case in changes:
+        for name in () if "loans" in case else case:
+            check_loan_term(base, name)
         if "credit_spread" in case and "swap_rate" not in {*base, *case}:
             raise InputError(
                 f"The {what} give a credit_spread, so the project needs a swap_rate and a "
@@ -27,13 +36,13 @@ def _entry_costs(
                 "swap_rate",
             )
         # A fixed gearing and the limits are rival ways to size the debt, and the case's way wins.
-        rivals = {*FIXING_INPUTS} if SIZING_INPUTS & {*case} else set()
+        rivals = {*FIXING_INPUTS} if limits & {*case} else set()
         rivals |= SIZING_INPUTS | {"merchant_dscr"} if {*FIXING_INPUTS} & {*case} else set()
         case.update(
             dict.fromkeys(rivals)
             | case
             | dict(ENTRY_COST)
-            | dict.fromkeys(filter(is_actual, {*base, *case}))
+            | dict.fromkeys(filter(_plays_no_part, {*base, *case}))
         )
     table = side_by_side(base, changes, ("ppa_price", *PRICE_PARTS, *more))
     table.index = pd.Index(list(cases), name="case")

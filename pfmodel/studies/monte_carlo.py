@@ -11,8 +11,8 @@ from pfmodel.errors import InputError
 from pfmodel.finance.inputs import INPUTS
 from pfmodel.finance.outputs import RESULTS
 from pfmodel.finance.solve import read_inputs
-from pfmodel.studies.cases import Inputs, is_multiple, multiples, one_case, variable, varied
-from pfmodel.studies.debt_basis import DEBT_IS, debt_basis
+from pfmodel.studies.cases import Inputs, is_multiple, multiples, variable, varied
+from pfmodel.studies.debt_basis import DEBT_IS, debt_basis, one_case
 from pfmodel.studies.sampling import SEED
 from pfmodel.values.arrays import Flows
 from pfmodel.values.parsing import name_key, suggestion

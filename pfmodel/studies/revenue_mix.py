@@ -20,7 +20,7 @@ from pfmodel.finance.plant.shorthand import MERCHANT
 from pfmodel.finance.results.checks import checked_project
 from pfmodel.finance.solve import read_inputs, solve
 from pfmodel.studies.cases import ENTRY_COST, Inputs, varied
-from pfmodel.studies.debt_basis import DEBT_IS, debt_basis
+from pfmodel.studies.debt_basis import DEBT_IS, check_loan_term, debt_basis, main_input
 from pfmodel.values.arrays import Flows, ratio, weighted
 from pfmodel.values.findings import Findings
 from pfmodel.values.kinds import choice
@@ -47,7 +47,11 @@ class Mix:
         self.by_revenue = WEIGHTING.read(weighting) == "revenue"
         self.solves_each = PRICING.read(pricing) == "solved"
         self.merchant = read_inputs(merchant_terms)
+        for name in (*base, *self.merchant):
+            if (planned := INPUTS.planned(name)) != name and planned in ENTRY_COST:
+                raise InputError(f"Leave {name} blank: this study sets the PPA itself.", name)
         for name, value in self.merchant.items():
+            check_loan_term(base, name)
             own = base[name] = INPUTS.value(base, name)
             if INPUTS[name].structural or INPUTS[name].unit == "years" or name in ENTRY_COST:
                 raise InputError(f"{name} cannot be blended, so it is no merchant term.")
@@ -58,14 +62,16 @@ class Mix:
                 )
         if base.get("target_irr") is None:
             raise InputError("target_irr is needed, as the hurdle to blend.", "target_irr")
+        target_dscr = main_input(base, "target_dscr")
+        limits = SIZING_INPUTS | {target_dscr, main_input(base, "max_gearing")}
         for fixed in [name for name in FIXING_INPUTS if name in base]:
-            for limit in sorted(SIZING_INPUTS - {fixed} & {*self.merchant}):
+            for limit in sorted(limits - {fixed} & {*self.merchant}):
                 raise InputError(
                     f"{fixed} is fixed, so blending {limit} cannot move the debt. Clear it.", fixed
                 )
-        if "merchant_dscr" in base and "target_dscr" in self.merchant:
+        if "merchant_dscr" in base and target_dscr in self.merchant:
             raise InputError(
-                "merchant_dscr and a blended target_dscr count merchant risk twice. Keep one.",
+                f"merchant_dscr and a blended {target_dscr} count merchant risk twice. Keep one.",
                 "merchant_dscr",
             )
         if "merchant_price" not in base:

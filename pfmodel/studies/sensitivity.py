@@ -9,6 +9,7 @@ import pandas as pd
 
 from pfmodel.errors import InputError, SolveError
 from pfmodel.finance.inputs import INPUTS
+from pfmodel.finance.inputs.cases import is_actual
 from pfmodel.finance.outputs import RESULTS
 from pfmodel.finance.solve import read_inputs, solve
 from pfmodel.studies.cases import (
@@ -16,13 +17,12 @@ from pfmodel.studies.cases import (
     Values,
     is_multiple,
     multiples,
-    one_case,
     result_name,
     side_by_side,
     variable,
     varied,
 )
-from pfmodel.studies.debt_basis import DEBT_IS, debt_basis
+from pfmodel.studies.debt_basis import DEBT_IS, debt_basis, in_words, one_case
 from pfmodel.values.schema import RATE, Input, is_blank, numbers_in
 
 _POINTS = 41
@@ -83,6 +83,9 @@ def break_even(
 ) -> float:
     """The value of the input `name` at which `result` equals `target`.
 
+    An `actual.NAME` is varied with the price and the debt held. Any other input sizes the debt
+    again at each value, unless an amount or a gearing fixes it.
+
     Of several, it is the nearest to the input's own value. Raises SolveError if there is none
     between `low` and `high`, which default to the input's limits or ten times its value.
     """
@@ -108,8 +111,8 @@ class _Search:
         name = declared.name
         planned = base.get(name.removeprefix("actual_")) if name.startswith("actual_") else None
         own: Any = planned if planned and name not in base else INPUTS.value(base, name)
-        if own is None and name == "ppa_price" and "target_irr" in base:
-            own = varied(base, {}, [name]).ppa_price[0]
+        if own is None and INPUTS.planned(name) == "ppa_price" and "target_irr" in base:
+            own = varied(base, {}, ["ppa_price"]).ppa_price[0]
         self.own = float(np.nan_to_num(np.mean(numbers_in(own) or 0)))
 
     def usual_range(self) -> tuple[float, float]:
@@ -117,7 +120,7 @@ class _Search:
         low, high = self.declared.low, self.declared.high
         if math.isinf(low):
             # Prices can turn out negative, but nobody plans on it.
-            low = -reach if self.own < 0 or self.declared.name.startswith("actual_") else 0
+            low = -reach if self.own < 0 or is_actual(self.declared.name) else 0
         return low, reach if math.isinf(high) else high
 
     def between(self, least: float, most: float) -> float:
@@ -136,8 +139,7 @@ class _Search:
                     met = values[abs(gaps) <= tolerance]
                     raise SolveError(
                         f"{self.result} is at its target for {self._searched(met[0], met[-1])}, "
-                        "so no one value breaks even. To hold price and debt, vary an actual_ "
-                        "input."
+                        f"so no one value breaks even. {self._basis(met[-1])}"
                     )
             crossings = np.flatnonzero(gaps[:-1] * gaps[1:] <= 0)
             nearest = int(np.nanargmin(abs(gaps)))
@@ -158,11 +160,18 @@ class _Search:
     def _searched(self, least: float, most: float) -> str:
         return f"{self.declared.name} from {self._show(least)} to {self._show(most)}"
 
+    def _basis(self, value: float) -> str:
+        """What becomes of the debt and the price as the input moves."""
+        name = self.declared.name
+        said = in_words(one_case(self.base, {name: float(value)}), name)
+        if "ppa_price" not in {*self.base, name} and not is_actual(name):
+            said += " The price is solved afresh at each value; to hold it, give ppa_price."
+        return said
+
     def _show(self, value: float) -> str:
         return self.declared.show(float(f"{value:.6g}"))
 
     def _miss(self, least: float, most: float, best: float, found: float, crossed: bool) -> str:
-        name = self.declared.name
         goal, nearest = (
             f"{value:.2%}" if RESULTS[self.result].unit == RATE else f"{value:,.6g}"
             for value in (self.goal, found)
@@ -171,8 +180,4 @@ class _Search:
             f"No {self._searched(least, most)} gives {self.result} of {goal}. The nearest is "
             f"{nearest}, at {self._show(best)}{', where it jumps past the target' * crossed}."
         )
-        if f"actual_{name}" in INPUTS:
-            said += f" The debt is sized afresh at each value; to hold it, vary actual_{name}."
-        elif "ppa_price" not in {*self.base, name} and not name.startswith("actual_"):
-            said += " The price is solved afresh at each value; to hold it, give ppa_price."
-        return said
+        return f"{said} {self._basis(best)}"

@@ -48,8 +48,8 @@ def test_monte_carlo_reports_the_cases_that_it_leaves_out():
     risks = [["Input", "Distribution", "a", "b"], ["tax_rate", "uniform", -0.1, 0.3]]
     outcome = run("PF_MONTE_CARLO", BASE, risks, ["ppa_price", "debt"], 100, 1)
     assert outcome.rows[:3] == [
-        ["statistic", "ppa_price", "debt"],
-        ["cases", 75, 75],
-        ["missing", 25, 25],
+        ["statistic", "ppa_price", "debt", "debt_is"],
+        ["cases", 75, 75, "sized again"],
+        ["missing", 25, 25, "sized again"],
     ]
     assert outcome.problems[0].startswith("25 cases failed")

@@ -46,7 +46,7 @@ def test_a_break_even_put_back_meets_its_target(project, name, result, target):
 def test_an_unreachable_target_states_the_range_and_the_best():
     with pytest.raises(pfmodel.SolveError) as error:
         pfmodel.break_even(MIXED, "merchant_price", "min_dscr", 1.0)
-    for part in ("from 0 to 600", "nearest is 1.35", "vary actual_merchant_price"):
+    for part in ("from 0 to 600", "nearest is 1.35", "vary actual.merchant_price"):
         assert part in str(error.value)
     with pytest.raises(
         pfmodel.SolveError, match=r"from 1,000 to 1,600 .* nearest is 48.9499, at 1,600"

@@ -92,9 +92,9 @@ FUNCTIONS = [
     _study(
         "PF_BREAK_EVEN",
         "break_even",
-        "The value of an input at which a result meets a target.",
+        "The value of an input at which a result meets a target. Only actual.NAME holds the debt.",
         Example((ONE_YEAR, "ppa_price", "min_dscr", 2.0), 110.0),
-        Argument("input_name", "The input to vary. Vary an actual_ input to hold price and debt."),
+        Argument("input_name", "The input to vary. Vary actual.NAME to hold price and debt."),
         _RESULT,
         Argument("target", "The value that the result should have."),
         Argument("low", "The least value to try.", optional=True),

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pfmodel.errors import InputError
 from pfmodel.finance.inputs.project import SIZING_INPUTS
 from pfmodel.finance.results.irr import investor_irr
 from pfmodel.finance.results.model import Model
@@ -61,7 +62,8 @@ def _percentiles(name: str, values: Flows) -> dict[str, Flows]:
 def _distress(stress: Stress, plan: Model, years: Years) -> dict[str, Flows]:
     """The paper's measure: a year with a lock-up loses its distributions; a default costs more."""
     ledger, timeline = plan.ledger, plan.timeline
-    lost = ledger.distributions * _mean(years.locked_up)
+    # A lock-up stops what is paid on shareholder loans too.
+    lost = np.maximum(ledger.cash_to_equity, 0) * timeline.operating * _mean(years.locked_up)
     penalty = stress.settings["default_cost"] * plan.equity * _mean(years.defaulted)
     cost = (lost + penalty * timeline.length) * (ledger.opening_debt > 0)
     with np.errstate(all="ignore"):
@@ -110,30 +112,39 @@ def gearing_frontier(
     """The most debt that each level of cover carries at `max_breach_rate`, at the same prices."""
     stress = Stress(inputs, merchant_terms, history, settings, cover)
     allowed, sized = stress.needed("max_breach_rate"), stress.plan()
+    if sized.project.main_loan is None:
+        raise InputError(
+            "The frontier varies the main loan, but no senior loan is free to vary. Give one a "
+            "dscr in place of its amount.",
+            "loans",
+        )
     # The DSCRs stay, since they shape a sculpted loan; a fixed gearing sets its size.
     unlimited = dict.fromkeys(name for name in SIZING_INPUTS if not name.endswith("dscr"))
 
-    def at(gearing: Flows) -> tuple[Model, Flows]:
-        plan = stress.plan(**unlimited | {"gearing": gearing})
-        years = stress.years(plan)
+    def breach_rate(plan: Model) -> Flows:
+        with np.errstate(all="ignore"):
+            years = stress.years(plan)
         technical = stress.settings["frontier_breach"] == "lockup"
-        return plan, _mean(years.locked_up if technical else years.defaulted)
+        return _mean(years.locked_up if technical else years.defaulted)
 
     safe, unsafe = np.zeros(len(stress.cover)), np.full(len(stress.cover), MOST_GEARING)
     with steps(HALVINGS, "Gearing frontier") as advance:
         for _ in range(HALVINGS):
             middle = (safe + unsafe) / 2
-            holds = at(middle)[1] <= allowed
+            # With junior or shareholder loans, the sponsors' room can run out before the cover.
+            plan, failed = stress.attempt(unlimited | {"gearing": middle})
+            holds = ~failed & (breach_rate(plan) <= allowed)
             safe, unsafe = np.where(holds, middle, safe), np.where(holds, unsafe, middle)
             advance(1)
-    plan, rate = at(safe)
+    plan = stress.plan(**unlimited | {"gearing": safe})
     columns = {
         "sized_gearing": sized.gearing,
-        "gearing": safe,
+        "gearing": plan.gearing,
         "debt": plan.debt,
         "min_dscr": plan.min_dscr,
-        "breach_rate": rate,
+        "breach_rate": breach_rate(plan),
         "equity_irr": plan.equity_irr,
+        "senior_debt": plan.senior_debt,
     }
     return _table(stress, columns)
 

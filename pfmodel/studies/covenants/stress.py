@@ -13,6 +13,7 @@ from pfmodel.finance.funding.waterfall import run_waterfall
 from pfmodel.finance.funding.waterfall.record import Settlement
 from pfmodel.finance.inputs import TENOR
 from pfmodel.finance.inputs.cases import is_actual
+from pfmodel.finance.inputs.loans import Rank
 from pfmodel.finance.inputs.project import Project
 from pfmodel.finance.plant.operations import Operations
 from pfmodel.finance.results.checks import checked_model, checked_project
@@ -21,7 +22,7 @@ from pfmodel.studies.cases import Inputs
 from pfmodel.studies.covenants.history import MONTHS, History
 from pfmodel.studies.covenants.settings import SETTINGS
 from pfmodel.studies.revenue_mix import Mix, cover_levels
-from pfmodel.values.arrays import Flows, ratio, trailing
+from pfmodel.values.arrays import Flags, Flows, movement, ratio, trailing
 from pfmodel.values.findings import Findings
 
 QUARTERS = 4.0
@@ -63,7 +64,7 @@ class Stress:
                 "Leave year_end_month blank: the stress test draws whole operating years.",
                 "year_end_month",
             )
-        for name in (TENOR, "lockup_dscr"):
+        for name in ("lockup_dscr",) if "loans" in mix.base else (TENOR, "lockup_dscr"):
             if name not in mix.base:
                 raise InputError(f"{name} is needed for a stress test.", name)
         self.values: dict[str, Any] = {
@@ -82,12 +83,20 @@ class Stress:
 
     def plan(self, **changes: Any) -> Model:
         """The financing of every level of cover, as one batch. A change to None drops an input."""
+        return self.attempt(changes, excused=())[0]
+
+    def attempt(
+        self, changes: dict[str, Any], excused: tuple[type[Exception], ...] = (SolveError,)
+    ) -> tuple[Model, Flags]:
+        """The same, and which levels have no answer."""
         values = {name: v for name, v in (self.values | changes).items() if v is not None}
         findings = Findings(len(self.cover))
         with np.errstate(all="ignore"):
             project = checked_project(values, findings)
             model = None if findings.errors else checked_model(project, findings)
         for case, error in findings.errors.items():
+            if model is not None and isinstance(error, excused):
+                continue
             said = f"At {self.cover[case]:.0%} cover: {error}"
             raise (
                 InputError(said, *error.names)
@@ -95,16 +104,30 @@ class Stress:
                 else SolveError(said)
             )
         assert model is not None
-        return model
+        return model, np.isin(np.arange(len(self.cover)), list(findings.errors))
 
     def tested(self, plan: Model) -> slice:
         """The operating years to test, from 0: all of the loan's with a full window, or one."""
-        timeline, tenor = plan.timeline, plan.project[TENOR]
+        timeline = plan.timeline
+        seniors = [
+            loan
+            for loan in plan.project.loans
+            if loan.kind is Rank.SENIOR and loan.tenor_years is not None
+        ]
+        if not seniors:
+            raise InputError("A stress test needs a senior loan: the covenants are on those alone.")
+        drawn = math.ceil(min(loan.first_year for loan in seniors))
+        last = max(seniors, key=lambda loan: loan.first_year + loan.tenor_years)
+        tenor, name = last.first_year + last.tenor_years, last.input("tenor_years")
         window = timeline.periods_in(plan.project.covenant_test_months)
         year = self.settings["test_year"]
-        first = int(year or 1 + math.ceil((window - 1) / timeline.periods_per_year))
+        first = int(year or 1 + drawn + math.ceil((window - 1) / timeline.periods_per_year))
         if first > tenor:
-            raise InputError(f"Year {first} is to be tested, but {TENOR} is {tenor:g}.", TENOR)
+            raise InputError(
+                f"Year {first} is to be tested, but {name} is {last.tenor_years:g}.", name
+            )
+        if first <= drawn:
+            raise InputError(f"Year {first} is to be tested, but no senior loan is drawn by then.")
         return slice(first - 1, int(year or tenor))
 
     def settle(
@@ -115,6 +138,11 @@ class Stress:
         # The history brings its own seasons, which take the place of the plan's.
         unseasoned = {n: v for n, v in plan.project.as_typed.items() if n != "seasonal_output"}
         case = Operations(Project(unseasoned, len(self.cover)))
+        # The fund for working capital was raised on the plan, and that is what is released.
+        more_funded = (
+            plan.ledger.working_capital_fund - case.earnings(ppa_price).working_capital_fund
+        )
+        more_released = -movement(more_funded + timeline.zero) * timeline.operating
         dated = plan.project.financial_close is not None
         first_month = int(timeline.first_month) if dated else self.history.first_month
         rows = timeline.start + 1 + years * timeline.periods_per_year
@@ -131,6 +159,7 @@ class Stress:
             energy = by_period(self.history.output[picks] * output)
             spot = by_period(self.history.spot[picks] * (output * price))
             revenue, earnings = case.swung(ppa_price, energy, spot)
+            earnings.cash = earnings.cash + more_released[:rows, None]
             yield (
                 revenue,
                 run_waterfall(
