@@ -12,9 +12,11 @@ from pfmodel.cli.common import FILE, aligned
 def names(file: Path) -> None:
     """List the names that --set takes, with their cells and values.
 
-    They come in the order of the sheets, with the fields of each line, such as insurance.amount.
+    They come in the order of the sheets, with the fields of each line and loan, such as
+    insurance.amount, and any actual. or lender. input that is typed.
     A value is as stored, so 8% is 0.08.
     """
+    from pfmodel.workbook.recalc.case_cells import case_cells
     from pfmodel.workbook.recalc.resolve import name_area
     from pfmodel.workbook.recalc.table_fields import field_cells
     from pfmodel.xlsx.book import Book
@@ -27,6 +29,7 @@ def names(file: Path) -> None:
         if not name.name.startswith("_xl") and (area := name_area(book, name)) and area.size == 1
     ]
     fields = field_cells(book, book.values)
+    fields += [each for each in case_cells(book, book.values) if each.name]
     cells = [
         (place, name)
         for place, name in (*cells, *((each.place, each.name) for each in fields))

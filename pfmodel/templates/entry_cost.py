@@ -64,7 +64,7 @@ def write(order: Order) -> bytes:
 
     (page,) = study.pages
     page.row += HEADLINE_ROWS
-    page.status(why, '"Under "&IF(financing="","project",financing)&" finance."')
+    page.status(why, f'"Under "&IF(financing="","project",financing)&" finance."&{spill.debt_is()}')
     columns = [
         Column("case", "Technology"),
         Column("entry_cost", "Entry cost", PRICE),

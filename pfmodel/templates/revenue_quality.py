@@ -53,7 +53,8 @@ def write(order: Order) -> bytes:
 
     (page,) = study.pages
     page.row += HEADLINE_ROWS
-    page.status(spill.why, '"Each entry cost is the one price that earns that case\'s target IRR."')
+    meaning = '"Each entry cost is the one price that earns that case\'s target IRR."'
+    page.status(spill.why, f"{meaning}&{spill.debt_is()}")
     columns = [
         Column("case", "Case"),
         Column("entry_cost", "Entry cost", PRICE),

@@ -117,11 +117,12 @@ def _chosen(study: Study, page: Page) -> None:
             ],
         }
     )
+    page.notice(f'IFERROR(TRIM({spill.debt_is()}),"")', "FALSE")
 
 
 def _least(study: Study, page: Page) -> None:
     arguments = "inputs,merchant_terms,min_gearing,weighting,target_capacity_mw"
-    spill = study.spill("PF_LEAST_COVER", arguments, 7)
+    spill = study.spill("PF_LEAST_COVER", arguments, 8)
     page.heading("The least bankable cover")
     page.status(spill.why, spill.beside("finding"), "out_finding", "finding")
     page.headlines(
@@ -152,7 +153,7 @@ def _frontier(study: Study, page: Page) -> None:
     page.status(
         spill.why,
         '"Red marks gearing under the floor, or an IRR under the hurdle. The entry cost is the one '
-        "price on all energy that earns the hurdle on that level's terms.\"",
+        "price on all energy that earns the hurdle on that level's terms.\"&" + spill.debt_is(),
     )
     table = page.table("The bankability frontier", spill, FRONTIER)
     table.flag("gearing", f"{{gearing}}<min_gearing-{_SLACK}")

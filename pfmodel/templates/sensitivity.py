@@ -4,13 +4,15 @@ import math
 
 from pfmodel.finance.inputs import INPUTS
 from pfmodel.finance.outputs import MONEY, RATE, RESULTS, TEXT, TIMES
+from pfmodel.studies.debt_basis import DEBT_IS
 from pfmodel.studies.monte_carlo import CASES, DISTRIBUTIONS, PERCENTILES
 from pfmodel.studies.sampling import SEED
 from pfmodel.templates.kit import charts, styles
 from pfmodel.templates.kit.blocks import Figure
 from pfmodel.templates.kit.book import Formula
+from pfmodel.templates.kit.cases import is_after_close
 from pfmodel.templates.kit.form import Typed
-from pfmodel.templates.kit.inputs import key_of
+from pfmodel.templates.kit.inputs import key_of, with_cases
 from pfmodel.templates.kit.order import Order
 from pfmodel.templates.kit.page import Column, Page
 from pfmodel.templates.kit.study import Study
@@ -20,10 +22,10 @@ from pfmodel.values.schema import Input
 
 PROJECT = TYPICAL | {"ppa_price": 72, "ppa_cover": 0.6, "merchant_price": 75}
 RANGES: list[list[Typed]] = [
+    ["actual.capacity_factor", 0.92, 1.08, "times"],
+    ["actual.merchant_price", 0.8, 1.2, "times"],
+    ["actual.fixed_om_per_mw", 0.8, 1.2, "times"],
     ["capex_per_kw", 0.9, 1.1, "times"],
-    ["capacity_factor", 0.92, 1.08, "times"],
-    ["merchant_price", 0.8, 1.2, "times"],
-    ["fixed_om_per_mw", 0.8, 1.2, "times"],
     ["interest_rate", 0.05, 0.07],
     ["inflation", 0.02, 0.03],
     ["target_dscr", 1.25, 1.45],
@@ -52,8 +54,9 @@ GUIDE = {
     ],
     "Method": [
         ("Before or after close", "The project is solved afresh in every case, so a blank price "
-         "moves and the debt is resized. To hold both, vary the actual_ inputs, cost_overrun or "
-         "delay_months."),
+         "moves and the debt is resized. To hold both, put actual. before the name, as in "
+         "actual.fuel_price, or vary the actual_ inputs, cost_overrun or delay_months. Each result "
+         "says which it is."),
         ("Break-even", "Of several values, it gives the nearest to the input's own. If there is "
          "none, it states the range searched and the nearest result."),
         ("Draws", "Latin hypercube, paired to the rank correlations. A draw outside an input's "
@@ -77,7 +80,8 @@ class _Units:
     """The user chooses the results, so their number formats are conditional."""
 
     def __init__(self, study: Study) -> None:
-        units = {each.name: each.unit for each in (*INPUTS, *RESULTS.values())}
+        units = {each.name: each.unit for each in with_cases(INPUTS)}
+        units |= {name: each.unit for name, each in RESULTS.items()}
         self._workings = study.workings
         self._keys = study.workings.texts("Names", [*map(name_key, units)])
         self._units = study.workings.texts("Units", [unit or "none" for unit in units.values()])
@@ -103,7 +107,7 @@ def _scale(unit: str) -> tuple[str, str]:
 
 def _settings(study: Study) -> None:
     form, texts = study.form, study.workings.texts
-    inputs = texts("Inputs to vary", [each.name for each in INPUTS if not each.choices])
+    inputs = texts("Inputs to vary", [each.name for each in with_cases(INPUTS) if not each.choices])
     results = texts("Results", [name for name, each in RESULTS.items() if each.unit != TEXT])
 
     def free(name: str, label: str, help: str) -> Input:
@@ -153,7 +157,9 @@ def _break_even(study: Study, page: Page, units: _Units) -> None:
     )
     units.show(page, "break_even", "break_even_input", value)
     units.show(page, "target", "break_even_result", target)
-    found = '"At that "&break_even_input&", "&break_even_result&" meets its target."'
+    held = is_after_close(key_of("break_even_input"))
+    debt = f'IF({held}>0,"Price and debt are held.","Debt is set afresh at each value.")'
+    found = f'"At that "&break_even_input&", "&break_even_result&" meets its target. "&{debt}'
     page.status(spill.why, f'IF({asked},{found},"No break-even is asked for.")')
 
 
@@ -170,6 +176,7 @@ def _tornado(study: Study, page: Page, units: _Units) -> None:
     outcomes = {"result_low": "Result at low", "result_high": "Result at high", "swing": "Swing"}
     columns = [Column("input", "Input"), Column("low", "Low"), Column("high", "High")]
     columns += [Column(name, label, "any") for name, label in outcomes.items()]
+    columns.append(Column(DEBT_IS, "Debt is"))
     table = page.table("Each input in turn", spill, columns)
     shown = base, swing, *map(table.bounds, outcomes)
     scale, _ = _scale(units.show(page, "tornado", "tornado_result", *shown))
@@ -189,7 +196,7 @@ def _tornado(study: Study, page: Page, units: _Units) -> None:
 
 def _monte_carlo(study: Study, page: Page, units: _Units) -> None:
     rows = _STATISTICS + len(PERCENTILES)
-    spill = study.spill("PF_MONTE_CARLO", "inputs,risks,reported,cases,seed,correlations", rows)
+    spill = study.spill("PF_MONTE_CARLO", "inputs,risks,reported,cases,seed,correlations", rows + 1)
     names = [study.workings.value(f"Result {n}", spill.at(0, n)) for n in (1, 2, 3)]
     page.heading(Formula(f'"The spread of "&IFERROR({names[0]},"the first result")'))
     ranked = {f"percentile_{share}": PERCENTILES.index(share / 100) for share in (10, 50, 90)}
@@ -201,7 +208,8 @@ def _monte_carlo(study: Study, page: Page, units: _Units) -> None:
         ),
     )
     scale, unit = _scale("unit_result_1")
-    page.status(spill.why, f'"The chart shows "&{names[0]}&", in "&{unit}&"."')
+    debt = spill.debt_is(by_row=False)
+    page.status(spill.why, f'"The chart shows "&{names[0]}&", in "&{unit}&"."&{debt}')
 
     def columns(first: Column, unit: str) -> list[Column]:
         return [first, *(Column(n, Formula(name), unit) for n, name in enumerate(names, 1))]

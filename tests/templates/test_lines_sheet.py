@@ -15,7 +15,7 @@ from pfmodel.templates import build, project
 from pfmodel.templates.kit.order import Order
 from pfmodel.templates.kit.typical import TYPICAL
 from pfmodel.templates.project import scenarios
-from pfmodel.templates.project.lines_sheet import LAYOUT
+from pfmodel.templates.project.table_sheet import LINES_LAYOUT
 from pfmodel.workbook.recalc import recalculate_bytes
 from pfmodel.workbook.recalc.resolve import name_area
 from pfmodel.workbook.stored_calls import store
@@ -204,7 +204,7 @@ def test_what_has_no_place_is_refused(name, more, cause):
 def test_crest_typed_into_the_template_gives_the_engines_irr(tmp_path):
     data = written({})
     (tmp_path / "empty.xlsx").write_bytes(data)
-    table, columns = cells_of(data, "lines"), ["name", *(each.name for each in LAYOUT.fields)]
+    table, columns = cells_of(data, "lines"), ["name", *(each.name for each in LINES_LAYOUT.fields)]
     typed = {name: value for name, value in CREST.items() if name != "lines"}
     for down, each in enumerate(CREST["lines"], 1):
         typed |= {table(down, columns.index(field)): value for field, value in each.items()}

@@ -9,7 +9,7 @@ from openpyxl.worksheet.cell_range import CellRange
 
 from pfmodel.errors import FileError, InputError
 from pfmodel.finance.inputs import INPUTS
-from pfmodel.finance.outputs import LINES, RESULTS
+from pfmodel.finance.outputs import RESULTS
 from pfmodel.finance.solve import line, solve
 from pfmodel.functions.cells import CellError, Place
 from pfmodel.studies.papers import PAPERS
@@ -17,7 +17,7 @@ from pfmodel.templates import build, project
 from pfmodel.templates.kit.book import Book
 from pfmodel.templates.kit.inputs import InputsSheet
 from pfmodel.templates.kit.order import Order
-from pfmodel.templates.kit.typical import TITLE, TYPICAL
+from pfmodel.templates.kit.typical import LENDERS_RULES, TITLE, TYPICAL
 from pfmodel.templates.project import cash_flow, lines, scenarios
 from pfmodel.templates.shipped import SHIPPED
 from pfmodel.values.schema import DATE, Input, Schema
@@ -32,6 +32,7 @@ SHOWN = [
     "Guide",
     "Inputs",
     "Lines",
+    "Loans",
     "Scenarios",
     "Summary",
     "Cash flow",
@@ -44,7 +45,8 @@ CHARTS = {"revenue-quality": 1, "semi-merchant": 4, "shocks": 3, "entry-cost": 2
 CHECKED_ELSEWHERE = {"project", *(paper.name for paper in PAPERS)}
 
 COVENANTS = {"lockup_dscr": 1.15, "shortfall_funding": "reserves"}
-DOWNSIDE = COVENANTS | {"actual_output": 0.92, "delay_months": 4, "cost_overrun": 0.05}
+DOWNSIDE = COVENANTS | {"actual.capacity_factor": 0.92 * 0.38}
+DOWNSIDE |= {"delay_months": 4, "cost_overrun": 0.05}
 LENDER = COVENANTS | {
     "periods_per_year": 4,
     "financial_close": "2030-06-30",
@@ -75,7 +77,9 @@ def on_sheet(report, sheet):
 
 def across(report, sheet, name):
     """The figures in the row of a line."""
-    label = LINES[name].label
+    label = lines.SHOWN[name].label
+    if sheet != "Statements":
+        label = lines.LABELS.get(("Construction and equity", name), label)
     row = max(at.row for at, v in report.cells.items() if at.sheet == sheet and v == label)
     places = (Place(sheet, row, cash_flow.YEAR_0 + year) for year in cash_flow.YEARS)
     return [report.cells[at] for at in places if report.cells.get(at, "") != ""]
@@ -87,11 +91,13 @@ def assert_shows(report, values):
     for name in RESULTS:
         wanted = getattr(solved, name)
         assert report.names[f"out_{name}"] == ("n/a" if wanted != wanted else pytest.approx(wanted))
-    years = pd.DataFrame({name: line(solved, name) for name in LINES}).groupby("year")
+    years = pd.DataFrame({n: lines.shown_line(solved, n) for n in lines.SHOWN}).groupby("year")
     yearly = years.sum()
     for names, take in ((lines.OPENING, years.head), (lines.CLOSING, years.tail)):
         yearly[list(names)] = take(1)[list(names)].to_numpy()
     yearly["dscr"] = yearly.cfads / yearly.debt_service.where(yearly.debt_service > 0)
+    service = yearly.debt_service + yearly.junior_service
+    yearly["combined_dscr"] = yearly.cfads / service.where(service > 0)
     for sheet, sections in (("Cash flow", lines.CASH_FLOW), ("Statements", lines.STATEMENTS)):
         for name in {name for names in sections.values() for name in names}:
             wanted = ["–" if value != value else value for value in yearly[name]]
@@ -155,13 +161,16 @@ def test_refusals(name, values, error, message):
 
 def test_names(book):
     rows = {row[0].value: row for row in named(book, "inputs") if row[0].value}
+    del rows["also_pass"]
     assert set(rows) == {each.name for each in INPUTS}
     for name, row in rows.items():
         assert named(book, name) is row[1]
         assert [cell.value for cell in row[1:]] == [TYPICAL.get(name)] + [None] * 99
     assert {named(book, f"out_{name}").parent.title for name in RESULTS} == {"Summary"}
     assert named(book, "scenario").value == "Base"
-    assert not [each.name for each in INPUTS if each.advanced and each.name in TYPICAL]
+    advanced = {each.name for each in INPUTS if each.advanced and each.name in TYPICAL}
+    assert advanced == set(LENDERS_RULES)
+    assert not any(book["Inputs"].row_dimensions[named(book, n).row].hidden for n in advanced)
     assert named(book, "financial_close").number_format == "yyyy-mm-dd"
     marks = [book.defined_names[name] for name in ("pfmodel_template", "pfmodel_format")]
     assert [(mark.value, mark.hidden) for mark in marks] == [('"project"', True), ("1", True)]
@@ -200,7 +209,9 @@ def test_any_schema_is_laid_out_with_unused_advanced_inputs_folded():
 
 def test_every_line_has_a_place_and_only_unused_ones_are_folded(book):
     sheets = (lines.CASH_FLOW, lines.STATEMENTS, lines.PERIODS)
-    assert {name for each in sheets for names in each.values() for name in names} == set(LINES)
+    assert {name for each in sheets for names in each.values() for name in names} == set(
+        lines.SHOWN
+    )
     sheet = book["Cash flow"]
     folded = {cell.value for cell in sheet["A"] if sheet.row_dimensions[cell.row].hidden}
     assert {"Carbon", "Decommissioning"} <= folded
@@ -211,6 +222,7 @@ def test_every_line_has_a_place_and_only_unused_ones_are_folded(book):
     assert "xl/metadata.xml" in parts(TEMPLATE.read_bytes())
 
 
+@pytest.mark.slow
 def test_the_lenders_case_drives_every_sheet_and_the_others_stand_beside_it():
     settings = SHORT_LIFE | {"scenario": "lender", "periods_from_year": 1, "periods_skipped": 2}
     _, report = recalculate_bytes(project_to(11), settings)
@@ -221,13 +233,16 @@ def test_the_lenders_case_drives_every_sheet_and_the_others_stand_beside_it():
     # Close, six quarters of construction, and the two that are skipped.
     assert across(report, "Periods", "cfads") == pytest.approx(line(solved, "cfads")[9:25])
     assert table(report, 0)[2][2] == pytest.approx(solved.ppa_price)
-    for sheet in SHOWN[4:]:
+    for sheet in SHOWN[5:]:
         assert report.cells[Place(sheet, 0, 0)] == f"{sheet}: Lender"
     each = [solve(base | more) for more in ({}, LENDER, DOWNSIDE, {"cash_sweep": 0.5})]
     for name in ("ppa_price", "equity_irr", "min_dscr", "periods_locked_up"):
         assert compared(report, name) == pytest.approx([*(getattr(r, name) for r in each), ""])
+    sizing = [report.cells[Place("Scenarios", scenarios.SIZING, at)] for at in scenarios.SCENARIOS]
+    assert sizing == ["sized again", "held", "sized again", ""]
 
 
+@pytest.mark.slow
 def test_a_scenario_of_ones_own_with_an_actual_case_passes_the_checks_on_the_plan():
     base = {"life_years": 12, "debt_tenor_years": 3, "target_dscr": 1.3, "max_gearing": 0.15}
     base |= {"capex_per_kw": None, "total_capex": 3e8, "equity_timing": "first_year"}
@@ -251,9 +266,10 @@ def test_a_scenario_of_ones_own_with_an_actual_case_passes_the_checks_on_the_pla
     assert table(report, 1)[0][2] == pytest.approx(cheaper.ppa_price)
     assert table(report, 0)[0][2] == pytest.approx(solve(values | {"total_capex": 2.7e8}).ppa_price)
     notice = report.cells[Place("Cash flow", 1, cash_flow.YEAR_0)]
-    assert notice.endswith(": Tied up in working capital, Decommissioning")
+    assert ": Tied up in working capital, Working capital fund released, Decommissioning" in notice
 
 
+@pytest.mark.slow
 def test_an_unknown_scenario_shows_no_result():
     _, report = recalculate_bytes(project_to(2), {"scenario": "L*"})
     assert not report.ok
@@ -263,7 +279,8 @@ def test_an_unknown_scenario_shows_no_result():
     assert ([line.split()[1] for line in errors], "must head" in cause) == (["#N/A"] * 5, True)
     for name in ("cfads", "debt_balance"):
         assert set(across(report, "Cash flow", name)) == {CellError.NA}
-    assert max(at.column for at in report.cells) < 2 * len(cash_flow.YEARS)
+    spilled = [at for at, value in report.cells.items() if not isinstance(value, str)]
+    assert max(at.column for at in spilled) < 2 * len(cash_flow.YEARS)
 
 
 def test_printed_results_leave_out_what_does_not_apply():
@@ -287,6 +304,7 @@ def test_charts_and_print_setup(book):
     assert book["Cash flow"].print_title_cols == "$A:$C"
 
 
+@pytest.mark.slow
 def test_all_equity_at_a_given_price_with_no_target_over_a_longer_life():
     changes = {"gearing": 0, "ppa_price": 120, "target_irr": None, "life_years": 50}
     _, report = recalculate_bytes(TEMPLATE.read_bytes(), changes)
@@ -297,6 +315,7 @@ def test_all_equity_at_a_given_price_with_no_target_over_a_longer_life():
     assert table(report, 2) == table(report, 3) == [["n/a"] * 5] * 5
 
 
+@pytest.mark.slow
 def test_profiles_and_a_covenant_that_is_broken_in_one_year():
     values = TYPICAL | {"life_years": 15, "debt_tenor_years": 3, "repayment": "annuity"}
     values |= {"gearing": 0.2, "target_dscr": (1.1, 9, 1.1), "inflation": (0.02,) * 15}
@@ -308,7 +327,7 @@ def test_profiles_and_a_covenant_that_is_broken_in_one_year():
     assert failed.message == "The check check_dscr is FALSE."
     solved = solve(values)
     found, wanted = (report.cells[failed.cell._replace(column=column)] for column in (10, 12))
-    assert (found, wanted) == pytest.approx((min(line(solved, "dscr")[3:5]), 9))
+    assert (found, wanted) == pytest.approx((line(solved, "tested_dscr")[4], 9))
     assert across(report, "Cash flow", "debt_balance") == pytest.approx(
         line(solved, "debt_balance")[::2]
     )
@@ -329,6 +348,7 @@ def test_a_bad_input_leaves_no_number_and_says_why():
     assert table(report, 0) == [[CellError.VALUE] * 5] * 5
 
 
+@pytest.mark.slow
 def test_libreoffice_shows_the_stored_values_and_the_charts_are_there(libreoffice, tmp_path):
     write_csv(libreoffice, tmp_path, map(template, ["project", *CHARTS]), as_shown=True)
     for name, charts in CHARTS.items():
@@ -343,5 +363,5 @@ def test_libreoffice_shows_the_stored_values_and_the_charts_are_there(libreoffic
     price = f"{solve(TYPICAL).ppa_price:.2f}"
     assert text["Sensitivity"].count(price) >= 4
     assert text["Summary"].count("TRUE") == 9
-    (dscr,) = [row for row in text["Cash flow"].splitlines() if row.startswith("DSCR")]
+    (dscr,) = [row for row in text["Cash flow"].splitlines() if row.startswith("DSCR,")]
     assert dscr.count("1.35x") == TYPICAL["debt_tenor_years"]

@@ -37,7 +37,8 @@ class _Report:
             shown.insert(0, Figure("", "Chosen PPA cover", RATE, self.spill.at(1, "ppa_cover")))
         self.page.headlines(*shown)
         why = f'IF({self._faults}="",{self.spill.why},{self._faults})'
-        self.page.status(self._workings.value(f"{self.page.sheet.name}: fault", why), f'"{note}"')
+        fault = self._workings.value(f"{self.page.sheet.name}: fault", why)
+        self.page.status(fault, f'"{note} Debt is sized at each level of cover, and then held."')
 
     def table(self, title: str, *columns: Column) -> None:
         first = Column("ppa_cover", "PPA cover", "level")

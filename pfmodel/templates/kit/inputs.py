@@ -6,12 +6,14 @@ from typing import Any
 
 from pfmodel.errors import InputError
 from pfmodel.finance.inputs import LIST, MAX_YEARS
+from pfmodel.functions.named_rows import ALSO_PASS
 from pfmodel.templates.kit import styles
 from pfmodel.templates.kit.book import FIRST_ROW, Formula, Sheet, cell
 from pfmodel.templates.kit.guide import height_for
 from pfmodel.values.rows import Table
 from pfmodel.values.schema import DATE, Input, Schema, Value
 from pfmodel.values.series import Series
+from pfmodel.workbook.recalc.case_cells import CASE_INPUTS
 
 LABEL, NOTE, UNIT, NAME, VALUE = range(5)
 _WIDTHS = (28, 58, 13, 23, 14)
@@ -21,16 +23,31 @@ _PRINTED_YEARS = 3
 # Validation has no open bounds at both ends, so a bound that is left out moves in by this.
 _HAIR = 1e-9
 _LIST_PROMPT = "Fill as many cells as the list needs, from the left. The note says what each is."
+_CASE_ROWS, _SPARE_CASE_ROWS = 6, 4
+_CASE_NOTE = (
+    "Under Name, type actual.fuel_price, say, for what happens after close with price and debt "
+    "held; or lender.fuel_price for the case that sizes the debt. Any operating input, line, "
+    "rate or tax will do."
+)
+_ALSO_PASS_NOTE = "Filled in for you. A call that leaves out what is listed here is refused."
 
 
 class InputsSheet:
     """Names each value cell after its input, and all the names and values `inputs`.
 
     `status` is a formula for the words above the inputs, shown as a fault when `failed` holds.
+    If the project goes on `elsewhere`, `inputs` ends with a row for `also_pass` to fill.
     """
 
     def __init__(
-        self, sheet: Sheet, schema: Schema, values: Mapping[str, Value], status: str, failed: str
+        self,
+        sheet: Sheet,
+        schema: Schema,
+        values: Mapping[str, Value],
+        status: str,
+        failed: str,
+        *,
+        elsewhere: bool = False,
     ) -> None:
         self.sheet, self.values = sheet, values
         self._rows: dict[str, int] = {}
@@ -46,6 +63,11 @@ class InputsSheet:
         self._headings(top)
         for group, inputs in schema.groups.items():
             row = self._group(row + 1, group, inputs)
+        # The inputs that have a row of their own.
+        self.named = sheet.area(top + 1, NAME, row - top, 1 + self._years)
+        if schema.cases:
+            row = self._cases(row + 1, schema)
+        self._last = row = row + elsewhere
         # Every column of every input. formulon tracks one large range faster than small ones.
         self.everything = sheet.area(top + 1, LABEL, row - top, VALUE + self._years)
         sheet.define("inputs", sheet.area(top + 1, NAME, row - top, 1 + self._years))
@@ -70,6 +92,34 @@ class InputsSheet:
     def has_profile(self, name: str) -> str:
         """A formula for whether an input is given year by year."""
         return f"COUNT({self.sheet.area(self._rows[name], VALUE + 1, 1, self._years - 1)})>0"
+
+    def also_pass(self, names: str, call: str) -> None:
+        """`names` is a formula for what a call must pass beside `inputs`, one to a line."""
+        sheet, row = self.sheet, self._last
+        for column, text in enumerate(("On other sheets", _ALSO_PASS_NOTE, "", ALSO_PASS)):
+            sheet.put(row, column, text, "ruled note")
+        sheet.put(row, VALUE, Formula(names), "ruled note")
+        quoted = call.replace('"', '""')
+        sheet.put(row, VALUE + 1, Formula(f'IF({cell(row, VALUE)}="","","{quoted}")'), "note")
+
+    def _cases(self, row: int, schema: Schema) -> int:
+        """Rows in which any input of a case may be named. Gives the last."""
+        sheet, top = self.sheet, row + 2
+        sheet.band(row, LABEL, VALUE + self._years, "Any input, in another case", "section")
+        sheet.put(row + 1, LABEL, _CASE_NOTE, "note wrap", across=NAME)
+        sheet.raw.set_row(row + 1, 28)
+        given = [schema[name] for name in self.values if schema.planned(name) != name]
+        count = max(_CASE_ROWS, len(given) + _SPARE_CASE_ROWS)
+        free = Input("", "", "", "", profile=LIST)
+        for row, each in enumerate(given + [free] * (count - len(given)), top):
+            sheet.band(row, LABEL, NAME, "", "ruled")
+            sheet.put(row, NAME, each.name, "input left", styles.TEXT)
+            self._values(row, each, self._years)
+        sheet.define(CASE_INPUTS, sheet.area(top, NAME, count, 1 + self._years))
+        self.case_names = sheet.area(top, NAME, count)
+        self.case_values = sheet.area(top, VALUE, count, self._years)
+        self._advanced.append(self.case_values)
+        return row
 
     def _headings(self, row: int) -> None:
         for column, heading in enumerate(_HEADINGS):
@@ -112,26 +162,36 @@ class InputsSheet:
         sheet.put(row, NOTE, note, "ruled note wrap")
         sheet.put(row, UNIT, each.unit, "ruled note wrap")
         sheet.put(row, NAME, each.name, "ruled note")
+        years = self._years if each.profile else 1
+        self._values(row, each, years)
+        sheet.define(each.name, sheet.area(row, VALUE))
+        sheet.raw.data_validation(row, VALUE, row, VALUE + years - 1, validation(each))
 
-        value = self.values.get(each.name)
+    def _values(self, row: int, each: Input, years: int) -> None:
+        sheet, value = self.sheet, self.values.get(each.name)
         if isinstance(value, Table | Series):
             raise InputError(f"{each.name} has no place on {sheet.name}.", each.name)
         given = value if isinstance(value, tuple) else (value,)
-        years = self._years if each.profile else 1
         if len(given) > years:
             raise InputError(f"{each.name} has {len(given)} values; {years} fit.", each.name)
         number = styles.input_format(each.unit)
-        sheet.put(row, VALUE, given[0], "input", number, name=each.name)
+        sheet.put(row, VALUE, given[0], "input", number)
         for year in range(1, years):
             sheet.put(
                 row, VALUE + year, given[year] if year < len(given) else None, "profile", number
             )
-        sheet.raw.data_validation(row, VALUE, row, VALUE + years - 1, validation(each))
 
 
-def fits_inputs(name: str, value: Value) -> bool:
+def fits_inputs(schema: Schema, name: str, value: Value) -> bool:
     """Whether the sheet has a place for it: it is no table, no field of one and no series."""
-    return "." not in name and not isinstance(value, Table | Series)
+    is_field = "." in name and schema.planned(name) == name
+    return not (is_field or isinstance(value, Table | Series))
+
+
+def with_cases(schema: Schema) -> list[Input]:
+    """Every input that has a name, and then each as its cases have it, for a list to pick from."""
+    others = (case.input_for(each) for case in schema.cases for each in schema if case.takes(each))
+    return [*schema, *others]
 
 
 def key_of(name: str) -> str:

@@ -1,5 +1,6 @@
 """One call of a worksheet function that spills a table, read by the names of its columns."""
 
+from pfmodel.studies.debt_basis import DEBT_IS
 from pfmodel.templates.kit.workings import START, Workings
 
 NOT_APPLICABLE = "n/a"
@@ -68,6 +69,14 @@ class Spill:
         """The cell in the row that starts with `label`."""
         value = self._read(f'MATCH("{label}",{self._labels},0)', column + 1)
         return f"IF(ISERROR({self.first}),{self.first},{value})"
+
+    def debt_is(self, by_row: bool = True) -> str:
+        """A formula for a sentence on what becomes of the debt. `by_row`: each row has its own."""
+        if not by_row:
+            return f'" Debt is: "&{self.beside(DEBT_IS)}&"."'
+        first = self.at(1, DEBT_IS)
+        same = f"COUNTIF(INDEX({self._table},0,{self._position(DEBT_IS)}),{first})={self.count}"
+        return f'" Debt is: "&IF({same},{first},"not alike in every case")&"."'
 
     def over(self, column: str, statistic: str) -> str:
         """A `statistic` such as "MAX({})" of a whole column, whose heading it must pass over."""

@@ -49,10 +49,12 @@ class Study:
             values, order = typical, order.described(TITLE, ILLUSTRATIVE)
         self._schema, self._about = schema, order.about
         self._inputs = read_given(schema, ((k, v) for k, v in values.items() if k in schema))
-        for name in [k for k, v in self._inputs.items() if not fits_inputs(k, v)]:
+        for name, value in self._inputs.items():
+            if fits_inputs(schema, schema.planned(name), value):
+                continue
             raise InputError(
-                f"The {order.template} template has no place for {name}: it takes no lines, and "
-                "nothing by date or calendar year. The project template does.",
+                f"The {order.template} template has no place for {name}: it takes no lines, no "
+                "loans, and nothing by date or calendar year. The project template does.",
                 name,
             )
         self._settings = {k: v for k, v in values.items() if k not in schema}

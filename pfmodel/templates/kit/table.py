@@ -12,7 +12,7 @@ from pfmodel.templates.kit.workings import Workings
 from pfmodel.values.schema import Input, Value, varies
 from pfmodel.values.tables import NAME, TableInput, row_key
 
-_WIDTHS = {NAME: 26, "depreciation": 17}
+_WIDTHS = {NAME: 26, "depreciation": 17, "repayment": 15}
 _WIDTH = 11
 
 
@@ -69,6 +69,11 @@ class TableBlock:
         runs.write(self._first, entries)
         sheet.define(self.name, sheet.area(top + 1, 0, self.rows + 1, runs.left + runs.width))
         self._headings = sheet.area(top + 1, 0, 1, runs.left)
+        # Its name would do, but a formula with a name in it takes longer to recalculate.
+        self.area = sheet.area(top + 1, 0, self.rows + 1, runs.left + runs.width)
+        self._names = sheet.area(top + 1, 0, self.rows + 1)
+        endings = workings.spill(f"{self.name}: endings", f'"."&{key_of(self._headings)}')
+        self._endings = workings.at(endings, 0, runs.left)
 
         body = sheet.area(self._first, 0, self.rows, runs.left + runs.width)
         self.typed = f"COUNTA({body})"
@@ -84,19 +89,22 @@ class TableBlock:
 
         The row is 0 if there is no such field.
         """
-        workings, headings = self._workings, self._headings
-        names = f"INDEX({self.name},0,1)"
-        fields = key_of(headings)
-        is_field = last_where(f'(RIGHT({key},LEN({fields})+1)="."&{fields})', headings, "COLUMN")
+        workings, names, endings = self._workings, self._names, self._endings
+        is_field = last_where(f"(RIGHT({key},LEN({endings}))={endings})", endings, "COLUMN")
         column = workings.value(f"{label}: field", f'IF(ISERROR(FIND(".",{key})),0,{is_field})')
-        spelt = key_of(f'{names}&"."&INDEX({headings},{column})')
+        spelt = f"{key_of(names)}&INDEX({endings},{column})"
         found = last_where(f"({spelt}={key})", names)
         return workings.value(f"{label}: row", f"IF({column}>1,IFERROR({found},0),0)"), column
 
     def has_value(self, row: str, column: str) -> str:
         """A formula for whether a field is filled. The last field's run counts too."""
-        last = f"IF({column}=COLUMNS({self._headings}),COLUMNS({self.name}),{column})"
-        return f"COUNTA(INDEX({self.name},{row},{column}):INDEX({self.name},{row},{last}))>0"
+        last = f"IF({column}=COLUMNS({self._headings}),COLUMNS({self.area}),{column})"
+        return f"COUNTA(INDEX({self.area},{row},{column}):INDEX({self.area},{row},{last}))>0"
+
+    def cell(self, row: int, field: str) -> str:
+        """A formula for a field of a row, which counts from 1."""
+        column = [each.name for each in self._layout.fields].index(field) + 2
+        return f"INDEX({self.area},{row + 1},{column})"
 
     def unit(self, column: str) -> str:
         """A formula for the unit of the field in a column."""

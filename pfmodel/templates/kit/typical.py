@@ -1,6 +1,13 @@
 """The project that the templates start from. Its figures are illustrative."""
 
 TITLE = "Illustrative 200 MW wind farm"
+# Options whose defaults are documented conventions, set as a lender would.
+LENDERS_RULES: dict[str, float | str] = {
+    "sizing_test_months": 12,
+    "negative_principal": "forbidden",
+    "negative_cfads": "counted",
+    "initial_working_capital": "funded",
+}
 TYPICAL: dict[str, float | str] = {
     "capacity_mw": 200,
     "capacity_factor": 0.38,
@@ -27,6 +34,7 @@ TYPICAL: dict[str, float | str] = {
     "depreciation_years": 20,
     "tax_losses": "carry_forward",
     "target_irr": 0.09,
+    **LENDERS_RULES,
 }
 # The typical project with its rate in two parts, for studies that change the spread.
 WITH_SPREAD = {**TYPICAL, "interest_rate": None, "swap_rate": 0.042, "credit_spread": 0.018}

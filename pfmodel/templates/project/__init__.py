@@ -2,6 +2,7 @@
 
 from pfmodel.finance.inputs import INPUTS
 from pfmodel.finance.inputs.lines import LINES_TABLE
+from pfmodel.finance.inputs.loans import LOANS_TABLE
 from pfmodel.finance.inputs.project import check_row
 from pfmodel.templates.kit.book import Book
 from pfmodel.templates.kit.given import read_given
@@ -13,10 +14,10 @@ from pfmodel.templates.kit.workings import Workings
 from pfmodel.templates.project.cash_flow import CashFlow
 from pfmodel.templates.project.examples import EXAMPLE_LINES, EXAMPLES
 from pfmodel.templates.project.lines import CASH_FLOW, STATEMENTS, preview
-from pfmodel.templates.project.lines_sheet import LinesSheet
 from pfmodel.templates.project.scenarios import Scenarios
 from pfmodel.templates.project.sensitivity import write_sensitivity
 from pfmodel.templates.project.summary import FAILED, write_summary
+from pfmodel.templates.project.tables import WHOLE_CALL, Tables
 
 # fmt: off
 GUIDE = {
@@ -26,28 +27,29 @@ GUIDE = {
         ("2. Lines", "Optional. Your own revenue, cost, capex and credit lines, which add to those "
          "on Inputs; and curves, which give an input by date or calendar year. An input with both "
          "a curve and a value is refused."),
-        ("3. Scenarios", "Name an input in a row, or a line's field such as insurance.amount, and "
+        ("3. Loans", "Optional. Senior, junior and shareholder loans, each by amount, share or "
+         "cover, which add to those on Inputs."),
+        ("4. Scenarios", "Name an input in a row, or a field such as insurance.amount, and "
          "give it another value in a scenario's column; a blank changes nothing. Their results "
          "stand side by side. The cell at the top chooses the one that all the later sheets show."),
-        ("4. Summary", "Price, debt and returns, what limits the debt, and the checks. If an input "
+        ("5. Summary", "Price, debt and returns, what limits the debt, and the checks. If an input "
          "is wrong, the results are error values, and the cause is in words here and on Inputs."),
-        ("5. Cash flow", "The waterfall, cover, debt and reserves, year by year. Costs are "
+        ("6. Cash flow", "The waterfall, cover, debt and reserves, year by year. Costs are "
          "positive. Lines that the project did not use come folded, and a red note names any that "
-         "come into use. Your own lines are listed by name at the foot of this sheet and the next "
-         "two."),
-        ("6. Statements", "Income statement, balance sheet and cash-flow statement, on the tax "
+         "come into use. Your own lines and loans are listed by name at the foot of this sheet and "
+         "the next two."),
+        ("7. Statements", "Income statement, balance sheet and cash-flow statement, on the tax "
          "basis."),
-        ("7. Periods", "The cash flow by quarter or other period, construction included, from the "
+        ("8. Periods", "The cash flow by quarter or other period, construction included, from the "
          "year that you choose."),
-        ("8. Sensitivity", "The price, or the IRR at a given price, as two inputs vary. Debt is "
+        ("9. Sensitivity", "The price, or the IRR at a given price, as two inputs vary. Debt is "
          "sized again in every case."),
         ("Advanced inputs", "Dates, construction, more loans, covenants and the rest are folded on "
-         "Inputs. Left blank, they change nothing."),
+         "Inputs. Left blank, they change nothing. Any that came filled are in sight."),
         ("Profiles", "Where a row has pale cells to its right, give one value for the whole life, "
          "or one for every year."),
-        ("Your own formulas", "inputs alone leaves out the sheet Lines. For the whole case, write "
-         '=PF_IRR(inputs, "lines", lines, curve_names, curve_values, scenario_names, '
-         "scenario_values)."),
+        ("Your own formulas", "=PF_IRR(inputs) gives the base case while Lines and Loans are "
+         f"empty, and is refused after that. For the selected case, write {WHOLE_CALL}."),
         ("Recalculating", "The PF_ formulas need the pfmodel add-in. Without it they show values "
          "as stored, or errors once recalculated. To change an input with no add-in, run "
          "pfmodel recalc FILE -o NEW_FILE --set name=value."),
@@ -59,19 +61,22 @@ GUIDE = {
         ("Timing", "With no construction, capital cost, fees, the first reserve and the debt fall "
          "at close. Construction is spent at the middle of its periods; all else falls at the "
          "ends of periods."),
-        ("Actual case", "The actual_ inputs, a cost overrun and a delay happen after close: price "
-         "and debt stay as planned. The checks of DSCR and gearing are on the plan."),
+        ("Actual case", "Changing an input sizes the debt again. To hold price and debt, put "
+         "actual. before its name: at the foot of Inputs, in a scenario or in a curve. The actual_ "
+         "inputs, a cost overrun and a delay hold them too. The checks of DSCR and gearing are on "
+         "the plan."),
         ("CFADS", "Cash flow available for debt service: EBITDA less maintenance capex and, unless "
          "the basis is pre_tax, less tax. Credits are outside it unless their in_cfads is yes. The "
          "adjustment for own lines moves cash in or out of CFADS, and is not itself cash. The DSCR "
-         "is CFADS ÷ debt service."),
+         "is CFADS ÷ senior debt service; the combined DSCR counts junior debt too."),
         ("Gearing", "Debt ÷ total uses, which include fees, interest during construction and the "
-         "first balances of the debt service reserve account (DSRA) and the O&M reserve. With "
-         "gearing_basis at capex, its limit and that check are on the capital cost."),
+         "first balances of the debt service reserve account (DSRA), the O&M reserve and any "
+         "working capital fund. With gearing_basis at capex, its limit and that check are on the "
+         "capital cost. They leave out junior loans, and others sized after the main one."),
     ],
 }
-SHEETS = ("Guide", "Inputs", "Lines", "Scenarios", "Summary", "Cash flow", "Statements", "Periods",
-          "Sensitivity", "Workings")
+SHEETS = ("Guide", "Inputs", "Lines", "Loans", "Scenarios", "Summary", "Cash flow", "Statements",
+          "Periods", "Sensitivity", "Workings")
 # fmt: on
 _STATUS = (
     'IF(out_scenario="Base","","With the changes of scenario "&out_scenario&": ")&out_explanation'
@@ -95,15 +100,18 @@ def write(order: Order) -> bytes:
             for heading, rows in sections.items()
         }
     write_guide(sheets["Guide"], sections)
-    plain = {name: value for name, value in given.items() if fits_inputs(name, value)}
-    inputs = InputsSheet(sheets["Inputs"], INPUTS, plain, _STATUS, FAILED)
+    plain = {name: value for name, value in given.items() if fits_inputs(INPUTS, name, value)}
+    inputs = InputsSheet(sheets["Inputs"], INPUTS, plain, _STATUS, FAILED, elsewhere=True)
     workings = Workings(sheets["Workings"])
-    own = LinesSheet(sheets["Lines"], inputs, workings, given, _STATUS, FAILED)
+    tables = Tables(sheets, inputs, workings, given)
+    for each in tables.sheets:
+        each.status(_STATUS, FAILED)
     # Made-up scenarios have no place beside someone's own figures.
     examples, shown = (EXAMPLES, EXAMPLE_LINES) if values is None else ({}, frozenset())
-    scenarios = Scenarios(sheets["Scenarios"], inputs, own, workings, examples)
+    scenarios = Scenarios(sheets["Scenarios"], inputs, tables, workings, examples)
     unused, last_year = preview(given)
-    flow = CashFlow(scenarios.case, workings, unused - shown, len(LINES_TABLE.rows(given)))
+    counts = (len(table.rows(given)) for table in (LINES_TABLE, LOANS_TABLE))
+    flow = CashFlow(scenarios.case, workings, unused - shown, *counts)
     for name, lines in (("Cash flow", CASH_FLOW), ("Statements", STATEMENTS)):
         flow.write_years(sheets[name], lines, last_year)
     flow.write_periods(sheets["Periods"])

@@ -1,18 +1,19 @@
 """The case that the workbook shows: the inputs, as the selected scenario changes them."""
 
 from pfmodel.finance.inputs import INPUTS
-from pfmodel.finance.inputs.cases import ACTUAL_INPUTS
+from pfmodel.finance.inputs.cases import ACTUAL, ACTUAL_INPUTS
 from pfmodel.finance.outputs import RESULTS
 from pfmodel.templates.kit.book import Formula, Sheet
+from pfmodel.templates.kit.cases import is_of
 from pfmodel.templates.kit.inputs import InputsSheet, key_of
-from pfmodel.templates.kit.runs import last_where
 from pfmodel.templates.kit.spill import NOT_APPLICABLE, ROOM
-from pfmodel.templates.kit.workings import Workings
+from pfmodel.templates.kit.workings import START, Workings
 from pfmodel.templates.project import curves
-from pfmodel.templates.project.lines_sheet import LinesSheet
+from pfmodel.templates.project.tables import Tables
 from pfmodel.values.parsing import name_key
 
 NAMES, VALUES = "scenario_names", "scenario_values"
+_MOST_CHANGES = 100
 
 
 class Results:
@@ -29,24 +30,49 @@ class Results:
 
 
 class Case:
-    """`known` is a formula for whether the selector names a scenario, and Lines has no fault."""
+    """`known` is a formula for whether the selector names a scenario, and nothing is mistyped."""
 
-    def __init__(
-        self, inputs: InputsSheet, lines: LinesSheet, workings: Workings, known: str
-    ) -> None:
-        self.inputs, self.lines, self.known, self._workings = inputs, lines, known, workings
+    def __init__(self, inputs: InputsSheet, tables: Tables, workings: Workings, known: str) -> None:
+        self.inputs, self.tables, self.known, self._workings = inputs, tables, known, workings
+        # Spelt once, and only for the rows that have a value. There is room for inserted rows.
+        sets = f'IF({VALUES}="","",{key_of(NAMES)})'
+        self._above = workings.spill("What the scenario sets", sets, _MOST_CHANGES)
+        self._sets = workings.sheet.area(self._above, START, _MOST_CHANGES)
         self._curves: dict[str, str] = {}
         self._rows: dict[str, str] = {}
         self._values: dict[str, str] = {}
 
     def call(self, function: str, *first: str, overrides: str = "") -> str:
-        arguments = ("inputs", *first, self.lines.arguments, NAMES, VALUES, overrides)
-        return f"IF({self.known},{function}({','.join(filter(None, arguments))}),NA())"
+        return self._call(
+            function, "inputs", *first, self.tables.arguments, NAMES, VALUES, overrides
+        )
 
     def planned(self, result: str) -> str:
-        """A call for the `result`, a formula, with nothing of the actual case."""
-        cleared = ",".join(f'"{name}",""' for name in sorted(ACTUAL_INPUTS))
-        return self.call("PF_RESULT", result, overrides=cleared)
+        """A call for the `result`, a formula, without the actual case. It must be a spill."""
+        inputs = self.inputs
+        blocks = (
+            (inputs.case_names, inputs.case_values),
+            (f"{curves.NAMES}_filled", f"{curves.VALUES}_filled"),
+            (NAMES, VALUES),
+        )
+        others = (
+            f'{names},IF({_is_actual(key_of(names))}+({values}="")>0,"",{values})'
+            for names, values in blocks
+        )
+        cleared = (f'"{name}",""' for name in sorted(ACTUAL_INPUTS))
+        return self._call("PF_RESULT", inputs.named, result, self.tables.pairs, *others, *cleared)
+
+    @property
+    def names_actual(self) -> str:
+        """A formula for whether any `actual.NAME` is typed for this case."""
+        return (
+            f"SUMPRODUCT(1*{_is_actual(key_of(self.inputs.case_names))})"
+            f"+SUMPRODUCT(1*{_is_actual(self._sets)})"
+            f"+{self.tables.curves.count(_is_actual)}>0"
+        )
+
+    def _call(self, function: str, *arguments: str) -> str:
+        return f"IF({self.known},{function}({','.join(filter(None, arguments))}),NA())"
 
     def __getitem__(self, name: str) -> str:
         """A reference to an input's value in this case, or to "" if it is left out.
@@ -71,9 +97,13 @@ class Case:
     def curve_row(self, name: str) -> str:
         """Which row of the curves gives an input, or 0."""
         if name not in self._curves:
-            formula = self.lines.curves.row(f'"{name_key(name)}"')
+            formula = self.tables.curves.row(f'"{name_key(name)}"')
             self._curves[name] = self._workings.value(f"Curve row: {name}", formula)
         return self._curves[name]
+
+    def scenario_row(self, key: str) -> str:
+        """A formula for the row of the scenario that sets the formula `key`, or 0."""
+        return f"SUMPRODUCT(MAX(({self._sets}={key})*(ROW({self._sets})-{self._above})))"
 
     def title(self, sheet: Sheet) -> None:
         sheet.put(0, 0, Formula(f'"{sheet.name}: "&out_scenario'), "title")
@@ -81,7 +111,10 @@ class Case:
     def _row(self, name: str) -> str:
         """Which row of the scenario sets an input, or 0."""
         if name not in self._rows:
-            sets = f'({key_of(NAMES)}="{name_key(name)}")*({VALUES}<>"")'
-            formula = last_where(sets, NAMES)
+            formula = self.scenario_row(f'"{name_key(name)}"')
             self._rows[name] = self._workings.value(f"Scenario row: {name}", formula)
         return self._rows[name]
+
+
+def _is_actual(keys: str) -> str:
+    return is_of(ACTUAL, keys)

@@ -16,15 +16,17 @@ from pfmodel.templates.kit.workings import Workings
 from pfmodel.templates.project.case import Case
 from pfmodel.templates.project.lines import (
     CLOSING,
+    IN_OPERATION,
     LABELS,
     OPENING,
     OPTIONAL,
     PERIODS,
     PLAIN,
     RATIOS,
+    SHOWN,
     SUBTOTALS,
 )
-from pfmodel.templates.project.own_lines import OwnLines
+from pfmodel.templates.project.own_lines import LOAN_ROWS, OwnLines
 from pfmodel.values.schema import DATE
 
 # Months for the longest life, with room for construction before it. Do not shorten it: formulon
@@ -37,10 +39,13 @@ A_PAGE = 16
 _SPARE_PRINTED = 5
 # Own lines are listed this far, or to the end of a longer life. Each year more slows every project.
 _OWN_YEARS = 41
+# So are lines that came folded, for the same reason.
+_FOLDED_YEARS = 61
 NONE = "–"
 _WIDTHS = (31, 9, 11)
 _UNITS = {MONEY: styles.THOUSANDS, FLAG: COUNT}
 _FORMATS = {"year": "0_)", "years_from_close": "0.00_)"}
+_FOLDED = {"level": 1, "hidden": True}
 _NO_TOTAL = {*OPENING, *CLOSING, *RATIOS, *PERIODS[""]}
 
 Sections = Mapping[str, Sequence[str]]
@@ -50,26 +55,31 @@ class CashFlow:
     """Writes the sheets, and gives others references to their figures."""
 
     def __init__(
-        self, case: Case, workings: Workings, folded: Collection[str], own_lines: int
+        self, case: Case, workings: Workings, folded: Collection[str], own_lines: int, loans: int
     ) -> None:
-        """`own_lines` is how many the project has now, for the print areas."""
+        """`own_lines` and `loans` are how many the project has now, for the print areas."""
         self._case, self._workings, self._folded = case, workings, folded
         self._annual: dict[str, tuple[Sheet, int]] = {}
         room = ROOM * len(LINES) + MAX_LINES
         self._spill = workings.spill("Cash flow", case.call("PF_CASHFLOW"), room)
-        self.own = OwnLines(case, workings, MAX_PERIODS)
-        self._printed = min(own_lines + _SPARE_PRINTED, self.own.rows)
+        self._made: dict[str, str] = {}
+        self.own = OwnLines(case, workings, self.periods("year"), MAX_PERIODS, loans)
+        self._printed = min(own_lines + LOAN_ROWS * loans + _SPARE_PRINTED, self.own.rows)
         # A failed call leaves one error and the rest blank, which would add up to zero.
         first, years = workings.at(self._spill), self.periods("year")
         self.last_year = workings.value("Last year", f"IF(ISERROR({first}),{first},MAX({years}))")
-        every = workings.row("Year", map(str, YEARS))
+        self.year_numbers = every = workings.row("Year", map(str, YEARS))
         self._years = (
             f"{workings.at(every)}:INDEX({workings.at(every, 0, len(YEARS))},{self.last_year}+1)"
         )
+        # A failed call counts 0, and INDEX would spill the whole row. Its error stops that.
+        self._last_periods = f'COUNTIF({years},"<="&{self._years})+0*{self.last_year}'
+        self._count = workings.value("Periods", f"COUNT({years})")
+        self._made = {name: self._in_operation(name) for name in IN_OPERATION}
         self._own_by_year = [
             workings.spill(
                 f"By year: own line {index + 1}",
-                self.own.if_there(index, f"SUMIF({years},{self._years},{self.own.periods(index)})"),
+                self.own.by_year(index, self._years, self._last_periods),
             )
             for index in range(self.own.rows)
         ]
@@ -78,13 +88,23 @@ class CashFlow:
                 f"Folded, but in use: {name}",
                 f"1*(MAX({(row := self.periods(OPTIONAL[name]))})-MIN({row},0)>0)",
             )
-            for name in LINES
+            for name in SHOWN
             if name in folded
         }
 
     def periods(self, name: str) -> str:
-        """The engine's line, with a cell for each period."""
+        """A line, with a cell for each period."""
+        if name in self._made:
+            return self._made[name]
         return self._workings.at(self._spill + list(LINES).index(name), 1, MAX_PERIODS)
+
+    def _in_operation(self, name: str) -> str:
+        def filled(line: str) -> str:
+            return f"INDEX({self.periods(line)},1):INDEX({self.periods(line)},{self._count})"
+
+        parts = "".join(f"{sign:+}*{filled(line)}" for line, sign in IN_OPERATION[name][1].items())
+        formula = f"IF({self.last_year}>0,({filled('year')}>0)*(0{parts}),0)"
+        return self._workings.at(self._workings.spill(name, formula), 0, MAX_PERIODS)
 
     def in_year(self, name: str, year: int) -> str:
         return self.over_years(name, year, 1)
@@ -108,18 +128,26 @@ class CashFlow:
             "Periods before operation", f"COUNTIF({self.periods('year')},0)"
         )
 
+        folded_to = max(printed_years, _FOLDED_YEARS)
+
         def figures(name: str, row: int) -> list[str]:
+            years = YEARS[: folded_to + 1] if self._is_cut(name) else YEARS
             if self._annual.setdefault(name, (sheet, row)) != (sheet, row):
-                return [self.in_year(name, year) for year in YEARS]
+                return [self.in_year(name, year) for year in years]
             # One formula for the line recalculates much faster than one for each year.
             spill = self._workings.spill(f"By year: {name}", self._by_year(name))
             return [
                 f'IF({cell(FIRST_ROW, YEAR_0 + year, fix_row=True)}="","",'
                 f"{self._workings.at(spill, year)})"
-                for year in YEARS
+                for year in years
             ]
 
         row = self._lines(sheet, FIRST_ROW, sections, len(YEARS), figures)
+        cut = (
+            f'IF({self.last_year}>{folded_to},"Lines that came folded stop at year {folded_to}, '
+            'but are totalled over the life: see Periods for later years.","")'
+        )
+        sheet.put(0, YEAR_0, Formula(cut), "alert")
         # A print area cannot follow a cell in every viewer, so the sheet says when they part.
         notes = (
             f'IF({building}>1,"Close includes all of construction: see Periods. ","")&'
@@ -128,16 +156,13 @@ class CashFlow:
         )
         sheet.put(row + 1, LABEL, Formula(notes), "note")
 
-        def own_figure(index: int, year: int, _: str) -> str:
-            return self._workings.at(self._own_by_year[index], year)
-
         last = max(printed_years, _OWN_YEARS)
         cut = (
             f'IF(AND({self.own.count}>0,{self.last_year}>{last}),"Listed to year {last}, but '
             'totalled over the life: see Periods for later years. ","")'
         )
         totals = [self._workings.at(at, 0, MAX_PERIODS) for at in self._own_by_year]
-        row = self._own_lines(sheet, FIRST_ROW, row + 2, last + 1, own_figure, totals, cut)
+        row = self._own_lines(sheet, FIRST_ROW, row + 2, last + 1, self._own_by_year, totals, cut)
         pages = math.ceil((printed_years + 1) / A_PAGE)
         sheet.print_setup(row, YEAR_0 + printed_years, landscape=True, pages=(pages, 1))
         sheet.raw.repeat_columns(LABEL, TOTAL)
@@ -161,9 +186,8 @@ class CashFlow:
             f"MATCH(MEDIAN(0,INT(periods_from_year),{self.last_year}),{years},0)-1"
             "+MAX(0,INT(periods_skipped))",
         )
-        count = self._workings.value("Periods", f"COUNT({years})")
         for offset in range(A_PAGE):
-            shown = Formula(f'IF({first}+{offset}<{count},{first}+{offset},"")')
+            shown = Formula(f'IF({first}+{offset}<{self._count},{first}+{offset},"")')
             sheet.put(top, YEAR_0 + offset, shown, "bold right", '0_);0_);"Close"_)')
 
         def figures(name: str, row: int) -> list[str]:
@@ -173,12 +197,21 @@ class CashFlow:
                 for at in headings
             ]
 
-        def own_figure(index: int, _: int, period: str) -> str:
-            return f"INDEX({self.own.periods(index)},{period}+1)"
+        # Past the last period a cell is not read, so any period will do for it.
+        each = (f"MIN({first}+{offset + 1},{self._count})" for offset in range(A_PAGE))
+        page = self._workings.at(self._workings.row("Periods shown", each), 0, A_PAGE)
+        listed = [
+            self._workings.spill(f"Shown: own line {index + 1}", self.own.in_periods(index, page))
+            for index in range(self.own.rows)
+        ]
 
         row = self._lines(sheet, top, PERIODS, A_PAGE, figures)
-        row = self._own_lines(sheet, top, row + 2, A_PAGE, own_figure)
+        row = self._own_lines(sheet, top, row + 2, A_PAGE, listed)
         sheet.print_setup(row, YEAR_0 + A_PAGE - 1, landscape=True)
+
+    def _is_cut(self, name: str) -> bool:
+        # The check of cover reads the dates.
+        return name in self._folded and name != "period_end"
 
     def _start(self, sheet: Sheet, top: int, heading: str, columns: int) -> None:
         sheet.start(sheet.book.title, (*_WIDTHS, *(10,) * columns))
@@ -201,18 +234,23 @@ class CashFlow:
             if section:
                 row += 1
                 sheet.band(row, LABEL, YEAR_0, section, "section")
+                if all(name in self._folded for name in names):
+                    sheet.raw.set_row(row, None, None, _FOLDED)
                 _while_headed(sheet, top, row, {"bg_color": styles.WASH})
             for name in names:
                 row += 1
-                label = LABELS.get((section, name), LINES[name].label)
-                self._line(sheet, top, row, name, label, figures(name, row))
+                label = LABELS.get((section, name), SHOWN[name].label)
+                formulas = figures(name, row)
+                across = f"{cell(row, YEAR_0)}:{cell(row, YEAR_0 + columns - 1)}"
+                added = across if len(formulas) == columns else self.periods(name)
+                self._line(sheet, top, row, name, label, formulas, added)
         right = YEAR_0 + columns - 1
         unit, first, last = (cell(top + 1, at, fix_column=True) for at in (UNIT, YEAR_0, right))
         empty = f'AND({unit}<>"",MAX({first}:{last})=0,MIN({first}:{last})=0)'
         sheet.highlight((top + 1, LABEL, row, TOTAL), empty, styles.FAINT)
         here = dict.fromkeys(name for names in sections.values() for name in names)
         if labels := "&".join(
-            f'IF({self._in_use[name]},", {LINES[name].label}","")'
+            f'IF({self._in_use[name]},", {SHOWN[name].label}","")'
             for name in here
             if name in self._folded
         ):
@@ -230,17 +268,18 @@ class CashFlow:
         top: int,
         row: int,
         columns: int,
-        figure: Callable[[int, int, str], str],
+        spills: Sequence[int],
         totals: Sequence[str] = (),
         note: str = '""',
     ) -> int:
         """Write them from `row` on. They come last, so that rows not in use are just white space.
 
-        `figure` takes a line, a column's place and its heading. `totals` are the ranges to add up,
-        if not what is shown. Gives the last row to print.
+        `spills` are the rows of Workings that hold their figures. `totals` are the ranges to add
+        up, if not what is shown. Gives the last row to print.
         """
         own, number = self.own, styles.number_format(styles.THOUSANDS)
-        heading = f'IF({own.count}=0,"Own lines: none","Own lines, counted above (thousands)")'
+        what = "Own lines and loans"
+        heading = f'IF({own.count}=0,"{what}: none","{what}, counted above (thousands)")'
         sheet.band(row, LABEL, YEAR_0, Formula(heading), "section")
         _while_headed(sheet, top, row, {"bg_color": styles.WASH})
         sheet.put(row, YEAR_0, Formula(f"{note}&{own.note(self._printed)}"), "alert")
@@ -251,27 +290,35 @@ class CashFlow:
             sheet.put(at, UNIT, Formula(own.kind(index)), "note")
             across = f"{cell(at, YEAR_0)}:{cell(at, YEAR_0 + columns - 1)}"
             total = f"ROUND(SUM({totals[index] if totals else across}),4)"
+            total = f'IF({cell(at, UNIT)}="balance","",{total})'
             sheet.put(at, TOTAL, Formula(own.if_there(index, total)), "number", number)
             for offset, above in enumerate(headings):
-                shown = own.if_there(index, f'IF({above}="","",{figure(index, offset, above)})')
+                figure, kind = (
+                    self._workings.at(spills[index], offset),
+                    cell(at, UNIT, fix_column=True),
+                )
+                shown = f'IF({kind}="","",IF({above}="","",{figure}))'
                 sheet.put(at, YEAR_0 + offset, Formula(shown), "number", number)
         return row + self._printed
 
     def _line(
-        self, sheet: Sheet, top: int, row: int, name: str, label: str, formulas: Sequence[str]
+        self,
+        sheet: Sheet,
+        top: int,
+        row: int,
+        name: str,
+        label: str,
+        formulas: Sequence[str],
+        added: str,
     ) -> None:
-        line, subtotal = LINES[name], name in SUBTOTALS and (sheet.name, name) not in PLAIN
+        line, subtotal = SHOWN[name], name in SUBTOTALS and (sheet.name, name) not in PLAIN
         unit = _UNITS.get(line.unit, line.unit)
         number, style = _FORMATS.get(name) or styles.number_format(unit), "total" * subtotal
-        sheet.raw.set_row(
-            row, 14, None, {"level": 1, "hidden": True} if name in self._folded else {}
-        )
+        sheet.raw.set_row(row, 14, None, _FOLDED if name in self._folded else {})
         sheet.put(row, LABEL, label, style or "indent")
         sheet.put(row, UNIT, unit, f"{style} note")
         # Rounded, so that movements which net to nothing show as nothing.
-        total = Formula(
-            f"ROUND(SUM({cell(row, YEAR_0)}:{cell(row, YEAR_0 + len(formulas) - 1)}),4)"
-        )
+        total = Formula(f"ROUND(SUM({added}),4)+0*{self.last_year}")
         sheet.put(row, TOTAL, None if name in _NO_TOTAL else total, f"{style} number", number)
         for column, formula in enumerate(formulas, YEAR_0):
             sheet.put(row, column, Formula(formula), "number" + " bold" * subtotal, number)
@@ -281,20 +328,19 @@ class CashFlow:
     def _by_year(self, name: str) -> str:
         line, years = self.periods(name), self.periods("year")
         if name in RATIOS:
-            top, bottom = map(self._by_year, RATIOS[name])
+            top, *parts = map(self._by_year, RATIOS[name])
+            bottom = f"({'+'.join(parts)})"
             return f'IF({bottom}>0,{top}/{bottom},"{NONE}")'
         if name in OPENING:
             return _or_dash(name, f'INDEX({line},1,COUNTIF({years},"<"&{self._years})+1)')
         if name in CLOSING:
-            # A failed call counts 0, and INDEX would spill the whole row. Its error stops that.
-            last = f'COUNTIF({years},"<="&{self._years})+0*{self.last_year}'
-            return _or_dash(name, f"INDEX({line},1,{last})")
+            return _or_dash(name, f"INDEX({line},1,{self._last_periods})")
         return f"SUMIF({years},{self._years},{line})"
 
 
 def _or_dash(name: str, value: str) -> str:
     """LibreOffice recalculates a cell that holds empty text, and would then show #NAME?."""
-    return f'IF({value}="","{NONE}",{value})' if LINES[name].unit in (TIMES, DATE) else value
+    return f'IF({value}="","{NONE}",{value})' if SHOWN[name].unit in (TIMES, DATE) else value
 
 
 def _while_headed(sheet: Sheet, top: int, row: int, look: dict[str, object]) -> None:

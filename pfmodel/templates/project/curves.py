@@ -1,8 +1,10 @@
 """Rows that give an input by date or calendar year."""
 
+from collections.abc import Callable
+
 from pfmodel.finance.inputs import INPUTS, LIST
 from pfmodel.functions.dated import DATES
-from pfmodel.templates.kit.inputs import key_of
+from pfmodel.templates.kit.inputs import key_of, with_cases
 from pfmodel.templates.kit.runs import Entry, Runs, filled_size, last_where
 from pfmodel.templates.kit.workings import Workings
 from pfmodel.templates.project.lookup import Lookup
@@ -27,7 +29,7 @@ class Curves:
             sheet.band(row, 1, runs.left - 1, "", "ruled")
         sheet.define(NAMES, sheet.area(top + 1, 0, len(entries)))
         sheet.define(VALUES, sheet.area(top + 1, runs.left, len(entries), runs.width))
-        takers = [each.name for each in INPUTS if each.profile not in (None, LIST)]
+        takers = [each.name for each in with_cases(INPUTS) if each.profile not in (None, LIST)]
         offered = workings.texts("Names of curves", [DATES, *takers])
         # The field of a line, such as insurance.escalation, may be typed too.
         rule = {"validate": "list", "source": f"={offered}", "show_error": False}
@@ -49,6 +51,18 @@ class Curves:
         ]
         self._first_key = workings.row("Curves, as they are matched", keys)
         self._keys = workings.at(self._first_key, 0, len(entries))
+        # Their names, one to a line. They are joined in steps, to keep each formula short.
+        steps = (
+            f"{workings.next_at(n - 1) + '&' if n else ''}"
+            f'IF(OR({(key := workings.at(self._first_key, n))}="",{key}="{DATES}"),"",'
+            f"INDEX({NAMES},{n + 1})&CHAR(10))"
+            for n in range(len(entries))
+        )
+        self.listed = workings.at(workings.row("Curves, listed", list(steps)), len(entries) - 1)
+
+    def count(self, test: Callable[[str], str]) -> str:
+        """A formula for how many curves have a key that passes `test`."""
+        return f"SUMPRODUCT(1*{test(self._keys)})"
 
     def row(self, key: str) -> str:
         """A formula for the row of the curve whose key is the formula `key`, or 0."""
@@ -76,8 +90,9 @@ class Curves:
             words = workings.value(
                 f"Curve {index + 1}: fault",
                 f'IF(OR({key}="",{key}="{DATES}"),{words},IF(NOT({found.known}),'
-                f'"The curve "&{name}&" on {sheet} is not the name of an input, or of a line\'s '
-                f'field.",IF({found.has_value},{name}&" has both a curve on {sheet} and a value '
+                f'"The curve "&{name}&" on {sheet} is not the name of an input, or of a field of a '
+                f'line or a loan.",'
+                f'IF({found.has_value},{name}&" has both a curve on {sheet} and a value '
                 f'on "&{found.sheet}&". Clear one of them.",{alone})))',
             )
         return words

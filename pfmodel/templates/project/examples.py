@@ -29,7 +29,7 @@ EXAMPLES: dict[str, Mapping[str, float | str]] = {
     "Downside": {
         "lockup_dscr": _LOCK_UP,
         "shortfall_funding": "reserves",
-        "actual_output": 0.92,
+        "actual.capacity_factor": Formula('IF(capacity_factor="","",0.92*capacity_factor)'),
         "delay_months": 4,
         "cost_overrun": 0.05,
     },
@@ -53,6 +53,6 @@ SUITS = (
     "{base_irr}>=0.04,{base_irr}<=0.3)"
 )
 SUITED = (
-    "Base has no line, curve, advanced input, merchant price or PPA escalation, debt sized on "
-    "target_dscr with max_gearing up to 90%, a life of 10 to 40 years, and an IRR of 4% to 30%"
+    "Base has no line, loan, curve, further advanced input, merchant price or PPA escalation, "
+    "debt on target_dscr, max_gearing up to 90%, a life of 10 to 40 years, and an IRR of 4% to 30%"
 )

@@ -7,11 +7,13 @@ from pfmodel.finance.outputs import RESULTS, TIMES
 from pfmodel.templates.kit import styles
 from pfmodel.templates.kit.blocks import Check
 from pfmodel.templates.kit.book import FIRST_ROW, Formula, Sheet, cell
-from pfmodel.templates.kit.inputs import InputsSheet, key_of
+from pfmodel.templates.kit.cases import is_after_close
+from pfmodel.templates.kit.inputs import InputsSheet, key_of, with_cases
+from pfmodel.templates.kit.typical import LENDERS_RULES
 from pfmodel.templates.kit.workings import Workings
 from pfmodel.templates.project.case import NAMES, VALUES, Case, Results
 from pfmodel.templates.project.examples import SUITED, SUITS
-from pfmodel.templates.project.lines_sheet import LinesSheet
+from pfmodel.templates.project.tables import Tables
 from pfmodel.values.schema import DATE, RATE
 
 LABEL, UNIT, NAME, BASE = range(4)
@@ -23,7 +25,8 @@ COMPARED = ("ppa_price", "debt", "gearing", "binding_constraint", "min_dscr", "l
             "npv", "periods_locked_up", "periods_in_default")
 # fmt: on
 HEADINGS, COMPARE = FIRST_ROW + 2, FIRST_ROW + 3
-FIRST_CHANGE, CHANGES = COMPARE + len(COMPARED) + 3, 30
+SIZING = COMPARE + len(COMPARED) + 1
+FIRST_CHANGE, CHANGES = SIZING + 3, 30
 
 
 class Scenarios:
@@ -33,16 +36,16 @@ class Scenarios:
         self,
         sheet: Sheet,
         inputs: InputsSheet,
-        lines: LinesSheet,
+        tables: Tables,
         workings: Workings,
         examples: Mapping[str, Mapping[str, float | str]],
     ) -> None:
-        self._sheet, self._inputs, self._lines, self._workings = sheet, inputs, lines, workings
+        self._sheet, self._inputs, self._tables, self._workings = sheet, inputs, tables, workings
         self._examples = dict(zip(SCENARIOS, examples.items(), strict=False))
         sheet.start(sheet.book.title, _WIDTHS)
         self._selector()
-        known = workings.value("It can be solved", f'AND({self._selected}>0,{lines.fault}="")')
-        self.case = Case(inputs, lines, workings, known)
+        known = workings.value("It can be solved", f'AND({self._selected}>0,{tables.fault}="")')
+        self.case = Case(inputs, tables, workings, known)
         self._changes()
         row = self._results()
         sheet.raw.freeze_panes(HEADINGS + 1, 0)
@@ -80,7 +83,7 @@ class Scenarios:
         sheet.define("out_scenario", workings.value("Its name", name))
         self.unknown = workings.value(
             "Why no case is known",
-            f"IF({self._selected}>0,{self._lines.fault},"
+            f"IF({self._selected}>0,{self._tables.fault},"
             '"scenario is """&scenario&""", which must head exactly one column on Scenarios.")',
         )
         fault = Formula(f'{self.unknown}&""')
@@ -92,7 +95,7 @@ class Scenarios:
             name = self._examples[column][0] if column in self._examples else f"Scenario {number}"
             sheet.put(HEADINGS, column, name, "input bold", styles.TEXT)
         chosen = f'{cell(HEADINGS, BASE, fix_row=True)}&""=out_scenario'
-        area = (COMPARE + 1, BASE, COMPARE + len(COMPARED), IN_USE - 1)
+        area = (COMPARE + 1, BASE, SIZING, IN_USE - 1)
         sheet.highlight(area, chosen, {"bg_color": styles.WASH, "bold": True})
 
     def _changes(self) -> None:
@@ -105,9 +108,9 @@ class Scenarios:
         sheet.define(NAMES, sheet.area(top, NAME, CHANGES))
         sheet.define(VALUES, sheet.area(top, IN_USE, CHANGES))
 
-        names = workings.texts("Names of inputs", [each.name for each in INPUTS])
+        names = workings.texts("Names of inputs", [each.name for each in with_cases(INPUTS)])
         bottom = top + CHANGES - 1
-        # The field of a line, such as insurance.amount, may be typed too.
+        # The field of a line or a loan, such as insurance.amount, may be typed too.
         rule = {"validate": "list", "source": f"={names}", "show_error": False}
         sheet.raw.data_validation(top, NAME, bottom, NAME, rule)
         given = list(dict.fromkeys(n for _, values in self._examples.values() for n in values))
@@ -125,12 +128,12 @@ class Scenarios:
         sheet, label = self._sheet, f"Scenarios, row {row + 1}"
         number = styles.input_format(INPUTS[name].unit if name else "")
         key = self._workings.value(label, f'IFERROR({key_of(sheet.area(row, NAME))},"")')
-        found = self._lines.lookup.find(label, key)
+        found = self._tables.lookup.find(label, key)
         unnamed = f'IF({cell(row, NAME)}="","","Not an input")'
         sheet.put(row, LABEL, Formula(f"IF({found.known},{found.label},{unnamed})"), "ruled")
         sheet.put(row, UNIT, Formula(f'IF({found.known},{found.unit},"")'), "ruled note")
         sheet.put(row, NAME, name, "input", styles.TEXT)
-        varies = f'IF(OR({found.has_value},{self._lines.curves.row(key)}>0),"varies","")'
+        varies = f'IF(OR({found.has_value},{self._tables.curves.row(key)}>0),"varies","")'
         base = f'IF({found.known},IF({found.value}="",{varies},{found.value}),"")'
         sheet.put(row, BASE, Formula(base), "ruled number", number)
         for column in SCENARIOS:
@@ -146,13 +149,15 @@ class Scenarios:
         sheet.band(COMPARE, LABEL, BASE + 1, "Compare it", "ruled")
         for row, name in enumerate(COMPARED, COMPARE + 1):
             sheet.band(row, LABEL, BASE, RESULTS[name].label, "ruled")
+        self._sizing()
         row = FIRST_CHANGE + CHANGES + 1
         sheet.band(row, LABEL, IN_USE + 1, "In words")
         debt, irr = (
             sheet.area(COMPARE + 1 + COMPARED.index(name), BASE) for name in ("debt", "equity_irr")
         )
-        advanced = f"{self._inputs.advanced_in_use}+{self._lines.typed}"
-        base = f"inputs,{self._lines.arguments}"
+        rules = f"COUNTA({','.join(LENDERS_RULES)})"
+        advanced = f"{self._inputs.advanced_in_use}-{rules}+{self._tables.typed}"
+        base = f"inputs,{self._tables.arguments}"
         suits = SUITS.format(advanced=advanced, base_debt=debt, base_irr=irr)
         suited = workings.value("The examples suit the project", f"IFERROR({suits},FALSE)")
         for column in range(BASE, IN_USE):
@@ -163,6 +168,18 @@ class Scenarios:
             values = sheet.area(FIRST_CHANGE, column, CHANGES)
             self._column(column, row, f"{base},{NAMES},{values}", self._unless(column, suited))
         return row
+
+    def _sizing(self) -> None:
+        """Says of each scenario whether its changes size the debt again, or come after close."""
+        sheet, keys = self._sheet, key_of(NAMES)
+        sheet.band(SIZING, LABEL, BASE + 1, "Debt is sized again, or held", "ruled")
+        debt = COMPARE + 1 + COMPARED.index("debt")
+        for column in SCENARIOS:
+            values, own = sheet.area(FIRST_CHANGE, column, CHANGES), cell(debt, column)
+            after = f'SUMPRODUCT(({values}<>"")*{is_after_close(keys)})'
+            same = f"IFERROR(ABS({own}-{cell(debt, BASE)})<=1E-9*{own},FALSE)"
+            words = f'IF({after}=0,"sized again",IF({same},"held","sized, then held"))'
+            sheet.put(SIZING, column, Formula(f'IF(ISNUMBER({own}),{words},"")'), "ruled number")
 
     def _unless(self, column: int, suited: str) -> str:
         """Writes a scenario's switch. Gives a formula for why it is not compared, or ""."""
@@ -181,7 +198,7 @@ class Scenarios:
     def _column(self, column: int, words_row: int, arguments: str, unless: str) -> None:
         sheet, workings = self._sheet, self._workings
         label = f"Scenarios, {cell(HEADINGS, column)}"
-        fault = self._lines.fault
+        fault = self._tables.fault
         why = workings.value(f"{label}: why not", f'IF({fault}="",{unless},{fault})')
         results = Results(workings, label, f'IF({why}="",PF_SUMMARY({arguments}),"")')
         for row, name in enumerate(COMPARED, COMPARE + 1):
@@ -190,4 +207,4 @@ class Scenarios:
         sheet.put(words_row, LABEL, Formula(f'{cell(HEADINGS, column)}&""'), "ruled bold")
         words = Formula(f'IF({why}="",PF_EXPLAIN({arguments}),{why})')
         sheet.put(words_row, UNIT, words, "ruled note wrap", across=IN_USE)
-        sheet.raw.set_row(words_row, 40)
+        sheet.raw.set_row(words_row, 52)

@@ -21,6 +21,7 @@ _INSTEAD = {"capex_per_kw": "total_capex", "interest_rate": "swap_rate"}
 _NEEDS = {
     "capex_per_kw": (("capex_per_kw", "total_capex"), "the capital cost is all on Lines"),
     "capacity_factor": (("capacity_factor",), "there is no capacity_factor"),
+    "interest_rate": (("interest_rate", "swap_rate"), "there is no interest rate on Inputs"),
     "fixed_om_per_mw": (("capacity_mw",), "there is no capacity_mw"),
 }
 _SHIFTED = {"inflation", "interest_rate", "target_irr"}
@@ -70,7 +71,8 @@ def write_sensitivity(sheet: Sheet, case: Case, workings: Workings) -> None:
     heading = f'IF({solving},"PPA price per MWh","Equity IRR")'
     interest = table("capex_per_kw", "interest_rate", ("out_debt=0", "there is no debt"))
     label = (
-        f"{interest.across.label}&IF(N({case['loan_2_share']})+N({case['loan_3_share']})>0,"
+        f"{interest.across.label}&IF(N({case['loan_2_share']})+N({case['loan_3_share']})"
+        f"+{case.tables.loans.typed}>0,"
         f'" on the first loan","")'
         f'&IF({case["refinance_rate"]}="",""," until the first refinancing")'
     )
@@ -95,6 +97,7 @@ def write_sensitivity(sheet: Sheet, case: Case, workings: Workings) -> None:
     sheet.put(
         row, 0, Formula(f'IF(ISERROR(out_debt),"See the cause on Summary.","{_NOTE}")'), "note"
     )
-    own = "A step changes that input alone: not the amounts of your own lines."
-    sheet.put(row + 1, 0, Formula(f'IF({case.lines.table.typed}=0,"","{own}")'), "note")
+    own = "A step changes that input alone: not your own lines and loans, or any actual. value."
+    has_own = f"OR({case.tables.typed}>0,{case.names_actual})"
+    sheet.put(row + 1, 0, Formula(f'IF({has_own},"{own}","")'), "note")
     sheet.print_setup(row + 1, WIDTH - 1)

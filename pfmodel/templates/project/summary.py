@@ -29,16 +29,33 @@ USES = (
     "interest_during_construction",
     "initial_dsra",
     "initial_om_reserve",
+    "funded_working_capital",
     "total_uses",
 )
-RETURNS = ("project_irr", "npv", "wacc", "wacc_pre_tax", "payback_years", "cap_price")
-_PLACED = {*HEADLINES, *USES, *RETURNS, *PRICE_PARTS, "equity", "levelised_price"}
+# fmt: off
+RETURNS = ("share_irr", "shareholder_loan_irr", "project_irr", "npv", "equity_value", "wacc",
+           "wacc_pre_tax", "payback_years", "cap_price")
+LOANS = ("senior_debt", "junior_debt", "later_debt", "peak_debt", "balloon")
+# fmt: on
+_PLACED = {
+    *HEADLINES,
+    *USES,
+    *LOANS,
+    "shareholder_loans",
+    *RETURNS,
+    *PRICE_PARTS,
+    "equity",
+    "levelised_price",
+}
 # What a project with no plant does not have, and the input whose absence shows that.
 _OF_A_PLANT = dict.fromkeys((*PRICE_PARTS, "levelised_price"), "capacity_factor")
 _OF_A_PLANT["cap_price"] = "capacity_mw"
 _LABELS = {
     "ppa_price": "PPA price, per MWh",
     "cap_price": "Cap price, per MW an hour",
+    "equity": "Equity, as shares and loans",
+    "shareholder_loans": "    of which shareholder loans",
+    "later_debt": "    of those, drawn in operation",
     **PRICE_PARTS,
 }
 
@@ -61,20 +78,23 @@ def write_summary(sheet: Sheet, scenarios: Scenarios, flow: CashFlow, workings: 
     row = write_headlines(sheet, FIRST_ROW, [figure(name) for name in HEADLINES], 3)
     words = Formula(f"IF({case.known},{case.call('PF_EXPLAIN')},{scenarios.unknown})")
     sheet.put(row, 0, words, "wrap", across=COLUMNS, name="out_explanation")
-    sheet.raw.set_row(row, 64)
+    sheet.raw.set_row(row, 104)
     sheet.highlight((row, 0, row, COLUMNS - 1), FAILED, styles.FAILED)
 
     funding = [
         *map(figure, USES),
         Figure("", "Debt", MONEY, "out_debt"),
         figure("equity"),
+        figure("shareholder_loans"),
         Figure("", "Total sources", MONEY, "out_debt+out_equity", total=True),
     ]
-    others = [figure(name) for name in RESULTS if name not in _PLACED]
+    cover = dict.fromkeys(("binding_constraint", "min_tested_dscr", "min_combined_dscr", *RESULTS))
+    others = [figure(name) for name in cover if name not in _PLACED]
+    right = write_figures(sheet, row + 1, RIGHT, HALF, "Debt", [*map(figure, LOANS)])
     left = write_figures(sheet, row + 1, 0, HALF, "Sources and uses", funding)
     row = 1 + max(
         write_figures(sheet, left + 1, 0, HALF, "Returns", [*map(figure, RETURNS)]),
-        write_figures(sheet, row + 1, RIGHT, HALF, "Cover and covenants", others),
+        write_figures(sheet, right + 1, RIGHT, HALF, "Cover and covenants", others),
     )
     _time_charts(sheet, row, flow, workings)
 
@@ -110,5 +130,5 @@ def _time_charts(sheet: Sheet, row: int, flow: CashFlow, workings: Workings) -> 
         size = HALF * _COLUMN_PIXELS, _CHART_ROWS * _ROW_PIXELS
         charts.place(sheet, lines, title, (row, column), size)
 
-    chart(0, "CFADS against debt service, millions", YEARS[1:], "cfads", "debt_service")
-    chart(RIGHT, "Debt balance, millions", YEARS, "debt_balance", "dsra_balance")
+    chart(0, "CFADS against senior debt service, millions", YEARS[1:], "cfads", "debt_service")
+    chart(RIGHT, "Senior debt balance, millions", YEARS, "debt_balance", "dsra_balance")

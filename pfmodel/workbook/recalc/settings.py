@@ -11,6 +11,7 @@ from pfmodel.errors import FileError
 from pfmodel.functions.cells import Cell, Place
 from pfmodel.values.parsing import name_key, parse_number
 from pfmodel.values.tables import row_key
+from pfmodel.workbook.recalc.case_cells import case_cell
 from pfmodel.workbook.recalc.resolve import name_area
 from pfmodel.workbook.recalc.table_fields import FieldCell, field_cells
 from pfmodel.xlsx.book import Book, Form, Name
@@ -40,7 +41,10 @@ def read_settings(book: Book, settings: Mapping[str, Setting]) -> dict[Place, Ce
     # Last, since another setting may have given a row its name.
     fields = field_cells(book, book.values | cells) if of_tables else []
     for key in of_tables:
-        field = _find_field(key, fields)
+        if field := case_cell(book, book.values | cells, key.strip()):
+            put(key, field.place._replace(column=field.place.column - 1), field.name)
+        else:
+            field = _find_field(key, fields)
         put(key, field.place, _convert(book, key, settings[key]))
         for place in field.run:
             put(key, place, None)
@@ -62,9 +66,13 @@ def _find_field(key: str, fields: list[FieldCell]) -> FieldCell:
     if found:
         places = " and ".join(sorted(str(each.place) for each in found))
         raise FileError(f"Cannot set {key}: it could be {places}. Give each row its own name.")
-    cause = f'its table has no column "{heading}"' if of_row else f'no line is named "{row}"'
+    cause = (
+        f'its table has no column "{heading}"'
+        if of_row
+        else f'no line is named "{row}", and no loan'
+    )
     if not fields:
-        cause = "the workbook has no such name, and no line in a range named lines"
+        cause = "the workbook has no such name, and no line in a range named lines or loans"
     hint = _nearest(key, [each.name for each in of_row or fields])
     raise FileError(f"Cannot set {key}: {cause}.{hint}")
 

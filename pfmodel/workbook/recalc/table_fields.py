@@ -1,10 +1,9 @@
-"""The cells that names such as `insurance.amount` stand for, in a range named `lines`."""
+"""The cells that names such as `insurance.amount` stand for, in a range such as `lines`."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
-from pfmodel.finance.inputs import INPUTS
 from pfmodel.functions.cells import Cell, Place
 from pfmodel.functions.dated import names_dates, shown
 from pfmodel.values.parsing import name_key
@@ -25,6 +24,9 @@ class FieldCell:
 
 def field_cells(book: Book, values: Mapping[Place, Cell]) -> list[FieldCell]:
     """Every field that has a column, of every row that has a name among `values`."""
+    # Here, since it loads NumPy, which a plain workbook does not need.
+    from pfmodel.finance.inputs import INPUTS
+
     return [
         field
         for table in INPUTS.tables
