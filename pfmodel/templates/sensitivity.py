@@ -196,7 +196,7 @@ def _tornado(study: Study, page: Page, units: _Units) -> None:
 
 def _monte_carlo(study: Study, page: Page, units: _Units) -> None:
     rows = _STATISTICS + len(PERCENTILES)
-    spill = study.spill("PF_MONTE_CARLO", "inputs,risks,reported,cases,seed,correlations", rows + 1)
+    spill = study.spill("PF_MONTE_CARLO", "inputs,risks,reported,cases,seed,correlations", rows)
     names = [study.workings.value(f"Result {n}", spill.at(0, n)) for n in (1, 2, 3)]
     page.heading(Formula(f'"The spread of "&IFERROR({names[0]},"the first result")'))
     ranked = {f"percentile_{share}": PERCENTILES.index(share / 100) for share in (10, 50, 90)}
@@ -208,7 +208,7 @@ def _monte_carlo(study: Study, page: Page, units: _Units) -> None:
         ),
     )
     scale, unit = _scale("unit_result_1")
-    debt = spill.debt_is(by_row=False)
+    debt = spill.debt_is()
     page.status(spill.why, f'"The chart shows "&{names[0]}&", in "&{unit}&"."&{debt}')
 
     def columns(first: Column, unit: str) -> list[Column]:

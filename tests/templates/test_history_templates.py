@@ -69,6 +69,7 @@ def test_a_short_paste_is_partly_synthetic_and_a_long_one_is_caught():
     assert "below its yellow rows" in report.names["out_status"]
 
 
+@pytest.mark.slow
 def test_covenant_risk_takes_months_from_files_and_goes_stale_when_stored(tmp_path, monkeypatch):
     monkeypatch.setattr(covenant_risk, "CHOICES", covenant_risk.CHOICES | FEW_DRAWS)
     table, book = intervals(735), tmp_path / "own.xlsx"
@@ -117,6 +118,7 @@ def test_merchant_is_stale_and_still_synthetic_after_a_change(change, tmp_path, 
     assert sheet["A4"].value.startswith("SYNTHETIC")
 
 
+@pytest.mark.slow
 def test_merchant_on_ones_own_history_equals_the_study():
     trace, inputs = pfmodel.read_trace(intervals(366)), SIMSHAUSER_2020 | FEW_YEARS
     history = history_maker("merchant")(trace, ["own.csv"])

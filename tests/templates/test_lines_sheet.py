@@ -93,6 +93,7 @@ def assert_lists(report, solved):
             assert (kind, figures) == (each.kind, approx([wanted.sum(), *wanted], abs=1e-3))
 
 
+@pytest.mark.slow
 def test_everything_given_is_carried_and_a_scenario_may_change_a_line():
     data, column = written(RICH), scenarios.SCENARIOS[0]
     assert not any("<f>1+1" in part for part in parts(data).values())
@@ -118,6 +119,7 @@ def test_everything_given_is_carried_and_a_scenario_may_change_a_line():
     assert gearing == [approx(plan.debt / plan.capex), 0.7, True]
 
 
+@pytest.mark.slow
 def test_a_project_with_no_plant_and_a_line_typed_later():
     data = project_to(6, written(NO_PLANT))
     table, names, values = (cells_of(data, n) for n in ("lines", "curve_names", "curve_values"))
@@ -136,6 +138,7 @@ def test_a_project_with_no_plant_and_a_line_typed_later():
     assert solve(find_project(Book(Package(saved)))).equity_irr == approx(solved.equity_irr)
 
 
+@pytest.mark.slow
 def test_stored_calls_watch_the_rows_that_are_still_empty():
     data = store(Book(Package(project_to(5, written(NO_PLANT)))), everything=True).data
     table = cells_of(data, "lines")
@@ -143,6 +146,7 @@ def test_stored_calls_watch_the_rows_that_are_still_empty():
     assert recalculate_bytes(data, settings)[1].names["check_up_to_date"] is False
 
 
+@pytest.mark.slow
 def test_a_series_of_target_dscr_is_checked_in_its_own_year():
     target = {year: 9 if year == 2029 else 1.1 for year in YEARS}
     deal = NO_PLANT | {"target_dscr": target, "repayment": "annuity"}
@@ -169,6 +173,7 @@ def test_a_series_of_target_dscr_is_checked_in_its_own_year():
         ({("lines", 2, 0): "lease", ("lines", 2, 1): "rent"}, "Lines!B9: lines, row 1"),
     ],
 )
+@pytest.mark.slow
 def test_what_would_be_dropped_or_overridden_leaves_no_result(typed, cause):
     data = project_to(0)
     settings = {cells_of(data, name)(*at): value for (name, *at), value in typed.items()}
@@ -201,6 +206,7 @@ def test_what_has_no_place_is_refused(name, more, cause):
         build(name, TYPICAL | more)
 
 
+@pytest.mark.slow
 def test_crest_typed_into_the_template_gives_the_engines_irr(tmp_path):
     data = written({})
     (tmp_path / "empty.xlsx").write_bytes(data)

@@ -44,7 +44,8 @@ class Spill:
             workings.value(f"{function}: {label}", f"IF(ISERROR({self.first}),{self.first},{size})")
             for label, size in (
                 ("rows", f"COUNTA({self._labels})-1"),
-                ("columns", f"COUNTA({self._headings})"),
+                # That of the debt comes last, and is read by name only.
+                ("columns", f'COUNTA({self._headings})-COUNTIF({self._headings},"{DEBT_IS}")'),
             )
         )
         cause = guarded(f'PF_WHY("{function}",', "")
@@ -70,10 +71,8 @@ class Spill:
         value = self._read(f'MATCH("{label}",{self._labels},0)', column + 1)
         return f"IF(ISERROR({self.first}),{self.first},{value})"
 
-    def debt_is(self, by_row: bool = True) -> str:
-        """A formula for a sentence on what becomes of the debt. `by_row`: each row has its own."""
-        if not by_row:
-            return f'" Debt is: "&{self.beside(DEBT_IS)}&"."'
+    def debt_is(self) -> str:
+        """A formula for a sentence on what becomes of the debt."""
         first = self.at(1, DEBT_IS)
         same = f"COUNTIF(INDEX({self._table},0,{self._position(DEBT_IS)}),{first})={self.count}"
         return f'" Debt is: "&IF({same},{first},"not alike in every case")&"."'
