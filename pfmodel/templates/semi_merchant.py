@@ -97,7 +97,7 @@ def _chosen(study: Study, page: Page) -> None:
         f'" the floor, and equity "&IF(ISNUMBER(out_equity_irr),IF(out_equity_irr>=out_hurdle-'
         f'{_SLACK},"meets its hurdle.","MISSES its hurdle."),"has no IRR.")'
     )
-    page.status(spill.why, verdict, "out_verdict")
+    page.status(spill.why, f"{verdict}&{spill.debt_is()}", "out_verdict")
     blended = spill.at(1, "merchant_haircut")
     haircut = f"IF(ISNUMBER({blended}),{blended},N(merchant_haircut))"
     spot = "Merchant price in year 1, per MWh"
@@ -117,7 +117,6 @@ def _chosen(study: Study, page: Page) -> None:
             ],
         }
     )
-    page.notice(f'IFERROR(TRIM({spill.debt_is()}),"")', "FALSE")
 
 
 def _least(study: Study, page: Page) -> None:

@@ -69,6 +69,7 @@ def test_from_takes_json_and_the_project_template():
 
 
 @pytest.mark.parametrize("make", [model, lambda: seeded(5)], ids=["default", "seeded"])
+@pytest.mark.slow
 def test_the_workbook_gives_the_cases_results(make):
     case = make().export()
     Path("case.json").write_text(json.dumps(case), "utf-16")

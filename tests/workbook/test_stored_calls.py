@@ -176,6 +176,7 @@ def test_values_only_drops_our_link_and_renumbers_the_rest(simple):
     assert [each.text for each in book(copy).formulas.values()] == ["'[1]My prices'!A1&\"[2]\""]
 
 
+@pytest.mark.slow
 def test_the_template_with_no_udfs(tmp_path, monkeypatch):
     write = project.write
     monkeypatch.setattr(project, "write", lambda order: project_to(11, write(order)))
