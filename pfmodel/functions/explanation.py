@@ -9,6 +9,7 @@ from pfmodel.finance.inputs.cases import LENDER, is_actual
 from pfmodel.functions.request import Request
 from pfmodel.functions.solving import Table
 from pfmodel.studies.debt_basis import SIZED_AGAIN, debt_basis, held_name, main_input, one_case
+from pfmodel.values.series import Series
 
 EXPLAINED = (
     *("ppa_price", "debt", "gearing", "min_dscr", "equity_irr", "binding_constraint"),
@@ -110,7 +111,10 @@ def _which_case(request: Request, values: Mapping[str, Any]) -> Iterator[str]:
         name: other
         for name in given
         if (name in request.varied or values[name] != INPUTS.value(plan, name))
+        # So is a curve, which the template has to pass as it would a scenario.
+        and not isinstance(values[name], Series)
         and (other := held_name(values, name))
+        and other not in given
     }
     if held and debt_basis(values) == SIZED_AGAIN:
         yield (

@@ -70,7 +70,7 @@ def _runs(book: Book, call: Call, place: Place) -> set[str]:
         return {call.name}
     area = area_of(book, call.arguments[0], place)
     named = str(book.values.get(area.corner)) if area else render(call.arguments[0])
-    return {call.name, named.strip('" ').upper()}
+    return {call.name, named.strip('" ').upper().partition(".")[0]}
 
 
 def _at(row: int, column: int) -> str:
