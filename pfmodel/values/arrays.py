@@ -65,22 +65,22 @@ def running(flows: Flows) -> Flows:
 
 def still_to_come(flows: Flows) -> Flows:
     """For each period, the total of all later periods."""
-    return following(running(flows[::-1])[::-1])
+    later = np.zeros(flows.shape)
+    later[-2::-1] = accumulate(np.add, flows[:0:-1])
+    return later
 
 
 def opening(balance: Flows) -> Flows:
     """Each period's opening balance, from the closing balances."""
-    shifted = np.empty_like(balance)
-    shifted[0] = 0
+    shifted = np.zeros(balance.shape, balance.dtype)
     shifted[1:] = balance[:-1]
     return shifted
 
 
 def following(flows: Flows) -> Flows:
     """For each period, the next one's flow."""
-    shifted = np.empty_like(flows)
+    shifted = np.zeros(flows.shape, flows.dtype)
     shifted[:-1] = flows[1:]
-    shifted[-1] = 0
     return shifted
 
 
@@ -132,9 +132,11 @@ def lowest(flows: Flows) -> Amount:
 
 def everywhere(flags: Any) -> bool:
     """`np.all`, without its overhead on a scalar."""
-    return bool(flags.all() if isinstance(flags, np.ndarray) else flags)
+    if isinstance(flags, np.ndarray):
+        return np.count_nonzero(flags) == flags.size
+    return bool(flags)
 
 
 def anywhere(values: Any) -> bool:
     """`np.any`, without its overhead on a scalar."""
-    return bool(values.any() if isinstance(values, np.ndarray) else values)
+    return bool(np.count_nonzero(values) if isinstance(values, np.ndarray) else values)

@@ -3,6 +3,9 @@
 import calendar
 import datetime as dt
 import re
+from functools import lru_cache
+
+import numpy as np
 
 # As in XIRR.
 DAYS_A_YEAR = 365
@@ -15,6 +18,13 @@ _DAY_ZERO = dt.datetime(1899, 12, 30)
 def to_serial(date: dt.date) -> float:
     moment = date if isinstance(date, dt.datetime) else dt.datetime.combine(date, dt.time())
     return (moment.replace(tzinfo=None) - _DAY_ZERO) / dt.timedelta(days=1)
+
+
+def as_date(typed: object) -> object:
+    """A NumPy date as one of Python's, and anything else as it is."""
+    if isinstance(typed, np.datetime64) and not np.isnat(typed):
+        return typed.astype("datetime64[D]").item()
+    return typed
 
 
 def parse_date(text: str) -> float:
@@ -40,6 +50,7 @@ def add_months(serial: float, months: int) -> float:
     return to_serial(dt.date(year, month + 1, last if at_month_end else min(date.day, last)))
 
 
+@lru_cache(maxsize=4096)
 def month_count(serial: float) -> float:
     """Months from the start of year 0 to a date, with every month as long as another.
 

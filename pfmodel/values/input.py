@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 from pfmodel.errors import InputError
-from pfmodel.values.dates import from_serial, parse_date, to_serial
+from pfmodel.values.dates import as_date, from_serial, parse_date, to_serial
 from pfmodel.values.parsing import name_key, parse_number
 from pfmodel.values.rows import Table
 from pfmodel.values.series import MAX_VALUES, Series, key_of, keyed
@@ -221,8 +221,8 @@ def to_number(typed: object, is_date: bool = False) -> float:
     """A finite number, or a ValueError whose text completes a sentence about the value."""
     if is_blank(typed):
         raise ValueError("is blank, but later ones are not. Fill the gap: type 0 for nothing")
-    if is_date and isinstance(typed, dt.date):
-        return to_serial(typed)
+    if is_date and isinstance(date := as_date(typed), dt.date):
+        return to_serial(date)
     if isinstance(typed, str):
         try:
             return parse_date(typed) if is_date else parse_number(typed)

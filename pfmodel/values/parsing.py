@@ -6,6 +6,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from decimal import Decimal
+from functools import lru_cache
 
 # Dollars by country are listed, since k$ and M$ mean thousands and millions.
 _TYPED = re.compile(
@@ -46,6 +47,7 @@ def parse_number(text: str) -> float:
     return number
 
 
+@lru_cache(maxsize=4096)
 def name_key(name: str) -> str:
     """What is left of a name without its case, spaces, hyphens and underscores."""
     return re.sub(

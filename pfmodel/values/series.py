@@ -5,11 +5,20 @@ import numbers
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import groupby, pairwise
 from typing import Any
 
-from pfmodel.values.dates import MONTHS_A_YEAR, from_serial, month_count, parse_date, to_serial
+import numpy as np
+
+from pfmodel.values.dates import (
+    MONTHS_A_YEAR,
+    as_date,
+    from_serial,
+    month_count,
+    parse_date,
+    to_serial,
+)
 
 FIRST_YEAR, LAST_YEAR = 1900, 2300
 MAX_VALUES = 3_000
@@ -75,11 +84,22 @@ def _usual_lengths(ends: list[float]) -> list[float]:
     return [max(lengths[:2], default=1.0), *lengths]
 
 
+@cache
+def _year_end(year: int) -> float:
+    return to_serial(dt.date(year, 12, 31))
+
+
 def key_of(typed: object) -> tuple[float, bool]:
     """The day on which a year or a period ends, and whether it is a year.
 
     Raises a ValueError whose text completes a sentence about the key.
     """
+    if type(typed) is int and FIRST_YEAR <= typed <= LAST_YEAR:
+        return _year_end(typed), True
+    # NumPy's 2030 or 2030-06 is a span, whose first day would put each value a period early.
+    if isinstance(typed, np.datetime64) and np.datetime_data(typed.dtype)[0] in ("Y", "M"):
+        typed = (typed + 1).astype("datetime64[D]") - 1
+    typed = as_date(typed)
     if hasattr(typed, "end_time"):  # A pandas Period.
         typed = typed.end_time
     if isinstance(typed, str):
@@ -92,7 +112,7 @@ def key_of(typed: object) -> tuple[float, bool]:
     if isinstance(typed, numbers.Real) and not isinstance(typed, bool):
         number = float(typed)
         if number % 1 == 0 and FIRST_YEAR <= number <= LAST_YEAR:
-            return to_serial(dt.date(int(number), 12, 31)), True
+            return _year_end(int(number)), True
         if _FIRST_DAY <= number <= _LAST_DAY:
             return number // 1, False
     raise ValueError("is neither a calendar year nor a date")

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -52,10 +52,13 @@ class TableInput(Input):
     def _labels(self) -> Labels:
         return Labels(self.fields)
 
+    @cached_property
+    def _by_name(self) -> dict[object, Input]:
+        return {each.name: each for each in self.fields}
+
     def field(self, heading: object) -> Input | None:
         """The field that a heading means: by its name, or else by its label."""
-        named = next((each for each in self.fields if each.name == heading), None)
-        return named or self._labels.find(str(heading))
+        return self._by_name.get(heading) or self._labels.find(str(heading))
 
     def part_hint(self, name: str) -> str:
         row, _, heading = name.rpartition(".")
@@ -140,10 +143,12 @@ class TableInput(Input):
     def rows(self, values: Mapping[str, Any]) -> list[Row]:
         """Its rows among `values`, with each `row.field` there in place of the table's own."""
         table: Table | None = values.get(self.name)
-        rows = []
-        for row in table.rows if table else ():
+        if table is None:
+            return []
+        rows, overridden = [], any("." in name for name in values)
+        for row in table.rows:
             fields, key = dict(row.fields), row_key(row.name)
-            for field in self.fields:
+            for field in self.fields if overridden else ():
                 value = values.get(f"{key}.{field.name}")
                 if isinstance(value, str) and value == CLEARED:
                     fields.pop(field.name, None)
@@ -152,7 +157,7 @@ class TableInput(Input):
             for field in self.fields:
                 if field.required and field.name not in fields:
                     raise self.fault(row, field.name, f"{field.name} is needed.")
-            rows.append(replace(row, fields=tuple(fields.items())))
+            rows.append(Row(row.name, row.number, tuple(fields.items())))
         return rows
 
     def value(self, values: Mapping[str, Any], name: str) -> Value:

@@ -1,7 +1,7 @@
 """The lenders' loans together, once they are sized: their schedule, fees and reserve."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -68,7 +68,7 @@ class Debt:
     letter_fees: Amount = 0.0
     deductions: Deductions = NO_DEDUCTIONS
     # How it was sized, and what the lender's own rates add to interest.
-    layers: list[LayerSize] = field(default_factory=list)
+    layers: Sequence[LayerSize] = ()
     lenders_extra_interest: Amount = 0.0
 
 

@@ -18,4 +18,4 @@ def lenders_case(plan: Operations, level: str = "p50") -> Operations:
     if level == "p50" and project is plan.project and haircut is None:
         return plan
     output = 1.0 if level == "p50" else 1 - EXCEEDANCE[level] * project.output_uncertainty
-    return Operations(project, output, haircut)
+    return Operations(project, output, haircut, like=plan)

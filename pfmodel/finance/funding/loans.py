@@ -23,6 +23,9 @@ from pfmodel.values.arrays import (
     weighted,
 )
 
+# Of the present value of all that a loan could pay.
+_ROUNDING = 1e-14
+
 
 class Schedule(NamedTuple):
     """A loan's payments and closing balances. Before operation it stands fully drawn."""
@@ -108,7 +111,9 @@ class Loan:
         short = np.zeros_like(to_come)
         short[:-1] = np.maximum(to_come[:-1] - ceiling, 0.0)
         short = accumulate(np.maximum, short[::-1])[::-1]
-        return np.maximum(most + movement(short) / self.discount, 0.0) * self.amortising
+        service = most + movement(short) / self.discount
+        # Where nothing can be lent the two cancel, and their rounding must not count as a loan.
+        return service * (self.amortising & (service * self.discount > _ROUNDING * to_come[0]))
 
     @cached_property
     def unit_service(self) -> Flows:

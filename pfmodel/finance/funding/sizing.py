@@ -1,7 +1,7 @@
 """How much can be borrowed: for each layer in turn, the least that any of its limits allows."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import reduce
 
 import numpy as np
@@ -16,8 +16,8 @@ from pfmodel.values.arrays import (
     Amount,
     Flows,
     added,
+    choose,
     is_flow,
-    less,
     ratio,
     smaller,
     total,
@@ -35,11 +35,11 @@ class _Round:
     cfads: Flows
     deductions: Deductions
     last: Debt
-    sizes: list[LayerSize] = field(default_factory=list)
-    amounts: list[Amount] = field(default_factory=list)
+    sizes: list[LayerSize]
+    amounts: list[Amount]
     # Each loan's service at the lender's rates, and at the plan's.
-    tested: list[Flows] = field(default_factory=list)
-    services: list[Flows] = field(default_factory=list)
+    tested: list[Flows]
+    services: list[Flows]
     reserve: Amount = 0.0
 
 
@@ -58,16 +58,17 @@ class Lender:
         }
         self._has_ratios = any(project[name] is not None for name in CREDIT_LIMITS)
         self._fixed_by = project.fixed_by
-        self._dscrs = [self._dscr_of(layer) for layer in self._sized.layers]
+        self._per_cfads = [self._service_per_cfads(layer) for layer in self._sized.layers]
 
-    def _dscr_of(self, layer: Layer) -> Amount:
-        return self.project.by_period("target_dscr") if layer.terms.is_main else layer.terms.dscr
+    def _service_per_cfads(self, layer: Layer) -> Flows | None:
+        dscr = self.project.by_period("target_dscr") if layer.terms.is_main else layer.terms.dscr
+        return None if dscr is None else layer.lead.live / dscr
 
     def size(self, price: Amount, cfads: Flows, deductions: Deductions, last: Debt) -> Debt:
         """The debt at a price, where `cfads` is the plan's with these tax `deductions`."""
         deductions = _with_more_interest(deductions, last.lenders_extra_interest)
         seen = cfads if self.case is self.plan else self.case.tax_and_cfads(price, deductions)[1]
-        sizing = _Round(price, cfads, seen, deductions, last)
+        sizing = _Round(price, cfads, seen, deductions, last, [], [], [], [])
         for place, layer in enumerate(self._sized.layers):
             self._add_layer(sizing, place, layer)
         debt = self.facilities.schedule(
@@ -89,13 +90,14 @@ class Lender:
         return self.facilities.test.ratios(cfads, senior.service + zero, senior.interest + zero)
 
     def _add_layer(self, sizing: _Round, place: int, layer: Layer) -> None:
-        covers = self._covers(sizing, layer, self._dscrs[place])
+        covers = self._covers(sizing, layer, self._per_cfads[place])
         # With no cover to meet, a sculpted loan still follows CFADS.
-        allowed = reduce(np.minimum, covers.values() or [sizing.cfads * layer.lead.live])
-        ahead = added(sizing.tested) * layer.lead.live if sizing.tested and covers else 0.0
-        units, by_cover = layer.repayments(less(allowed, ahead))
+        allowed = room = reduce(np.minimum, covers.values() or [sizing.cfads * layer.lead.live])
+        if sizing.tested and covers:
+            room = allowed - added(sizing.tested) * layer.lead.live
+        units, by_cover = layer.repayments(room)
         if layer.sculpts and self.project.negative_cfads == "counted":
-            most = layer.lead.capacity(np.minimum(allowed, np.maximum(allowed - ahead, 0.0)))
+            most = layer.lead.capacity(np.minimum(allowed, np.maximum(room, 0.0)))
             by_cover = np.minimum(by_cover, self._worth(layer, units, np.maximum(most, 0.0)))
 
         early = layer.sculpts and bool(covers) and self.project.capped_repayment == "early"
@@ -106,8 +108,8 @@ class Lender:
         costs = self._unit_costs(layer, first_dsra, sizing.last)
         limits = self._given_size(sizing, place, layer, costs)
         if not (limits and (layer.terms.is_main or layer.terms.amount is not None)):
-            limits |= _credit_to_tightest(layer, covers, by_cover, units)
-            limits |= self._other_limits(sizing, place, layer, units, costs)
+            limits.update(_credit_to_tightest(layer, covers, by_cover, units))
+            limits.update(self._other_limits(sizing, place, layer, units, costs))
         amount = reduce(smaller, limits.values())
         if early:
             units = layer.repaid_early(units, amount, by_cover)
@@ -126,25 +128,25 @@ class Lender:
         """The debt whose service is worth `capacity` at the lead's rate."""
         return ratio(capacity, layer.lead.capacity(added(units)), 0.0)
 
-    def _covers(self, sizing: _Round, layer: Layer, dscr: Amount) -> dict[str, Flows]:
+    def _covers(self, sizing: _Round, layer: Layer, per_cfads: Flows | None) -> dict[str, Flows]:
         """The most service that each DSCR allows in each period, with that of the loans ahead."""
-        project, live, covers = self.project, layer.lead.live, {}
+        project, covers = self.project, {}
 
         def covering(cfads: Flows) -> Flows:
             # A leaner case keeps its tax losses for longer, so it is not the lower in every period.
             is_planned = cfads is sizing.planned or self._fixed_by
-            return (cfads if is_planned else np.minimum(cfads, sizing.planned)) * live
+            return cfads if is_planned else np.minimum(cfads, sizing.planned)
 
         name = "target_dscr" if layer.terms.is_main else layer.terms.input("dscr")
-        if dscr is not None and project.merchant_dscr is not None and layer.is_senior:
+        if per_cfads is not None and project.merchant_dscr is not None and layer.is_senior:
             merchant = self.case.merchant_share(sizing.price)
-            share = (1 - merchant) / dscr + merchant / project.merchant_dscr
+            share = (1 - merchant) * per_cfads + merchant * layer.lead.live / project.merchant_dscr
             covers[f"{name} and merchant_dscr"] = covering(sizing.cfads) * share
-        elif dscr is not None:
-            covers[name] = covering(sizing.cfads) / dscr
+        elif per_cfads is not None:
+            covers[name] = covering(sizing.cfads) * per_cfads
         for name, case in self._low_output.items() if layer.terms.is_main else ():
             low = case.tax_and_cfads(sizing.price, sizing.deductions)[1]
-            covers[name] = covering(low) / project[name]
+            covers[name] = covering(low) * (layer.lead.live / project[name])
         return covers
 
     def _at_planned_rates(self, place: int, units: list[Flows]) -> tuple[list[Flows], Amount]:
@@ -256,5 +258,5 @@ def _credit_to_tightest(
         else layer.test.most(flows, service)
         for name, flows in covers.items()
     }
-    least = reduce(np.minimum, alone.values())
-    return {name: np.where(debt == least, by_cover, np.inf)[()] for name, debt in alone.items()}
+    least = reduce(smaller, alone.values())
+    return {name: choose(debt == least, by_cover, np.inf) for name, debt in alone.items()}

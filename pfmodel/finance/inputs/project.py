@@ -112,11 +112,11 @@ class Project:
     def in_case(self, case: Case) -> "Project":
         """The project with a case's inputs in place of the plan's; itself, if there are none."""
         if case.prefix not in self._cases:
-            project = self
-            if changes := changes_in(case, self.as_typed):
-                project = Project(as_in(case, self.as_typed), self.cases)
-                project.has_own_price = "ppa_price" in changes
-            self._cases[case.prefix] = project
+            changes = changes_in(case, self.as_typed)
+            if not changes:
+                return self
+            self._cases[case.prefix] = project = Project(as_in(case, self.as_typed), self.cases)
+            project.has_own_price = "ppa_price" in changes
         return self._cases[case.prefix]
 
     def is_whole(self, years: Amount) -> Amount:

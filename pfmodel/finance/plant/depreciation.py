@@ -1,5 +1,6 @@
 """Tax depreciation. Whatever is depreciable and is left at the end of life is written off then."""
 
+from functools import lru_cache
 from typing import TypeAlias
 
 import numpy as np
@@ -88,7 +89,8 @@ def _written_off(project: Project, tax_class: TaxClass, row: int) -> Flows:
     if method is Method.SCHEDULE:
         return _by_table(tax_years, project.listed("depreciation_schedule"))
     if method is Method.MACRS:
-        return added((years == life) * _by_table(tax_years, MACRS[life]) for life in MACRS)
+        lives = (life for life in MACRS if anywhere(years == life))
+        return added((years == life) * _by_table(tax_years, MACRS[life]) for life in lives)
     # Each tax year's share is spread evenly through it, the last half year's too.
     whole_years, part = np.divmod(tax_years, 1)
     before, after = (np.clip((whole_years + half) / years, 0, 1) for half in (-0.5, 0.5))
@@ -96,8 +98,13 @@ def _written_off(project: Project, tax_class: TaxClass, row: int) -> Flows:
 
 
 def _by_table(tax_years: Flows, shares: tuple[float, ...]) -> Flows:
+    return np.interp(tax_years, *_to_date(shares))
+
+
+@lru_cache(maxsize=64)
+def _to_date(shares: tuple[float, ...]) -> tuple[Flows, Flows]:
     to_date = np.cumsum([0, *shares])
-    return np.interp(tax_years, np.arange(len(to_date)), to_date / to_date[-1])
+    return np.arange(len(to_date), dtype=float), to_date / to_date[-1]
 
 
 def write_off(spending: Flows, during: Flows | Flags) -> Flows:

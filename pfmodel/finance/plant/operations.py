@@ -8,7 +8,7 @@ import numpy as np
 
 from pfmodel.finance.inputs.lines import Kind, Line, Per
 from pfmodel.finance.inputs.project import Project
-from pfmodel.finance.plant.assets import build_assets, invests, price_capex
+from pfmodel.finance.plant.assets import Assets, build_assets, invests, price_capex
 from pfmodel.finance.plant.earnings import Earnings, add_up, fund_working_capital, hold_om_reserve
 from pfmodel.finance.plant.output import plant_output
 from pfmodel.finance.plant.pricing import Priced, Pricer, is_sales, with_shares
@@ -33,7 +33,12 @@ class Operations:
     """
 
     def __init__(
-        self, project: Project, output: Amount = 1.0, haircut: Amount = None, actual: bool = False
+        self,
+        project: Project,
+        output: Amount = 1.0,
+        haircut: Amount = None,
+        actual: bool = False,
+        like: "Operations | None" = None,
     ) -> None:
         self.project, self.timeline = project, project.timeline
         self.output = plant_output(project, output, actual)
@@ -44,7 +49,12 @@ class Operations:
         overrun = project.cost_overrun if actual and project.cost_overrun is not None else 0.0
         self._capex = price_capex(filter(invests, lines), pricer, overrun)
         priced, self._shares = _price(lines, pricer, haircut)
-        self.assets = build_assets(project, self._capex, priced)
+        # Another case of the same project has the same assets, unless credits change their base.
+        same = like is not None and like.project is project
+        same = same and all(line.basis_reduction is None for line in priced)
+        self.assets: Assets = (
+            like.assets if like and same else build_assets(project, self._capex, priced)
+        )
         self.price_index = pricer.index(ppa.escalation)
         # PPA revenue at a price of 1, or at the profile itself where the price is a profile.
         self.ppa_unit = pricer.flows(ppa)

@@ -9,7 +9,6 @@ from pfmodel.finance.inputs.project import Project
 from pfmodel.finance.plant.output import Output
 from pfmodel.finance.timeline import series
 from pfmodel.values.arrays import Amount, Flows
-from pfmodel.values.dates import MONTHS_A_YEAR
 from pfmodel.values.series import Series
 
 Priced: TypeAlias = dict[Line, Flows]
@@ -66,9 +65,7 @@ class Pricer:
     def _earned(self, line: Line) -> Flows:
         timeline = self.timeline
         if line.per is Per.YEAR and isinstance(line.amount, Series):
-            during = timeline.life[0] + MONTHS_A_YEAR * np.array(self._ages(line))
-            amounts = series.amounts(line.amount, timeline.ends, timeline.life, during)
-            return timeline.column(amounts)
+            return timeline.amounts(line.amount, self._ages(line))
         flows = timeline.by_period(line.amount) * self._quantity(line.per)
         return flows if (line.from_year, line.to_year) == (1, None) else flows * self._window(line)
 

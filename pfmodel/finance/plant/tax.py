@@ -14,7 +14,7 @@ import numpy as np
 from pfmodel.finance.inputs.project import Project
 from pfmodel.finance.plant.earnings import Earnings
 from pfmodel.finance.timeline import MOMENT
-from pfmodel.finance.timeline.periods import Rows
+from pfmodel.finance.timeline.weights import Rows
 from pfmodel.values.arrays import (
     Amount,
     Flows,

@@ -91,7 +91,9 @@ class Model(Credit):
     def share_irr(self) -> Amount:
         if not self.ledger.lent:
             return self.equity_irr
-        return self._irr_of(self.ledger.share_cash_flow)
+        # Shares get what shareholder loans leave. If that is only rounding, it has no IRR.
+        flows, whole = self.ledger.share_cash_flow, abs(self.ledger.cash_to_equity)
+        return self._irr_of(flows * (abs(flows) > 1e-12 * whole))
 
     @property
     def shareholder_loan_irr(self) -> Amount:

@@ -14,8 +14,8 @@ from pfmodel.finance.results.model import Model
 from pfmodel.finance.results.sizing_warnings import warn_of_sizing
 from pfmodel.finance.solver import equity_times
 from pfmodel.finance.timeline import Timeline
-from pfmodel.values.arrays import Flags, ratio, total
-from pfmodel.values.findings import Findings
+from pfmodel.values.arrays import Amount, Flags, ratio, total
+from pfmodel.values.findings import Findings, Pick
 from pfmodel.values.schema import numbers_in, varies
 
 HIGH_GEARING = 0.9
@@ -48,6 +48,29 @@ def _warn_of_line(model: Model, line: Line, findings: Findings) -> None:
                 "once, set its to_year."
             ),
         )
+
+
+def _warn_of_empty_loans(model: Model, findings: Findings) -> None:
+    """Of each loan for which those ahead leave no room, as they may be past its limit too."""
+    if model.facilities is None:
+        return
+    negligible, ahead = NEGLIGIBLE * model.total_uses, 0.0
+
+    def say(name: str, limits: dict[str, Amount], ahead: Amount, at: Pick) -> str:
+        limit = min(limits, key=lambda each: at(limits[each]))
+        return (
+            f'The loan "{name}" comes to nothing: the {at(ahead):,.0f} of loans ahead of it reach '
+            f"or pass what {limit} allows, and are not held to it."
+        )
+
+    for layer, size in zip(model.facilities.layers, model.solution.debt.layers, strict=True):
+        terms = layer.terms
+        if terms.is_main or (terms.amount is None and terms.share is None):
+            findings.warn(
+                (size.amount <= negligible) & (ahead > negligible),
+                partial(say, terms.name, size.limits, ahead),
+            )
+        ahead = ahead + size.amount
 
 
 def periods_named(timeline: Timeline, flags: Flags) -> str:
@@ -168,6 +191,7 @@ def add_warnings(model: Model, findings: Findings) -> None:
     ):
         findings.warn(flags.any(axis=0), lambda at: f"{event} in {when(at(flags))}.")  # noqa: B023
     _warn_of_cover(model, findings)
+    _warn_of_empty_loans(model, findings)
     warn_of_sizing(model, findings)
     findings.warn(
         model.ppa_price < 0,

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pfmodel.finance.timeline.periods import MOMENT, Timeline
+from pfmodel.finance.timeline.periods import Timeline
+from pfmodel.finance.timeline.weights import MOMENT
 from pfmodel.values.arrays import Flows
 from pfmodel.values.dates import (
     DAYS_A_YEAR,

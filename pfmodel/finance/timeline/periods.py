@@ -1,21 +1,15 @@
 """The rows of a project's cash flow, and inputs laid out on them."""
 
-import math
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
-from pfmodel.finance.timeline import series
-from pfmodel.values.arrays import Amount, Flags, Flows, following, opening, ratio
+from pfmodel.finance.timeline import series, weights
+from pfmodel.finance.timeline.weights import MOMENT, Rows
+from pfmodel.values.arrays import Amount, Flags, Flows, added, following, is_flow, opening, ratio
 from pfmodel.values.dates import MONTHS_A_YEAR, from_serial
 from pfmodel.values.series import Series
-
-# Slack for comparing times, which are sums of fractions of a year.
-MOMENT = 1e-9
-
-Rows = NDArray[np.intp]
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,10 +80,10 @@ class Timeline:
         The last value of a profile fills years in which it is not needed.
         """
         if isinstance(value, Series):
-            return self.column(_averages(value, self))
+            return self.column(weights.averages(value, self))
         if not isinstance(value, tuple):
             return value
-        return self._stepped(np.array(value), *_steps(self, 0.0))
+        return self._stepped(np.array(value), *weights.steps(self, 0.0))
 
     def _stepped(self, levels: Flows, steps: Rows, share: Flows | None) -> Flows:
         level: Flows = self.column(levels[np.minimum(steps, len(levels) - 1)])
@@ -103,7 +97,7 @@ class Timeline:
 
         `base` is in months from the start of operation.
         """
-        steps, share = _steps(self, base)
+        steps, share = weights.steps(self, base)
         if not isinstance(growth, tuple | Series):
             level: Flows = (1 + growth) ** self.column(steps)
             return level if share is None else level + level * share * growth
@@ -123,9 +117,13 @@ class Timeline:
 
     def share_between(self, first: Amount, last: Amount) -> Flows:
         """The share of each period that falls between two ages, in years."""
-        inside = np.minimum(self.age, last) - np.maximum(self.opening_age, first)
-        share: Flows = ratio(inside, self.length, 0.0)
-        return share.round(12).clip(0.0, 1.0)
+        if is_flow(first) or is_flow(last):
+            return weights.share_between.__wrapped__(self, first, last)
+        return weights.share_between(self, first, last)
+
+    def amounts(self, values: Series, ages: tuple[int, int]) -> Flows:
+        """The money of a series in each period, between two ages."""
+        return weights.amounts(values, self, ages)
 
     def periods_in(self, months: float) -> int:
         """How many whole periods make up `months`, and at least one."""
@@ -151,9 +149,9 @@ class Timeline:
     def levelled(self, flows: Flows, during: Flags) -> Flows:
         """Each operating year's total of `flows`, spread evenly over its periods `during`."""
         _, starts, year = np.unique(np.ceil(self.age.ravel() - MOMENT), True, True)
-        weights = self.fullness * during
-        totals, periods = (np.add.reduceat(each, starts) for each in (flows * during, weights))
-        return ratio(totals, periods, 0.0)[year] * weights
+        parts = self.fullness * during
+        totals, periods = (np.add.reduceat(each, starts) for each in (flows * during, parts))
+        return ratio(totals, periods, 0.0)[year] * parts
 
     def first_row_of(self, year: int) -> int:
         """The period in which an operating year starts; or the last, if it never does."""
@@ -164,24 +162,19 @@ class Timeline:
 
     def tax_years_since(self, row: int) -> Flows:
         """How many tax years have gone since the start of `row`. A part year counts as one."""
-        age, year = self.age.ravel(), self.year
-        begins = np.maximum(age[self.year_starts - 1][year], age[row - 1])
-        gone = ratio(age - begins, age[self.year_ends][year] - begins, 0.0)
-        return self.column((year - year[row] + gone) * (np.arange(len(age)) >= row))
+        return weights.tax_years_since(self, row)
 
     def of_last(self, months: Amount, flows: Flows) -> Flows:
         """At each period's end, how much of `flows` fell in the last `months` of operation.
 
         `flows` may be the first rows only, with an axis of paths before that of cases.
         """
-        left, length = months / MONTHS_A_YEAR + self.zero, self.length
-        if flows.ndim > left.ndim:
-            left, length = left[: len(flows), None], length[: len(flows), None]
-        found = flows * np.clip(ratio(left, length, 0.0), 0, 1)
-        for _ in range(self._periods_spanned(months) - 1):
-            left, length, flows = left - length, opening(length), opening(flows)
-            found = found + flows * np.clip(ratio(left, length, 0.0), 0, 1)
-        return found
+        found: Amount = 0.0
+        for back, share in enumerate(self._shares_of_months(months, later=False)):
+            share = share[: len(flows), None] if flows.ndim > share.ndim else share
+            flows = opening(flows) if back else flows
+            found = added((found, flows * share))
+        return found + 0 * flows if type(found) is float else found
 
     def of_next(self, months: Amount, flows: Flows) -> Flows:
         """From the start of operation, how much of `flows` falls in the next `months`.
@@ -191,21 +184,21 @@ class Timeline:
         if self.periods_per_year == 1 and not self.on_calendar:
             found = following(flows) * (months / MONTHS_A_YEAR)
         else:
-            found, left, length = self.zero, months / MONTHS_A_YEAR, self.length
-            for _ in range(self._periods_spanned(months)):
-                length, flows = following(length), following(flows)
-                found = found + flows * np.clip(ratio(left, length, 0.0), 0, 1)
-                left = left - length
+            found = self.zero
+            for share in self._shares_of_months(months, later=True):
+                flows = following(flows)
+                found = found + flows * share
         return found * (self.operating + self.at_start) if self.start else found
 
-    def _periods_spanned(self, months: Amount) -> int:
-        whole = math.ceil(np.max(months) * self.periods_per_year / MONTHS_A_YEAR - MOMENT)
-        return whole + self.on_calendar
+    def _shares_of_months(self, months: Amount, later: bool) -> list[Flows]:
+        if isinstance(months, float):
+            return weights.shares_of_months(self, months, later)
+        return weights.shares_of_months.__wrapped__(self, months, later)
 
-    def seasons(self, weights: tuple[float, ...]) -> Flows:
+    def seasons(self, by_season: tuple[float, ...]) -> Flows:
         """Each period's output against the average, from weights for equal parts of a year."""
-        edges = np.linspace(0, 1, len(weights) + 1)
-        to_date = np.cumsum([0, *weights]) / sum(weights)
+        edges = np.linspace(0, 1, len(by_season) + 1)
+        to_date = np.cumsum([0, *by_season]) / sum(by_season)
         years, part = np.divmod(self.age + self.first_month / MONTHS_A_YEAR, 1)
         output = years + np.interp(part, edges, to_date)
         return ratio(np.maximum(output - opening(output), 0.0), self.length, 1.0)
@@ -226,23 +219,3 @@ class Timeline:
             return f"the period to {from_serial(self.end_date.flat[row])}"
         year, period = divmod(row - self.start - 1, self.periods_per_year)
         return f"year {year + 1}" + (f", period {period + 1}" if self.periods_per_year > 1 else "")
-
-
-@lru_cache(maxsize=256)
-def _steps(timeline: Timeline, base: float) -> tuple[Rows, Flows | None]:
-    """How many anniversaries of `base` have passed as each period starts, and the share of the
-    period that comes after the next. That is None if none falls inside a period.
-    """
-    opens = timeline.opening_age.ravel() - base / MONTHS_A_YEAR
-    steps = np.floor(opens + MOMENT).astype(np.intp)
-    after = timeline.age.ravel() - base / MONTHS_A_YEAR - (steps + 1)
-    if (after < MOMENT).all():
-        return steps, None
-    return steps, ratio(timeline.column(after * (after >= MOMENT)), timeline.length, 0.0)
-
-
-@lru_cache(maxsize=256)
-def _averages(values: Series, timeline: Timeline) -> Flows:
-    averages = series.averages(values, timeline.ends)
-    averages.flags.writeable = False
-    return averages
