@@ -4,8 +4,7 @@ import calendar
 import datetime as dt
 import re
 from functools import lru_cache
-
-import numpy as np
+from typing import Any
 
 # As in XIRR.
 DAYS_A_YEAR = 365
@@ -20,11 +19,17 @@ def to_serial(date: dt.date) -> float:
     return (moment.replace(tzinfo=None) - _DAY_ZERO) / dt.timedelta(days=1)
 
 
-def as_date(typed: object) -> object:
-    """A NumPy date as one of Python's, and anything else as it is."""
-    if isinstance(typed, np.datetime64) and not np.isnat(typed):
-        return typed.astype("datetime64[D]").item()
-    return typed
+def as_date(typed: Any, last_day: bool = False) -> object:
+    """A NumPy date as one of Python's, and anything else as it is.
+
+    A whole year or month gives its first day, or its `last_day`.
+    """
+    # Known by name, since a plain workbook is recalculated without loading NumPy.
+    if type(typed).__name__ != "datetime64" or typed != typed:
+        return typed
+    if last_day and typed.dtype.name.endswith(("[Y]", "[M]")):
+        typed = (typed + 1).astype("datetime64[D]") - 1
+    return typed.astype("datetime64[D]").item()
 
 
 def parse_date(text: str) -> float:

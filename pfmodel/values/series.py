@@ -9,8 +9,6 @@ from functools import cache, cached_property
 from itertools import groupby, pairwise
 from typing import Any
 
-import numpy as np
-
 from pfmodel.values.dates import (
     MONTHS_A_YEAR,
     as_date,
@@ -96,10 +94,7 @@ def key_of(typed: object) -> tuple[float, bool]:
     """
     if type(typed) is int and FIRST_YEAR <= typed <= LAST_YEAR:
         return _year_end(typed), True
-    # NumPy's 2030 or 2030-06 is a span, whose first day would put each value a period early.
-    if isinstance(typed, np.datetime64) and np.datetime_data(typed.dtype)[0] in ("Y", "M"):
-        typed = (typed + 1).astype("datetime64[D]") - 1
-    typed = as_date(typed)
+    typed = as_date(typed, last_day=True)
     if hasattr(typed, "end_time"):  # A pandas Period.
         typed = typed.end_time
     if isinstance(typed, str):
