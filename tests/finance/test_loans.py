@@ -212,3 +212,10 @@ def test_a_bad_loan_gives_its_row_and_the_cause(bad, message):
 def test_sponsors_cannot_lend_more_than_they_put_in():
     with pytest.raises(pfmodel.SolveError, match="more than the 1,000 that sponsors put in"):
         solve(deal([400, 400], loan("parent", kind="shareholder", amount=1001)))
+
+
+def test_a_second_senior_loan_that_passes_the_cap_is_pointed_out():
+    loans = loan("a", dscr=2, max_gearing=0.3), loan("b", dscr=1.6)
+    (warning,) = solve(deal([400, 400], *loans)).warnings[:1]
+    assert warning.startswith("Senior gearing is 50.0%")
+    assert warning.endswith("Set b.max_gearing.")

@@ -203,3 +203,8 @@ def test_a_store_cannot_discharge_for_longer_than_it_can_charge():
     with pytest.raises(InputError, match=f"at most {most:.1%}"):
         solve(found["inputs"])
     assert np.isfinite(solve(found["inputs"] | {"capacity_factor": most}).ppa_price)
+
+
+def test_a_smaller_plant_is_not_taken_for_a_derating():
+    inputs = case("Fuel, interest and inflation")["inputs"] | {"actual.capacity_mw": 95}
+    assert "lowers the capital cost too" in solve(inputs).warnings[0]

@@ -18,6 +18,7 @@ from pfmodel.values.arrays import (
     added,
     choose,
     is_flow,
+    opening,
     ratio,
     smaller,
     total,
@@ -66,7 +67,7 @@ class Lender:
 
     def size(self, price: Amount, cfads: Flows, deductions: Deductions, last: Debt) -> Debt:
         """The debt at a price, where `cfads` is the plan's with these tax `deductions`."""
-        deductions = _with_more_interest(deductions, last.lenders_extra_interest)
+        deductions = self._as_lender_sees(deductions, last)
         seen = cfads if self.case is self.plan else self.case.tax_and_cfads(price, deductions)[1]
         sizing = _Round(price, cfads, seen, deductions, last, [], [], [], [])
         for place, layer in enumerate(self._sized.layers):
@@ -82,12 +83,25 @@ class Lender:
     def cover(self, level: str, price: Amount, debt: Debt) -> Flows:
         """The DSCR of each sizing test in one of the lender's cases, with the debt as scheduled."""
         case = self.case if level == "p50" else self._low_output.get(f"{level}_dscr")
-        deductions = _with_more_interest(debt.deductions, debt.lenders_extra_interest)
+        deductions = self._as_lender_sees(debt.deductions, debt)
         cfads = (case or lenders_case(self.plan, level)).tax_and_cfads(price, deductions)[1]
         senior, zero = debt.senior, self.timeline.zero
         if self._sized is not self.facilities:
             senior = self._sized.held(debt, self.facilities, price).senior
         return self.facilities.test.ratios(cfads, senior.service + zero, senior.interest + zero)
+
+    def _as_lender_sees(self, deductions: Deductions, debt: Debt) -> Deductions:
+        """The plan's deductions, at the lender's own rates of interest and of depreciation."""
+        case, plan = self.case, self.plan
+        if case.project is self.project:
+            return deductions
+        more = opening(debt.dsra + self.timeline.zero) * (
+            plan.project.reserve_rate - case.project.reserve_rate
+        )
+        if is_flow(debt.building.interest):
+            more = more + total(debt.building.interest) * (case.assets.rates - plan.assets.rates)
+        deductions = Deductions(deductions.total + more, deductions.interest)
+        return _with_more_interest(deductions, debt.lenders_extra_interest)
 
     def _add_layer(self, sizing: _Round, place: int, layer: Layer) -> None:
         covers = self._covers(sizing, layer, self._per_cfads[place])

@@ -60,6 +60,7 @@ def warn_of_sizing(model: Model, findings: Findings) -> None:
         review.negative_cfads()
         review.tax_refunds()
     review.peak()
+    review.seniors_over_cap()
 
 
 class _Review:
@@ -274,6 +275,26 @@ class _Review:
                     f"{at(other):,.0f}."
                 ),
             )
+
+    def seniors_over_cap(self) -> None:
+        """`max_gearing` does not size the senior loans that come after the main one."""
+        project, model, layers = self.project, self.model, self.facilities.layers
+        after = [
+            each
+            for each in layers[layers.index(self.main) + 1 :]
+            if each.is_senior and each.at_close
+        ]
+        if project.max_gearing is None or not after:
+            return
+        base = model.capex if project.gearing_basis == "capex" else model.total_uses
+        gearing = model.ledger.debt_balance[model.timeline.start] / base
+        self.findings.warn(
+            gearing > project.max_gearing * (1 + 1e-7),
+            lambda at: (
+                f"Senior gearing is {at(gearing):.1%}, above max_gearing, which does not hold the "
+                f"loans after the main one. Set {after[-1].terms.input('max_gearing')}."
+            ),
+        )
 
     def overridden_cover(self, fixed_by: str) -> None:
         applies = self.project[fixed_by] == 0

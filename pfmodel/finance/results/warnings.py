@@ -149,6 +149,14 @@ def add_warnings(model: Model, findings: Findings) -> None:
             (model.senior_debt == 0) & np.logical_not(unwanted),
             lambda _: "There is no debt: CFADS is not positive when it would have to be repaid.",
         )
+    if "actual.capacity_mw" in project.given:
+        findings.warn(
+            model.capex < model.plan.assets.cost,
+            lambda _: (
+                "actual.capacity_mw lowers the capital cost too. For a plant that is built as "
+                "planned and then derated, use actual.capacity_factor."
+            ),
+        )
     if project.construction_timing == "period_end" and project.timeline.start == 1:
         findings.warn(
             model.debt > 0,
