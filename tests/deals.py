@@ -198,5 +198,96 @@ def random_deal(seed):
     return _given(deal)
 
 
+def _loan(draw, name, *sizes, later=False, **fields):
+    one_of, maybe = draw.one_of, draw.maybe
+    rate = one_of(
+        {"interest_rate": draw.varying(0.05, 0.09)},
+        {"swap_rate": draw.varying(0.03, 0.04), "credit_spread": 0.03},
+    )
+    terms = {
+        "name": name,
+        "repayment": one_of(None, None, "annuity", "equal_principal"),
+        "tenor_years": 2 if later else maybe(3),
+        "grace_years": one_of(None, None, 1),
+        "drawn_after_years": 2 if later else None,
+    }
+    return _given(terms | rate | one_of(*sizes) | fields)
+
+
+def _loans(draw):
+    maybe = draw.maybe
+    amount, fee = {"amount": 4e6}, {"upfront_fee": maybe(0.01)}
+    junior = amount, {"share": 0.08}, {"dscr": 1.25, "max_gearing": 0.85}
+    options = [
+        _loan(draw, "export credit", amount, refinance_years=maybe(1), **fee),
+        _loan(draw, "tranche B", {"share": 0.15}, tenor_years=3, **fee),
+        _loan(draw, "top-up", amount, {"dscr": 1.3}, later=True, **fee),
+        _loan(draw, "mezzanine", *junior, kind="junior", **fee),
+        _loan(draw, "holdco", *junior, kind="junior", later=True),
+        _loan(draw, "sponsor A", {"share": 0.4}, kind="shareholder"),
+        _loan(draw, "sponsor B", amount, kind="shareholder"),
+    ]
+    return draw.some(options, 0.35)
+
+
+def _case(draw, deal, case):
+    varying = draw.varying
+    options = {
+        "capacity_factor": varying(0.3, 0.36),
+        "fixed_om_per_mw": varying(3e4, 5e4),
+        "inflation": varying(0.02, 0.05),
+        "interest_rate": varying(0.06, 0.09),
+        "tax_rate": varying(0.2, 0.35),
+        "reserve_interest_rate": 0.005,
+        "depreciation_years": 7,
+        "capex_per_kw": 1300,
+        "degradation": 0.015,
+        "receivable_days": 70,
+    }
+    for row in deal["lines"]:
+        if row["kind"] == "cost":
+            options[f"{row['name']}.escalation"] = 0.06
+        elif row["kind"] == "capex":
+            options[f"{row['name']}.depreciation"] = "straight_line 4"
+    for row in deal["loans"]:
+        options[f"{row['name']}.interest_rate"] = 0.1
+    return {f"{case}.{name}": value for name, value in draw.some(options.items(), 0.25)}
+
+
+def random_financing(seed):
+    """`random_deal`, with a random choice of loans, sizing, reserves, equity rules and cases."""
+    deal, draw = random_deal(seed), _Draw(seed)
+    draw.rng = np.random.default_rng([seed, 3])
+    draw.between = draw.rng.uniform
+    one_of, maybe = draw.one_of, draw.maybe
+    deal["loans"] = _loans(draw)
+    for line in deal["lines"]:
+        if line["kind"] == "capex" and draw.rng.random() < 0.4:
+            line["in_service_year"] = one_of(2, 3)
+    alone = "loan_2_share" not in deal and all(e["name"] != "tranche B" for e in deal["loans"])
+    options = [
+        {"repayment": "sculpted"},
+        {"sizing_test_months": 12},
+        {"sizing_years": 2},
+        {"negative_principal": "forbidden"},
+        {"negative_cfads": "counted"},
+        {"capped_repayment": "early" if alone else None},
+        {"ffo_basis": "after_interest_and_tax"},
+        {"initial_working_capital": "funded", "receivable_days": one_of(45, 120)},
+        {"refinance_years": 2, "regear_dscr": 1.2, "regear_tenor_years": maybe(2)},
+        {"dsra_funding": "letter_of_credit", "letter_of_credit_fee": 0.02, "dsra_months": 6},
+        {"cash_sweep": 0.4, "sweep_application": maybe("shorten")},
+        {"distribution_limit": "retained_earnings"},
+        {"dividend_withholding": 0.1, "interest_withholding": 0.15},
+        {"valuation_years": one_of(1, 2.3), "valuation_rate": maybe(0.08)},
+        {"ancillary_cost_per_mwh": draw.varying(-3, 1)},
+        _case(draw, deal, "lender"),
+        _case(draw, deal, "actual"),
+    ]
+    for option in draw.some(options, 0.4):
+        deal |= option
+    return _given(deal)
+
+
 def _given(values):
     return {name: value for name, value in values.items() if value is not None}

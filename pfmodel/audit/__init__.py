@@ -12,7 +12,7 @@ from pfmodel.audit.inputs_sheet import write_inputs
 from pfmodel.audit.sheets import write_page
 from pfmodel.audit.source import SeveralProjectsError, find_project
 from pfmodel.finance.outputs import LINES
-from pfmodel.finance.solve import read_inputs
+from pfmodel.finance.solve import LOAN_PARTS, read_inputs
 from pfmodel.templates.kit.book import Book
 from pfmodel.workbook.recalc import Report, recalculate_bytes
 
@@ -33,16 +33,18 @@ def uncalculated(inputs: Mapping[str, object], title: str = TITLE) -> bytes:
     """As `audit`, before any formula is calculated."""
     model, result = lay_out(read_inputs(inputs))
     formulas = patterns(model)
-    model.pages = {title: page for title, page in model.pages.items() if page.rows}
+    model.sheets[:] = [page for page in model.sheets if page.rows]
     book = Book("audit", title)
     guide, inputs_sheet = book.sheet("Guide"), book.sheet("Inputs")
-    for page in model.pages.values():
+    for page in model.sheets:
         write_page(book.sheet(page.title), page, formulas)
     reconciliation = book.sheet("Reconciliation")
     front.write_guide(guide, model, result)
     write_inputs(inputs_sheet, model)
     front.write_reconciliation(reconciliation, model, result)
-    for name in (*LINES, *(line.key for line in model.lines)):
-        if row := model.find(model.pages["Results"].case, name):
+    results = next(page for page in model.sheets if page.title == "Results")
+    typed = [f"{loan.key}_{part}" for loan in model.loans if loan.fields for part in LOAN_PARTS]
+    for name in (*LINES, *(line.key for line in model.lines), *typed):
+        if row := results.model.find(results.case, name):
             guide.define(f"line_{name}", area(row))
     return book.close()

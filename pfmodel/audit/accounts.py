@@ -32,26 +32,31 @@ def accounts(model: Model, case: str) -> None:
     costs = ("operating_costs", "decommissioning", "depreciation", "fees_written_off")
     _restate(page, costs[0], sign="-")
     _of_which(page, model.own("cost"), "-")
-    _restate(page, *costs[1:], "interest", "tax", sign="-")
-    _restate(page, "credits")
+    financing = ("interest", "junior_interest", "letter_of_credit_costs")
+    _restate(page, *costs[1:], *financing, sign="-")
+    if page.has("accrued"):
+        page.flow("shown_accrued", LINES["shareholder_interest"].label, "-[accrued]")
+    _restate(page, "tax", sign="-")
+    _restate(page, "grants", "credits")
     credits = [line for line in model.own("credit") if line.in_operation]
     _of_which(page, (line for line in credits if not line.says("carried")))
     _of_which(page, (line for line in credits if line.says("carried")), how="Earned, to be carried")
-    charges = "".join(f"-[{key}?]" for key in (*costs, "interest", "tax"))
+    charges = "".join(f"-[{key}?]" for key in (*costs, *financing, "accrued", "tax"))
     income = "[revenue]+[reserve_interest?]+[terminal_value?]"
-    page.line("net_income", f"{income}{charges}+[credits?]", bold=True)
+    page.line("net_income", f"{income}{charges}+[credits?]+[grants?]", bold=True)
 
-    bought = "[capital_spending]+[construction_interest?]+[maintenance?]"
+    bought = "[capital_spending]+[grants?]+[construction_interest?]+[maintenance?]"
     page.account(
         "fixed_assets",
         "Fixed assets",
         ("+bought", "capex, its interest and maintenance capex", bought),
+        *[("+capitalised", "interest on shareholder loans", "[rolled_up]")] * page.has("rolled_up"),
         ("-depreciated", "depreciation", "[depreciation]"),
     )
     page.account(
         "share_capital",
         "Share capital",
-        ("+paid_in", "paid in by equity", "[equity_invested]+[shortfall]"),
+        ("+paid_in", "paid in by equity", "[equity_invested]-[shareholder_drawn?]+[shortfall]"),
     )
     page.account(
         "retained_earnings",
@@ -62,22 +67,26 @@ def accounts(model: Model, case: str) -> None:
 
     page.heading("Balance sheet")
     _restate(page, "fixed_assets", "unamortised_fees", "receivables")
-    reserves = "[dsra_balance?]+[maintenance_reserve?]+[om_reserve?]"
+    reserves = "[dsra_balance?]+[maintenance_reserve?]+[om_reserve?]+[working_capital_fund?]"
     _balance(page, "cash_balance", f"{reserves}+[trapped_cash?]")
     assets = "[fixed_assets]+[unamortised_fees?]+[receivables?]+[cash_balance]"
     _balance(page, "total_assets", assets, bold=True)
-    funding = ("payables", "debt_balance", "share_capital", "retained_earnings")
+    loans = ("debt_balance", "junior_balance", "letter_of_credit_drawn", "shareholder_balance")
+    funding = ("payables", *loans, "share_capital", "retained_earnings")
     _restate(page, *funding)
     _balance(page, "total_funding", "+".join(f"[{key}?]" for key in funding), bold=True)
     page.row("imbalance", "Difference", MONEY, "ABS([total_assets]-[total_funding])")
 
     page.heading("Cash-flow statement")
-    non_cash = "+[depreciation]+[fees_written_off?]-[working_capital_movement?]"
+    non_cash = "+[depreciation]+[fees_written_off?]+[accrued?]-[working_capital_movement?]"
     page.line("cash_from_operations", f"[net_income]{non_cash}")
     page.line("cash_from_investing", "-[bought]")
     _of_which(page, model.own("capex"), "-")
     _of_which(page, (line for line in model.own("credit") if line.in_construction))
     lenders = "+[debt_drawn?]-[principal?]-[cash_swept?]"
+    lenders += "+[junior_drawn?]-[junior_service?]+[junior_interest?]"
+    lenders += "+[letter_of_credit_drawn?]-[letter_of_credit_drawn-1?]"
+    lenders += "+[shareholder_drawn?]-[shareholder_service?]"
     fees = "-[upfront_fees?]-[commitment_fees?]-[refinancing_fees?]"
     page.line("cash_from_financing", f"[paid_in]-[paid_out]{lenders}{fees}")
     change = "[cash_from_operations]+[cash_from_investing]+[cash_from_financing]"

@@ -61,6 +61,8 @@ def _construction(model: Model, page: Page, built: list[OwnLine], uplift: str) -
     grants = [line for line in model.own("credit") if line.in_construction]
     for line in grants:
         page.flow(line.key, line.label, f"[{line.key}_amount]{_MULTIPLES[line.per]}*[spent]")
+    if grants:
+        page.line("grants", f"0{total(grants)}")
     page.line("capital_spending", spending + total(grants, "-"))
 
 

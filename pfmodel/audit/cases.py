@@ -2,15 +2,17 @@
 
 from collections.abc import Callable
 
+from pfmodel.audit import shareholders
 from pfmodel.audit.assets import capital
-from pfmodel.audit.dates import share_between
+from pfmodel.audit.cover import dscr
+from pfmodel.audit.dates import MOMENT, share_between
 from pfmodel.audit.depreciation import reduce_basis
 from pfmodel.audit.indices import indexed
 from pfmodel.audit.lines import total
-from pfmodel.audit.pricing import priced
-from pfmodel.audit.rows import FACTOR, Model, Page
+from pfmodel.audit.pricing import haircut, priced
+from pfmodel.audit.rows import FACTOR, NUMBER, TIMING, Model, Page
 from pfmodel.audit.tax import Assessment, credits_received
-from pfmodel.audit.windows import of_last, of_next
+from pfmodel.audit.windows import FUNDED_DAYS, of_last, of_next
 from pfmodel.finance.outputs import LINES, MONEY, RATE
 
 PLAN, ACTUAL = "plan", "actual"
@@ -59,6 +61,28 @@ def _working_capital(model: Model, page: Page) -> None:
         page.row(f"{what}s", f"{what.capitalize()}s", MONEY, balance)
     growth = "[receivables?]-[receivables-1?]-[payables?]+[payables-1?]"
     page.line("working_capital_movement", growth)
+    if model.has("receivable_days") and model.chooses("initial_working_capital", "funded"):
+        _fund(model, page)
+
+
+def _fund(model: Model, page: Page) -> None:
+    page.heading("Fund for the first working capital")
+    tied_up = "[receivables]"
+    if model.has("payable_days"):
+        days, label = "MIN([payable_days],[receivable_days])", "Days of payables that count"
+        model.offer(TIMING, "First working capital", FUNDED_DAYS, label, NUMBER, days, figure=True)
+        costs = "operating_costs" + "_inside" * page.has("operating_costs_inside")
+        tied_up += f"-{of_last(model, FUNDED_DAYS, costs)}*(1-[at_end])"
+    page.row("tied_up", "Receivables, less payables of up to as many days", MONEY, tied_up)
+    building_up = f"[age_before]<[receivable_days]/365-{MOMENT}"
+    released = f"IF({building_up},[tied_up]-[tied_up-1],0)*[operating]"
+    page.account(
+        "working_capital_fund",
+        "Working capital fund",
+        ("+first_fund", "first balance, a use of funds", "SUM([fund_released:])*[at_start]"),
+        ("-fund_released", "released into CFADS", released),
+    )
+    page.line("working_capital_fund_movement", "[first_fund]-[fund_released]")
 
 
 def _revenue(model: Model, page: Page) -> None:
@@ -100,77 +124,98 @@ def _sales(model: Model, page: Page) -> None:
         page.line("ppa_revenue", f"[{contracted}]*[ppa_price]*[ppa_index?]{paid}")
     if model.has("merchant_price"):
         price = f"[merchant_price]{indexed(page, 'merchant_price', 'merchant_index')}"
-        page.line("merchant_revenue", f"([energy]-[contracted])*{price}*[merchant_share?]")
+        price += haircut(page, "[merchant_price]>0")
+        page.line("merchant_revenue", f"([energy]-[contracted])*{price}")
 
 
 def _costs(model: Model, page: Page) -> None:
     page.heading("Operating costs")
     om = "*[actual_om?]" if page.case == ACTUAL else ""
 
-    def price(name: str) -> str:
-        return f"[{name}]{indexed(page, name)}"
+    def cost(name: str, quantity: str, index: bool = True) -> str:
+        formula = f"{quantity}*[{name}]{indexed(page, name) * index}"
+        if model.declared(name).low < 0:
+            formula += haircut(page, f"[{name}]<0")
+            page.rebates.append((formula, False))
+        return formula
 
-    per_mw = [price("fixed_om_per_mw") + om] * model.has("fixed_om_per_mw")
-    per_mw += [price("connection_cost_per_mw")] * model.has("connection_cost_per_mw")
-    if per_mw and model.has("capacity_mw"):
-        both = per_mw[0] if len(per_mw) == 1 else f"({'+'.join(per_mw)})"
-        page.line("fixed_om", f"[capacity_mw]*{both}*[length]")
+    per_mw = {"fixed_om_per_mw": om, "connection_cost_per_mw": ""}
+    if model.has(*per_mw) and model.has("capacity_mw"):
+        given = filter(model.has, per_mw)
+        page.line(
+            "fixed_om", "+".join(cost(e, f"[capacity_mw]*[length]{per_mw[e]}") for e in given)
+        )
     if page.has("energy"):
-        _running_costs(model, page, price, om)
-    ancillary = [f"[energy]*{price('ancillary_cost_per_mwh')}"] * (
-        model.has("ancillary_cost_per_mwh") and page.has("energy")
-    )
-    ancillary += ["[revenue]*[ancillary_cost_share]"] * model.has("ancillary_cost_share")
+        _running_costs(model, page, cost, om)
+    ancillary = []
+    if model.has("ancillary_cost_per_mwh") and page.has("energy"):
+        ancillary.append(cost("ancillary_cost_per_mwh", "[energy]"))
+    if model.has("ancillary_cost_share"):
+        ancillary.append(cost("ancillary_cost_share", "[revenue]", index=False))
     if ancillary:
         page.line("ancillary_costs", "+".join(ancillary))
     for line in (lines := model.own("cost")):
         page.flow(line.key, line.label, priced(page, line))
+        if line.in_cfads:
+            page.rebates.append((f"[{line.key}]", line.says("contracted")))
     if lines:
         page.line("other_costs", f"0{total(lines)}")
     costs = "[fixed_om?]+[variable_om?]+[fuel_costs?]+[carbon_costs?]+[ancillary_costs?]"
     page.line("operating_costs", f"{costs}+[other_costs?]", bold=True)
 
 
-def _running_costs(model: Model, page: Page, price: Callable[[str], str], om: str) -> None:
+def _running_costs(model: Model, page: Page, cost: Callable[[str, str], str], om: str) -> None:
     if model.has("variable_om_per_mwh"):
-        page.line("variable_om", f"[energy]*{price('variable_om_per_mwh')}{om}")
+        page.line("variable_om", cost("variable_om_per_mwh", f"[energy]{om}"))
     burns = model.has("heat_rate", "thermal_efficiency")
-    bought = [f"[fuel]*{price('fuel_price')}"] if burns and model.has("fuel_price") else []
+    bought = [cost("fuel_price", "[fuel]")] if burns and model.has("fuel_price") else []
     emits = burns and model.has("carbon_price")
     if bought or emits:
         heat_rate = "[heat_rate]" if model.has("heat_rate") else "3.6/[thermal_efficiency]"
         page.flow("fuel", "Fuel burnt", f"[sent_out]*{heat_rate}", "GJ")
     if model.has("charging_price"):
-        bought.append(f"[sent_out]/[round_trip_efficiency?]*{price('charging_price')}")
+        bought.append(cost("charging_price", "[sent_out]/[round_trip_efficiency?]"))
     if bought:
         page.line("fuel_costs", "+".join(bought))
     if emits:
         tonnes = "[fuel]*([combustion_emissions?]+[fugitive_emissions?])/1000"
         page.flow("emitted", "Emissions", tonnes, "tonnes")
-        page.line("carbon_costs", f"[emitted]*{price('carbon_price')}")
+        page.line("carbon_costs", cost("carbon_price", "[emitted]"))
 
 
 def _tax(model: Model, page: Page) -> None:
+    settles = page.case in (PLAN, ACTUAL)
+    if settles and model.shareholders:
+        shareholders.accrue(model, page)
     page.heading("Taxable income")
     reserves = ("dsra_balance", "maintenance_reserve", "om_reserve")
     held = [f"[{each}-1]" for each in reserves if page.has(each)]
-    if page.case in (PLAN, ACTUAL) and page.has("debt") and model.has("lockup_dscr"):
+    if settles and (model.limits_distributions or (model.lent and model.has("lockup_dscr"))):
         held.append("[trapped_cash-1]")
     if held and model.has("reserve_interest_rate"):
         page.line("reserve_interest", f"({'+'.join(held)})*[reserve_interest_rate]*[accrual]")
     reduce_basis(page)
-    cost = "([depreciable]+[idc])" if page.has("idc") else "[depreciable]"
+    cost = "[depreciable]"
+    if page.has("idc") or page.has("rolled_up"):
+        cost = f"({cost}+[idc?]{'+SUM([rolled_up:])' * page.has('rolled_up')})"
     page.line("depreciation", f"{cost}*[written_off]+[upkeep_off?]-[basis_lost?]")
     income = "[ebitda]+[reserve_interest?]+[terminal_value?]"
-    deductions = "-[decommissioning?]-[depreciation]-[interest?]-[fees_written_off?]"
-    page.line("taxable_income", income + deductions, bold=True)
-    Assessment(page).write("taxable_income", interest=page.has("interest"))
+    if page.has("junior_interest") or page.has("accrued"):
+        every = "[interest?]+[junior_interest?]+[accrued?]"
+        page.flow("all_interest", "Interest on every loan", every)
+    elif page.has("interest") and model.has("interest_cap"):
+        page.flow("all_interest", "Interest", "[interest]")
+    interest = "all_interest" if page.has("all_interest") else "interest"
+    deductions = f"-[decommissioning?]-[depreciation]-[{interest}?]-[fees_written_off?]"
+    page.line("taxable_income", f"{income}{deductions}-[letter_of_credit_costs?]", bold=True)
+    Assessment(page).write("taxable_income", interest=page.has(interest))
 
 
 def _cfads(model: Model, page: Page) -> None:
     page.heading("Cash flow available for debt service")
     before_tax = "[ebitda]-[working_capital_movement?]-[maintenance?]-[decommissioning?]"
-    page.flow("earned", "Cash flow before tax", before_tax + "-[maintenance_reserve_movement?]")
+    saved = "-[maintenance_reserve_movement?]+[fund_released?]"
+    page.flow("earned", "Cash flow before tax", before_tax + saved)
     if received := credits_received(page):
         page.line("credits", f"0{received}")
     counted = (
@@ -193,19 +238,26 @@ def lenders_case(model: Model, level: str) -> None:
     """The plan at P50, P90 or P99 output, with merchant prices cut and the debt as scheduled."""
     about = f"The plan as a lender sees it at {level.upper()}: its own tax, and no sweep."
     page = model.page(f"Lender {level.upper()}", about, level)
-    uncontracted = any(not line.says("contracted") for line in model.own("revenue"))
-    cuts = model.has("merchant_haircut") and (model.has("merchant_price") or uncontracted)
+    cuts = model.has("merchant_haircut")
     if cuts or level != "p50":
         page.heading("What the lender changes")
     if level != "p50":
         share = f"1-NORMSINV(0.{level[1:]})*[output_uncertainty]"
         page.figure("output_share", "Output, as a share of P50", FACTOR, share)
     if cuts:
-        page.figure("merchant_share", "Merchant price, as a share", FACTOR, "1-[merchant_haircut]")
+        page.figure("merchant_share", "Uncontracted income kept", FACTOR, "1-[merchant_haircut]")
     operations(model, page)
     dscr(page)
 
 
-def dscr(page: Page) -> None:
-    unpaid = 'IF(AND([cfads]<0,[interest]>[tiny]),[cfads]/[interest],"")'
-    page.row("dscr", "DSCR", "x", f"IF([debt_service]>[tiny],[cfads]/[debt_service],{unpaid})")
+def merchant_split(page: Page) -> None:
+    """The share of income within CFADS that is `merchant`. A cost below zero is income."""
+    page.heading("Income within CFADS")
+    lines = [line for line in page.model.own("revenue") if line.in_cfads]
+    parts = {"firm": ("Contracted", "ppa_revenue"), "spot": ("Uncontracted", "merchant_revenue")}
+    for key, (label, sales) in parts.items():
+        firm = key == "firm"
+        income = f"[{sales}?]" + total(line for line in lines if line.says("contracted") == firm)
+        income += "".join(f"-MIN({cost},0)" for cost, is_firm in page.rebates if is_firm == firm)
+        page.flow(key, label, f"MAX({income},0)")
+    page.row("merchant", "Merchant share", RATE, "IF([spot]>0,[spot]/([spot]+[firm]),0)")

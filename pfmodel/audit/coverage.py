@@ -7,6 +7,7 @@ from collections.abc import Mapping
 
 from pfmodel.errors import InputError
 from pfmodel.finance.inputs.lines import LINES_TABLE
+from pfmodel.finance.inputs.loans import LOANS_TABLE
 from pfmodel.values.schema import Value
 from pfmodel.values.tables import row_key
 
@@ -39,22 +40,33 @@ cost_overrun delay_months
 year_end_month price_base_date construction_timing om_reserve_months terminal_value debt_amount
 gearing_basis bonus_depreciation state_tax_rate tax_payment_months interest_cap loss_offset_limit
 loss_expiry_years fee_deduction
+sizing_test_months sizing_years negative_principal negative_cfads capped_repayment ffo_basis
+initial_working_capital regear_dscr regear_tenor_years dsra_funding letter_of_credit_fee
+sweep_application distribution_limit dividend_withholding interest_withholding valuation_date
+valuation_years valuation_rate
 """
 COVERED = frozenset(_OTHERS.split()) | {
     f"loan_{number}_{name}" for number in (2, 3) for name in _LOAN.split()
 }
 _FIELDS = """kind amount per escalation from_year to_year contracted in_cfads depreciation
-basis_reduction carried bonus reserve_years"""
+basis_reduction carried bonus reserve_years in_service_year"""
 COVERED_FIELDS = frozenset(_FIELDS.split())
+_LOAN_FIELDS = """kind amount share dscr max_gearing repayment tenor_years interest_rate swap_rate
+credit_spread upfront_fee grace_years drawn_after_years refinance_years refinance_rate"""
+COVERED_LOAN_FIELDS = frozenset(_LOAN_FIELDS.split())
 # Inputs that are known to have no formulas. List any in docs/audit.md too.
 REFUSED: frozenset[str] = frozenset()
 
 
 def require_covered(given: Mapping[str, Value]) -> None:
-    rows = LINES_TABLE.rows(given)
-    fields = {name: None for row in rows for name, _ in row.fields if name not in COVERED_FIELDS}
-    own = {f"{row_key(row.name)}.{name}" for row in rows for name in COVERED_FIELDS}
-    known = COVERED | own | {LINES_TABLE.name}
+    known = set(COVERED)
+    fields: dict[str, None] = {}
+    for table, covered in ((LINES_TABLE, COVERED_FIELDS), (LOANS_TABLE, COVERED_LOAN_FIELDS)):
+        rows = table.rows(given)
+        fields |= {name: None for row in rows for name, _ in row.fields if name not in covered}
+        known |= {table.name, *(f"{row_key(row.name)}.{name}" for row in rows for name in covered)}
+    # A case is laid out by the code that lays out the plan, so it covers the same inputs.
+    known |= {f"{case}.{name}" for case in ("actual", "lender") for name in known}
     if missing := [*(name for name in given if name not in known), *fields]:
         raise InputError(
             f"The audit workbook has no formulas for {', '.join(missing)}. Leave that out to "

@@ -1,180 +1,195 @@
-"""The loans, their fees and the DSRA: as scheduled at close, and again where cash is swept."""
+"""The lenders' loans and their reserve: as scheduled at close, and again where cash is swept."""
 
-from collections.abc import Sequence
-
-from pfmodel.audit.rows import FACTOR, NUMBER, Model, Page
-from pfmodel.audit.timing import builds_mid_period, in_periods
+from pfmodel.audit.fees import write_off_fees
+from pfmodel.audit.loan_terms import any_live, instalment, terms
+from pfmodel.audit.loans import Loan, added
+from pfmodel.audit.rows import FACTOR, PLANNED, SIZED, Model, Page
+from pfmodel.audit.shareholders import shareholder_terms
+from pfmodel.audit.timing import builds_mid_period
 from pfmodel.audit.windows import of_next
-from pfmodel.finance.inputs.loans import PREFIXES
-from pfmodel.finance.outputs import FLAG, MONEY, RATE
+from pfmodel.finance.outputs import LINES, MONEY, RATE
 
 
-def loans(model: Model) -> dict[str, str]:
-    """What each loan's rows start with, and what its inputs do."""
-    return {
-        f"loan_{number}": prefix
-        for number, prefix in enumerate(PREFIXES, 1)
-        if not prefix or model.value(f"{prefix}share")
-    }
+def amount(model: Model, loan: Loan) -> str:
+    lead = next(layer[0] for layer in model.layers if loan in layer)
+    return f"[{lead.key}_size]*[{loan.key}_part?]"
 
 
 def debt(model: Model) -> None:
+    if not (model.lent or model.shareholders):
+        return
     page = model.page("Debt", "The debt as scheduled at close, before any sweep.")
+    if model.lent:
+        _lenders(model, page)
+    if model.scope != "lender":
+        shareholder_terms(model, page)
+
+
+def _lenders(model: Model, page: Page) -> None:
     page.heading("Drawdown")
-    building = page.has("start")
-    page.line("debt_drawn", "[debt]*[drawdowns]" if building else "[debt]*[at_close]")
-    for loan, prefix in loans(model).items():
-        _terms(model, page, loan, prefix)
+    early = [loan for loan in model.lent if not loan.after]
+    if model.has_one_layer:
+        page.alias(f"{model.main[0].key}_size", "debt")
+    else:
+        sizes = added([layer[0] for layer in model.layers if not layer[0].after], "size")
+        page.figure("debt", "Debt that funds construction", MONEY, sizes)
+    label = LINES["debt_drawn"].label if model.has_one_layer else "Drawn before operation"
+    page.flow("drawn_early", label, f"[debt]*{_drawing(page)}")
+    for layer in model.layers:
+        for loan in layer:
+            terms(model, page, loan, layer)
     balances(model, page)
+    if model.has_one_layer:
+        page.alias("debt_drawn", "drawn_early")
+        page.alias("senior_live", f"{model.main[0].key}_live")
+    else:
+        _other_totals(model, page)
 
     page.heading("Cost of the debt")
-    if len(loans(model)) > 1:
-        blend = "+".join(f"[{loan}_part]*[{loan}_rate]" for loan in loans(model))
+    if len(model.main) > 1:
+        blend = "+".join(f"[{loan.key}_part]*[{loan.key}_rate]" for loan in model.main)
         page.row("debt_rate", "Yearly rate, weighted by shares at close", RATE, blend)
     else:
-        page.alias("debt_rate", "loan_1_rate")
-    if model.has("upfront_fee"):
-        page.line("upfront_fees", "[debt]*[upfront_fee]*[at_close]")
-    if building:
-        page.flow(
-            "building",
-            "Share of a year's interest, in construction",
-            "[accrual]*(1-[operating])",
-            FACTOR,
-        )
-        average = (
-            "([opening_debt]+[debt_drawn]/2)" if builds_mid_period(model) else "[opening_debt]"
-        )
-        label = "Balance that bears interest in construction"
-        page.row("average", label, MONEY, f"{average}*(1-[operating])")
-        rate = "construction_interest_rate"
-        rate = rate if model.has(rate) else "debt_rate"
-        page.line("construction_interest", f"[average]*[{rate}]*[building]")
-        page.figure(
-            "idc", "Interest during construction, in all", MONEY, "SUM([construction_interest:])"
-        )
-        if model.has("commitment_fee"):
-            page.line("commitment_fees", "([debt]-[average])*[commitment_fee]*[building]")
-    fees(page)
+        page.alias("debt_rate", f"{model.main[0].key}_rate")
+    _upfront_fees(model, page)
+    if page.has("drawdowns") and model.scope == "lender":
+        # The lender's rates apply in operation. What construction costs is the plan's.
+        for key in ("idc", "commitment_fees"):
+            if page.has(f"{PLANNED}.{key}"):
+                page.alias(key, f"{PLANNED}.{key}")
+    elif page.has("drawdowns"):
+        _construction(model, page, early)
+    write_off_fees(page)
     if model.has("dsra_months"):
-        page.heading("DSRA target")
-        target = of_next(model, "dsra_months", "debt_service")
-        page.row("dsra_balance", "Target balance", MONEY, target)
+        _reserve(model, page)
+
+
+def _drawing(page: Page) -> str:
+    return "[drawdowns]" if page.has("drawdowns") else "[at_close]"
+
+
+def _other_totals(model: Model, page: Page) -> None:
+    page.under("All senior loans")
+    any_live(page, "senior_live", "Within the tenor of any", model.seniors)
+    page.line("debt_drawn", added(model.seniors, "drawn"))
+    if juniors := [loan for loan in model.lent if loan.kind == "junior"]:
+        page.heading("All junior loans")
+        for part in ("drawn", "interest", "service", "balance"):
+            key = f"junior_{part}"
+            page.row(key, LINES[key].label, MONEY, added(juniors, part)).totalled = (
+                part != "balance"
+            )
+    if later := [loan for loan in model.lent if loan.after]:
+        page.heading("All loans drawn in operation")
+        page.flow("drawn_later", "Drawn", added(later, "drawn"))
+
+
+def _upfront_fees(model: Model, page: Page) -> None:
+    charged = [loan for loan in model.lent if loan.term("upfront_fee")]
+    early = [f"{amount(model, e)}*{e.term('upfront_fee')}" for e in charged if not e.after]
+    if model.has_one_layer and all(e.term("upfront_fee") == "[upfront_fee]" for e in model.lent):
+        page.flow("first_fees", LINES["upfront_fees"].label, "[debt]*[upfront_fee]*[at_close]")
+    elif early:
+        page.flow("first_fees", "Upfront fees at close", f"({'+'.join(early)})*[at_close]")
+    for loan in (later := [loan for loan in charged if loan.after]):
+        fee = f"[{loan.key}_drawn]*{loan.term('upfront_fee')}"
+        page.flow(f"{loan.key}_upfront", f"{loan.label}: upfront fee", fee)
+    if later:
+        page.flow("later_fees", "Upfront fees in operation", added(later, "upfront"))
+        page.line("upfront_fees", "[first_fees?]+[later_fees]")
+    elif early:
+        page.alias("upfront_fees", "first_fees")
+
+
+def weighted_rate(model: Model, senior_rate: str = "") -> str:
+    """Of the loans that fund construction, by their amounts."""
+    if model.has_one_layer:
+        return senior_rate or "[debt_rate]"
+    costs = "+".join(
+        f"{amount(model, loan)}*{senior_rate * (loan.kind == 'senior') or f'[{loan.key}_rate]'}"
+        for loan in model.lent
+        if not loan.after
+    )
+    return f"IF([debt]>0,({costs or 0})/[debt],0)"
+
+
+def _construction(model: Model, page: Page, early: list[Loan]) -> None:
+    label = "Share of a year's interest, in construction"
+    page.flow("building", label, "[accrual]*(1-[operating])", FACTOR)
+    average = "[opening_debt]" if model.has_one_layer else added(early, "balance_opening")
+    if builds_mid_period(model):
+        average = f"({average}+[drawn_early]/2)"
+    label = "Balance that bears interest in construction"
+    page.row("average", label, MONEY, f"{average}*(1-[operating])")
+    own = "[construction_interest_rate]" * model.has("construction_interest_rate")
+    page.line("construction_interest", f"[average]*{weighted_rate(model, own)}*[building]")
+    label = "Interest during construction, in all"
+    page.figure("idc", label, MONEY, "SUM([construction_interest:])")
+    if model.has("commitment_fee"):
+        page.line("commitment_fees", "([debt]-[average])*[commitment_fee]*[building]")
+
+
+def _reserve(model: Model, page: Page) -> None:
+    page.heading("DSRA target")
+    target = of_next(model, "dsra_months", "debt_service")
+    if model.scope:
+        target = f"[{PLANNED}.reserve_target]"
+    page.row("reserve_target", "Target balance", MONEY, target)
+    if not model.chooses("dsra_funding", "letter_of_credit"):
+        page.alias("dsra_balance", "reserve_target")
         page.flow("first_dsra", "First balance, a use of funds", "[dsra_balance]*[at_start]")
+    elif model.has("letter_of_credit_fee"):
+        page.line("letter_of_credit_costs", "[reserve_target-1]*[letter_of_credit_fee]*[accrual]")
 
 
-def _terms(model: Model, page: Page, loan: str, prefix: str) -> None:
-    page.heading(f"{_title(loan)}: terms")
-    others = [each for each in loans(model).values() if each]
-    if others:
-        rest = "1" + "".join(f"-[{each}share]" for each in others)
-        page.figure(
-            f"{loan}_part", "Share of the debt", RATE, f"[{prefix}share]" if prefix else rest
-        )
-    tenor = f"{prefix}tenor_years"
-    tenor = tenor if prefix and model.has(tenor) else "debt_tenor_years"
-    page.figure(f"{loan}_n", "Periods to the last repayment", NUMBER, in_periods(model, tenor))
-    if refinanced := model.has(every := f"{prefix}refinance_years"):
-        page.figure(f"{loan}_every", "Periods to a refinancing", NUMBER, in_periods(model, every))
-    waits = [in_periods(model, grace)] if model.has(grace := f"{prefix}grace_years") else []
-    repayment = model.fixed(f"{prefix}repayment")
-    if repayment in ("bullet", "bond"):
-        early = repayment == "bullet" and refinanced
-        waits.append(f"MIN([{loan}_n]-1,[{loan}_every])" if early else f"[{loan}_n]-1")
-    page.flow(f"{loan}_live", "Within the tenor", f"IF([n]<=[{loan}_n],[operating],0)", FLAG)
-    if waits:
-        wait = waits[0] if len(waits) == 1 else f"MAX({','.join(waits)})"
-        page.figure(f"{loan}_wait", "Periods of interest only", NUMBER, wait)
-        page.flow(f"{loan}_repaying", "Repaying", f"IF([n]>[{loan}_wait],[{loan}_live],0)", FLAG)
-    else:
-        page.alias(f"{loan}_repaying", f"{loan}_live")
-    left = f"([{loan}_n]-[n]+1)"
-    if model.on_calendar:
-        left = f'SUMIFS([fullness:],[n:],">="&[n],[n:],"<="&[{loan}_n])'
-    unit = FACTOR if model.on_calendar else NUMBER
-    page.row(f"{loan}_left", "Periods left, with this one", unit, f"{left}*[{loan}_live]")
-    _rate(model, page, loan, prefix, tenor)
-    if model.on_calendar and repayment not in ("sculpted", "equal_principal"):
-        _later_payments(page, loan)
+def _scheduled(model: Model, loan: Loan) -> str:
+    """Principal is worked out at the lender's own rates if there are any, and is then held."""
+    if loan.sculpts:
+        return f"{amount(model, loan)}*[{loan.key}_repayments]"
+    if model.homes[SIZED] is not model:
+        return f"[{PLANNED if model.scope else SIZED}.{loan.key}_principal]"
+    return instalment(model, loan, f"[{loan.key}_balance_opening]")
 
 
-def _completed(years: str, age: str = "[age]") -> str:
-    """How many spans of so many years have ended before a period does."""
-    return f"MAX(ROUNDUP(ROUND({age}/[{years}],9),0)-1,0)"
-
-
-def _rate(model: Model, page: Page, loan: str, prefix: str, tenor: str) -> None:
-    refinanced = model.has(every := f"{prefix}refinance_years")
-    rate = f"[{prefix}interest_rate?]+[{prefix}swap_rate?]+[{prefix}credit_spread?]"
-    if model.has("margin_step_years"):
-        rate += f"+[margin_step]*{_completed('margin_step_years')}"
-    later = [name for name in (f"{prefix}refinance_rate", "refinance_rate") if model.has(name)]
-    if refinanced and later:
-        rate = f"IF(AND([n]>[{loan}_every],[{every}]<[{tenor}]),[{later[0]}],{rate})"
-    page.row(f"{loan}_rate", "Yearly rate", RATE, rate)
-    if refinanced and model.has("refinance_fee"):
-        ends = f"MOD([n],[{loan}_every])=0"
-        if model.on_calendar:
-            ends = f"{_completed(every, '[age+1]')}>{_completed(every)}"
-        due = f"IF(AND({ends},[n]<[{loan}_n]),[operating],0)"
-        page.flow(f"{loan}_due", "Refinanced at the period's end", due, FLAG)
-
-
-def _later_payments(page: Page, loan: str) -> None:
-    """PMT knows no stubs, so an annuity is worked out from the value of its later payments."""
-    rate, later = f"[{loan}_rate]/[periods_per_year]", f"MAX([{loan}_left]-[fullness],0)"
-    page.row(f"{loan}_whole", "Whole periods after this one", NUMBER, f"INT(ROUND({later},9))")
-    whole, stub = f"[{loan}_whole]", f"({later}-[{loan}_whole])"
-    level = f"IF([{loan}_rate]=0,{whole},(1-1/(1+{rate})^{whole})/({rate}))"
-    worth = f"{level}+{stub}/(1+{rate}*{stub})/(1+{rate})^{whole}"
-    page.row(f"{loan}_worth", "Value of 1 a period in those, and in any stub", FACTOR, worth)
-
-
-def _title(loan: str) -> str:
-    return loan.replace("_", " ").capitalize()
-
-
-def _principal(model: Model, loan: str, prefix: str) -> str:
-    repayment, opening = model.value(f"{prefix}repayment"), f"[{loan}_balance_opening]"
-    if repayment == "sculpted":
-        return f"[debt]*[{loan}_part?]*[repayments]"
-    due, rate = f"{opening}*[fullness?]/[{loan}_left]", f"[{loan}_rate]/[periods_per_year]"
-    if repayment != "equal_principal" and model.on_calendar:
-        payment = f"{opening}*(1+{rate}*[fullness])/([fullness]+[{loan}_worth])"
-        due = f"({payment}-{opening}*{rate})*[fullness]"
-    elif repayment != "equal_principal":
-        due = f"-PMT({rate},[{loan}_left],{opening})-{opening}*{rate}"
-    return f"IF([{loan}_repaying]=1,{due},0)"
+def _after_sweeps(model: Model, page: Page, key: str) -> str:
+    opening = f"[{key}_balance_opening]"
+    if model.chooses("sweep_application", "shorten"):
+        return f"MIN([.{key}_service]-[{key}_interest],{opening})"
+    if page.has("unswept"):
+        return f"[.{key}_principal]*[unswept]"
+    scheduled = f"[.{key}_balance_opening]"
+    return f"IF({scheduled}>[tiny],[.{key}_principal]*{opening}/{scheduled},0)"
 
 
 def balances(model: Model, page: Page, swept: bool = False) -> None:
-    """Each loan's account, and their totals."""
+    """Each loan's account, and the totals of the senior ones."""
     capitalised = False
-    for loan, prefix in loans(model).items():
-        opening = f"[{loan}_balance_opening]"
-        due = f"[.{loan}_principal]*[unswept]" if swept else _principal(model, loan, prefix)
-        moves = [
-            (f"+{loan}_drawn", "drawn", f"[debt_drawn]*[{loan}_part?]"),
-            (f"-{loan}_principal", "principal", due),
-        ]
-        fee = f"({opening}-[{loan}_principal])*[refinance_fee]*[{loan}_due]"
-        has_fee = page.has(f"{loan}_due")
+    for loan in model.seniors if swept else model.lent:
+        key, opening = loan.key, f"[{loan.key}_balance_opening]"
+        drawn = f"[drawn_early]*[{key}_part?]"
+        if not model.has_one_layer:
+            drawn = f"{amount(model, loan)}*{f'[{key}_at_draw]' if loan.after else _drawing(page)}"
+        due = _after_sweeps(model, page, key) if swept else _scheduled(model, loan)
+        moves = [(f"+{key}_drawn", "drawn", drawn), (f"-{key}_principal", "principal", due)]
+        fee = f"({opening}-[{key}_principal])*[refinance_fee]*[{key}_due]"
+        has_fee = page.has(f"{key}_due") and model.has("refinance_fee")
         if has_fee and (capitalised := model.fixed("refinance_fee_treatment") == "capitalised"):
-            moves.append((f"+{loan}_fee", "refinancing fee", fee))
+            moves.append((f"+{key}_fee", "refinancing fee", fee))
         if swept:
-            share = f"IF([owed]>[tiny],[cash_swept]*[{loan}_owed]/[owed],0)"
-            moves.append((f"-{loan}_swept", "its share of the sweep", share))
-        page.account(f"{loan}_balance", _title(loan) + ", after sweeps" * swept, *moves)
+            share = f"IF([owed]>[tiny],[cash_swept]*[{key}_owed]/[owed],0)"
+            moves.append((f"-{key}_swept", "its share of the sweep", share))
+        page.account(f"{key}_balance", loan.label + ", after sweeps" * swept, *moves)
         if swept:
-            owed = f"{opening}-[{loan}_principal]" + f"+[{loan}_fee]" * (has_fee and capitalised)
-            page.row(f"{loan}_owed", "Owed before the sweep", MONEY, owed)
+            owed = f"{opening}-[{key}_principal]" + f"+[{key}_fee]" * (has_fee and capitalised)
+            owed += f"+[{key}_drawn]" * bool(loan.after)
+            page.row(f"{key}_owed", "Owed before the sweep", MONEY, owed)
         if has_fee and not capitalised:
-            page.flow(f"{loan}_fee", "Refinancing fee", fee)
-        page.flow(f"{loan}_interest", "Interest", f"{opening}*[{loan}_rate]*[accrual]*[operating]")
-        page.flow(f"{loan}_service", "Debt service", f"[{loan}_interest]+[{loan}_principal]")
+            page.flow(f"{key}_fee", "Refinancing fee", fee)
+        page.flow(f"{key}_interest", "Interest", f"{opening}*[{key}_rate]*[accrual]*[operating]")
+        page.flow(f"{key}_service", "Debt service", f"[{key}_interest]+[{key}_principal]")
 
-    if len(loans(model)) > 1:
-        page.heading("All loans")
+    if len(model.seniors) != 1:
+        page.heading("All senior loans")
     totals = [
         ("opening_debt", "balance_opening", "Opening debt"),
         ("interest", "interest", "Interest"),
@@ -185,23 +200,9 @@ def balances(model: Model, page: Page, swept: bool = False) -> None:
         ("debt_balance", "balance", "Closing debt"),
     ]
     for key, part, label in totals:
-        _total(page, key, label, [f"{loan}_{part}" for loan in loans(model)])
-
-
-def _total(page: Page, key: str, label: str, parts: Sequence[str]) -> None:
-    parts = [part for part in parts if page.has(part)]
-    if len(parts) == 1:
-        page.alias(key, parts[0])
-    elif parts:
-        row = page.row(key, label, MONEY, "+".join(f"[{part}]" for part in parts))
-        row.totalled = page.model.row(page.case, parts[0]).totalled
-
-
-def fees(page: Page) -> None:
-    kinds = ("upfront_fees", "commitment_fees", "refinancing_fees", "fees_capitalised")
-    if incurred := "+".join(f"[{kind}]" for kind in kinds if page.has(kind)):
-        spread = "IF([loan_1_live]=1,[unamortised_fees_opening]*[fullness?]/[loan_1_left],0)"
-        moves = [("+fees_incurred", "fees", incurred)]
-        if not page.model.has("fee_deduction") or page.model.fixed("fee_deduction") != "never":
-            moves.append(("-fees_written_off", "written off over the remaining tenor", spread))
-        page.account("unamortised_fees", "Financing fees not yet written off", *moves)
+        parts = [each for loan in model.seniors if page.has(each := f"{loan.key}_{part}")]
+        if len(parts) == 1:
+            page.alias(key, parts[0])
+        elif parts or part not in ("fee", "owed"):
+            row = page.row(key, label, MONEY, "+".join(f"[{each}]" for each in parts) or "0")
+            row.totalled = bool(parts) and model.row(page.case, parts[0]).totalled

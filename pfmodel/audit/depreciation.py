@@ -5,8 +5,9 @@ from typing import NamedTuple
 from pfmodel.audit.dates import MOMENT
 from pfmodel.audit.lines import OwnLine, total
 from pfmodel.audit.rows import NUMBER, TAX_YEARS, Model, Page
+from pfmodel.audit.timing import periods_within
 from pfmodel.finance.inputs.project import DEPRECIATION_CLASSES
-from pfmodel.finance.outputs import MONEY, RATE
+from pfmodel.finance.outputs import FLAG, MONEY, RATE
 
 # Per cent of cost in each tax year: IRS Publication 946, Table A-1.
 _MACRS = {
@@ -107,11 +108,20 @@ def is_written_off(line: OwnLine) -> bool:
 
 def rates(model: Model, line: OwnLine | None = None) -> str:
     """The row of the share of a line's construction, or the project's, that each period takes."""
-    if line and not line.fields.keys() & {"depreciation", "bonus"}:
+    if line and not line.fields.keys() & {"depreciation", "bonus", "in_service_year"}:
         line = None
     page, key = model.pages["Assets"], f"{line.key}_rates" if line else "usual_rates"
     if page.has(key):
         return key
+    bonus = "bonus_depreciation" * model.has("bonus_depreciation")
+    if line and "bonus" in line.fields:
+        bonus = f"{line.key}_bonus"
+    if line and "in_service_year" in line.fields:
+        page.heading(f"Share of construction written off: {line.label}")
+        enters = f"IF([n]={_in_service(page, line)},1,0)"
+        page.flow(f"{key}_enters", "Enters service", enters, FLAG)
+        share = _from_each_period(page, line, key, f"{key}_enters", bonus, RATE)
+        return page.flow(key, "In the period", share, RATE).key
     page.under("Share of construction written off")
     parts = []
     for each in _classes(model, line):
@@ -119,9 +129,6 @@ def rates(model: Model, line: OwnLine | None = None) -> str:
             to_date = f"IF([at_end]=1,1,{_from_start(model, each)})"
             page.row(each.key, f"{each.label}, to date", RATE, to_date)
         parts.append(f"{each.share}([{each.key}]-[{each.key}-1])")
-    bonus = "bonus_depreciation" * model.has("bonus_depreciation")
-    if line and "bonus" in line.fields:
-        bonus = f"{line.key}_bonus"
     share = _with_bonus("+".join(parts) or "0", bonus, "IF([year]=1,[length]/[year_length],0)")
     label = f"{line.label}, in the period" if line else "In the period"
     page.flow(key, label, share, RATE)
@@ -130,13 +137,34 @@ def rates(model: Model, line: OwnLine | None = None) -> str:
 
 def in_operation(page: Page, line: OwnLine, spent: str) -> None:
     """The row `_off` of a line: each amount is written off from the start of its own period."""
-    classes, key = _classes(page.model, line), line.key
+    key = line.key
     page.heading(f"Depreciation in operation: {line.label}")
+    if "in_service_year" in line.fields:
+        first = _in_service(page, line)
+        waited = f"IF([n]<{first},0,IF([n]={first},SUM([{spent}:now]),[{spent}]))"
+        spent = page.flow(f"{key}_entering", "Enters service", waited).key
     bonus = f"{key}_bonus" * ("bonus" in line.fields)
+    page.flow(f"{key}_off", "Written off", _from_each_period(page, line, key, spent, bonus, MONEY))
+
+
+def _in_service(page: Page, line: OwnLine) -> str:
+    """The period in which its `in_service_year` starts, or else the last."""
+    key = f"{line.key}_first_period"
+    if not page.has(key):
+        before = periods_within(page.model, f"([{line.key}_in_service_year]-1)")
+        page.figure(key, "First period in service", NUMBER, f"MIN({before}+1,[life])")
+    return f"[{key}]"
+
+
+def _from_each_period(
+    page: Page, line: OwnLine, key: str, spent: str, bonus: str, unit: str
+) -> str:
+    """What is written off of the row `spent`, with workings whose keys start with `key`."""
+    classes = _classes(page.model, line)
     first_year = f"SUMIFS([{key}_pace:now],[year:now],[year])*[length]"
     if bonus or any(each.method in _BY_TAX_YEAR for each in classes):
         left = "([year_length]*(1-[year_gone])+[length])"
-        page.row(f"{key}_pace", "Over what is left of its tax year", MONEY, f"[{spent}]/{left}")
+        page.row(f"{key}_pace", "Over what is left of its tax year", unit, f"[{spent}]/{left}")
     parts = []
     for each in classes:
         row = f"{key}_by_{each.key}"
@@ -148,9 +176,9 @@ def in_operation(page: Page, line: OwnLine, spent: str) -> None:
             due = f"{earlier}+INDEX({table},1,1)*{first_year}"
         else:
             due = f"SUMPRODUCT([{spent}:now]*{_since_spent(each)})-SUM([{row}:before])"
-        page.flow(row, f"By its class: {each.label}", f"IF([at_end]=1,{left},{due})")
+        page.flow(row, f"By its class: {each.label}", f"IF([at_end]=1,{left},{due})", unit)
         parts.append(f"{each.share}[{row}]")
-    page.flow(f"{key}_off", "Written off", _with_bonus("+".join(parts) or "0", bonus, first_year))
+    return _with_bonus("+".join(parts) or "0", bonus, first_year)
 
 
 def _since_spent(each: TaxClass) -> str:

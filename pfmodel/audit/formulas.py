@@ -16,6 +16,7 @@ _LONGEST = 8192
 
 _OPTIONAL = re.compile(r"\*\(1[-+]\[([\w.]+)\?\]\)|([-+*/]?)\[([\w.]+)(?:-1)?\?\]")
 _REFERENCE = re.compile(r"\[([\w.]+)(-1|\+1|:now|:before|:typed|:)?\]")
+_RESOLVED = re.compile(r"\[([^]]*)\]")
 _LEADING_ZERO = re.compile(r"(^|[(,])0(?:\+|(?=-))")
 # Stand for the letters of the column before, this one and the next.
 _BEFORE, _NOW, _AFTER = "{0}", "{1}", "{2}"
@@ -35,11 +36,11 @@ def patterns(model: Model) -> dict[Row, str]:
     found: dict[Row, str] = {}
     while rows := [
         row
-        for page in model.pages.values()
+        for page in model.sheets
         for row in page.rows
         if row.kind is not Kind.HEADING and isinstance(row.content, str) and row not in found
     ]:
-        found |= {row: pattern(model, row) for row in rows}
+        found |= {row: pattern(row) for row in rows}
     for row, formula in found.items():
         # The marks for columns are as long as any column's letters.
         if len(formula) >= _LONGEST:
@@ -50,9 +51,10 @@ def patterns(model: Model) -> dict[Row, str]:
     return found
 
 
-def pattern(model: Model, row: Row) -> str:
-    """The row's formula, to be formatted with the letters of three neighbouring columns."""
-    case, sheet = row.page.case, row.page.title
+def resolve(row: Row) -> tuple[str, list[Row | str]]:
+    """The row's formula with no names in its brackets, and the row or cell that each stands for."""
+    model, case = row.page.model, row.page.case
+    targets: list[Row | str] = []
 
     def optional(term: re.Match[str]) -> str:
         key = row.page.input(term[1] or term[3])
@@ -61,23 +63,36 @@ def pattern(model: Model, row: Row) -> str:
         return "" if term[1] or term[2] else "0"
 
     def reference(found: re.Match[str]) -> str:
-        key, part = row.page.input(found[1]), found[2]
+        key, part = row.page.input(found[1]), found[2] or ""
         if part == ":typed":
-            model.used.add(key)
-            return key
-        target = model.find(case, key) or _called_for(model, key)
-        if target is None:
-            return key
+            model.owner(key).used.add(key)
+            targets.append(model.cell(key))
+        else:
+            targets.append(model.find(case, key) or _called_for(model, key) or model.cell(key))
+        return f"[{part}]"
+
+    text = _LEADING_ZERO.sub(r"\1", _OPTIONAL.sub(optional, str(row.content)))
+    return _REFERENCE.sub(reference, text), targets
+
+
+def pattern(row: Row) -> str:
+    """The row's formula, to be formatted with the letters of three neighbouring columns."""
+    text, targets = resolve(row)
+    sheet, remaining = row.page.title, iter(targets)
+
+    def reference(found: re.Match[str]) -> str:
+        target, part = next(remaining), found[1]
+        if isinstance(target, str):
+            return target
         if target.kind is Kind.FIGURE or part == ":":
             return target.name or area(target, sheet)
         number = TOP + target.place + 1
         so_far = f"${xl_col_to_name(EMPTY)}{number}:"
-        start = {None: _NOW, "-1": _BEFORE, "+1": _AFTER}
+        start = {"": _NOW, "-1": _BEFORE, "+1": _AFTER}
         start |= {":now": so_far + _NOW, ":before": so_far + _BEFORE}
         return f"{_prefix(target, sheet)}{start[part]}{number}"
 
-    text = _LEADING_ZERO.sub(r"\1", _OPTIONAL.sub(optional, str(row.content)))
-    return _REFERENCE.sub(reference, text)
+    return _RESOLVED.sub(reference, text)
 
 
 def _prefix(row: Row, sheet: str) -> str:
@@ -90,5 +105,5 @@ def _called_for(model: Model, name: str) -> Row | None:
         return model.offered[name]()
     if model.value(name) is None:
         raise KeyError(f"{name} is blank, but a formula uses it.")
-    model.used.add(name)
+    model.owner(name).used.add(name)
     return by_period(model, name) if model.varies(name) else None

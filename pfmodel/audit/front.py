@@ -29,7 +29,7 @@ def write_guide(sheet: Sheet, model: Model, result: Result) -> None:
         "Green cells": "Inputs that pfmodel solved for. Each has a live check of its condition.",
         "Grey cells": "Inputs that fix the layout, or have no effect here. Leave them as they are.",
     }
-    sheets = {"Inputs": INPUTS_ABOUT, **{title: page.about for title, page in model.pages.items()}}
+    sheets = {"Inputs": INPUTS_ABOUT, **{page.title: page.about for page in model.sheets}}
     sections = {
         "This workbook": list(notes.items()),
         "The engine's warnings": [("Warning", text) for text in result.warnings],
@@ -57,7 +57,7 @@ def write_reconciliation(sheet: Sheet, model: Model, result: Result) -> None:
     sheet.start(RECONCILIATION_ABOUT, [32, 27, 27, 12, 10])
     for column, text in enumerate(("Result", "Engine", "Workbook", "Difference", "Agrees")):
         sheet.put(FIRST_ROW, column, text, "band right" if column else "band")
-    names = {row.name for row in model.pages["Results"].rows}
+    names = {row.name for page in model.sheets for row in page.rows}
     for row, (name, output) in enumerate(RESULTS.items(), FIRST_ROW + 1):
         value, number = getattr(result, name), number_format(output.unit)
         engine, ours, gap = (f"{column}{row + 1}" for column in "BCD")

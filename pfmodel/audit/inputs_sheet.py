@@ -1,6 +1,7 @@
 """The sheet of inputs: a named cell or row for each, and the dates of each series."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from pfmodel.audit.rows import Model
 from pfmodel.audit.series import months_typed
@@ -27,7 +28,7 @@ def _cells(model: Model, each: Input) -> Cells:
         assert isinstance(value, float | int | str)
         return [value]
     # An index may step after the end of life, on its way to the base date.
-    whole = each.profile == LIST or model.has("price_base_date")
+    whole = each.profile == LIST or any(case.has("price_base_date") for case in model.family)
     return value if whole else value[: int(model.number("life_years"))]
 
 
@@ -37,33 +38,56 @@ def _groups(model: Model) -> list[tuple[str, list[Input]]]:
         (f"Line: {line.label}", [model.declared(name) for name in line.inputs()])
         for line in model.lines
     ]
+    groups += [
+        (f"Loan: {loan.label}", [model.declared(name) for name in loan.inputs()])
+        for loan in model.loans
+    ]
     groups.append(("Standard tables", list(model.standards.values())))
-    every = [each for _, inputs in groups for each in inputs]
-    idle = [each for each in every if each.name in model.given and each.name not in model.used]
-    used = [(group, [e for e in inputs if e.name in model.used]) for group, inputs in groups]
-    return [*used, ("Given, but with no effect on this project", idle)]
+    every = [each for _, inputs in groups for each in inputs if model.owner(each.name) is model]
+    # A loan's name is in its heading, and has a cell only if a result shows it.
+    names = {f"{loan.key}_name" for loan in model.loans}
+    idle = [e for e in every if e.name in model.given and e.name not in model.used | names]
+    if model.scope:
+        used = [each for each in every if each.name in model.used]
+        return [(f"The {model.scope} case", used), (f"The {model.scope} case: no effect", idle)]
+    shown = [(group, [e for e in inputs if e.name in model.used]) for group, inputs in groups]
+    return [*shown, ("Given, but with no effect on this project", idle)]
 
 
 def write_inputs(sheet: Sheet, model: Model) -> None:
-    groups = _groups(model)
-    width = max(len(_cells(model, each)) for _, inputs in groups for each in inputs)
-    sheet.start(ABOUT, [40 if model.lines else 32, 27, 14, 14, 16, *[12] * (width - 1)])
+    groups = [(case, *group) for case in model.family for group in _groups(case)]
+    width = max(len(_cells(case, each)) for case, _, inputs in groups for each in inputs)
+    sheet.start(
+        ABOUT,
+        [
+            40 if model.lines else 32,
+            27 if len(model.family) == 1 else 38,
+            14,
+            14,
+            16,
+            *[12] * (width - 1),
+        ],
+    )
     for column, text in enumerate(("Input", "Name", "Unit", "")):
         sheet.put(FIRST_ROW, column, text, "band")
     sheet.put(FIRST_ROW, _VALUE - 1, "Year or part" if width > 1 else "", "band right")
     for place in range(width):
         sheet.put(FIRST_ROW, _VALUE + place, place + 1 if width > 1 else "Value", "band right")
-    for name, numbers in PARTS.items():
-        if name in model.used and isinstance(parts := model.value(name), tuple):
-            sheet.define(numbers, sheet.area(FIRST_ROW, _VALUE, 1, len(parts)))
+    for case in model.family:
+        for name, numbers in PARTS.items():
+            if name in case.used and isinstance(parts := case.value(name), tuple):
+                area = sheet.area(FIRST_ROW, _VALUE, 1, len(parts))
+                sheet.define(case.cell(name).replace(name, numbers), area)
     row = FIRST_ROW
-    for group, inputs in groups:
+    for case, group, inputs in groups:
         if inputs:
             sheet.band(row := row + 1, 0, _VALUE + width, group, "section")
         for each in inputs:
-            used, fixed = each.name in model.used, each.name in model.layout
-            for declared, cells in (*_dates(model, each), (each, _cells(model, each))):
-                _write_input(sheet, row := row + 1, declared, cells, used, fixed)
+            used = each.name in case.used
+            fixed = each.name in case.layout or isinstance(case.value(each.name), str)
+            named = replace(each, name=case.cell(each.name))
+            for declared, cells in (*_dates(case, each), (named, _cells(case, each))):
+                _write_input(sheet, row := row + 1, declared, cells, used, fixed and used)
     sheet.raw.freeze_panes(FIRST_ROW + 1, 1)
     sheet.raw.repeat_columns(0)
     sheet.print_setup(row, _VALUE + width - 1, landscape=width > 4, pages=(-(-width // 16), 0))
@@ -74,13 +98,15 @@ def _dates(model: Model, each: Input) -> list[tuple[Input, Cells]]:
     series = model.value(each.name)
     if not isinstance(series, Series):
         return []
-    name, label = f"{each.name}_dates", each.label
+    name, label = f"{model.cell(each.name)}_dates", each.label
     if series.by_year:
         years = Input(name, f"{label}, for the year", "year", "", whole=True)
         return [(years, [key for key in series.keys() if isinstance(key, float)])]  # noqa: SIM118
     rows: list[tuple[Input, Cells]] = [(Input(name, f"{label}, up to", DATE, ""), series.ends)]
     if months := months_typed(series):
-        rows.append((Input(f"{each.name}_months", f"{label}, over", "months", ""), months))
+        rows.append(
+            (Input(f"{model.cell(each.name)}_months", f"{label}, over", "months", ""), months)
+        )
     return rows
 
 

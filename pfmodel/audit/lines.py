@@ -24,6 +24,7 @@ class OwnLine:
     """What decides a line's rows. `fields` are those that are not blank."""
 
     key: str
+    name: str
     label: str
     fields: dict[str, Value]
 
@@ -87,7 +88,7 @@ def own_line(row: Row) -> OwnLine:
     method, _, years = fields.get("depreciation", "").partition(" ")
     if years:
         fields |= {"depreciation": method, "tax_life": float(years)}
-    return OwnLine(f"own_{row.number + 1}", shown_name(row.name), fields)
+    return OwnLine(f"own_{row.number + 1}", row.name, shown_name(row.name), fields)
 
 
 def total(lines: Iterable[OwnLine], sign: str = "+", case: str = "", part: str = "") -> str:

@@ -48,12 +48,19 @@ def priced(page: Page, line: OwnLine, revenue: str = "[revenue]") -> str:
     amount = f"{line.key}_amount"
     if line.is_series and line.per == "year":
         first, last = years(line)
-        flow = series.amounts(page.model, page.input(amount), f"{first}-1", last)
+        flow = sign = series.amounts(page.model, page.input(amount), f"{first}-1", last)
     else:
+        sign = f"[{amount}]"
         flow = f"[{amount}]*{_QUANTITIES.get(line.per, revenue)}{window(page.model, line)}"
     flow += escalation(page, line)
     if line.kind == "revenue":
         # Energy, and so a share of revenue, has the delay in it already.
         flow += "*[running?]" * (line.per not in ("mwh", "revenue"))
-        flow += "*[merchant_share?]" * (not line.says("contracted"))
+    if line.kind != "credit" and not line.says("contracted"):
+        flow += haircut(page, f"{sign}{'>' if line.kind == 'revenue' else '<'}0")
     return flow
+
+
+def haircut(page: Page, is_income: str) -> str:
+    """The term that cuts uncontracted income in a lender's case. A loss is not cut."""
+    return f"*IF({is_income},[merchant_share],1)" * page.has("merchant_share")

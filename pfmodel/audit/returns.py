@@ -1,8 +1,11 @@
 """The workings of the results: cover ratios, cash flows for returns, and the search for an IRR."""
 
+from pfmodel.audit.cover import senior_test
+from pfmodel.audit.dates import MOMENT, share_between
+from pfmodel.audit.debt import weighted_rate
 from pfmodel.audit.lines import total
+from pfmodel.audit.ratios import value_to_come, yearly
 from pfmodel.audit.rows import FACTOR, NUMBER, Model, Page
-from pfmodel.audit.sizing import value_to_come, yearly
 from pfmodel.audit.tax import Assessment, credits_received, rate
 from pfmodel.finance.outputs import MONEY, RATE, TIMES
 
@@ -12,10 +15,14 @@ STEPS = 60
 def returns(model: Model, case: str) -> None:
     page = model.page("Returns", "The workings of the results.", case)
     page.heading("Equity")
-    flow = "[to_equity]"
-    if model.value("equity_timing") == "first_year":
-        flow = "([to_equity]+[to_equity-1]*[at_close-1])*(1-[at_close])"
-    page.line("equity_cash_flow", flow, bold=True)
+    page.line("equity_cash_flow", _as_timed(model, "to_equity"), bold=True)
+    if model.shareholders:
+        lent = "[shareholder_service]-[withheld_on_interest?]-[shareholder_drawn]"
+        page.flow("on_loans", "On shareholder loans, as paid", lent)
+        page.line("shareholder_loan_cash_flow", _as_timed(model, "on_loans"))
+        page.line("share_cash_flow", "[equity_cash_flow]-[shareholder_loan_cash_flow]")
+    else:
+        page.alias("share_cash_flow", "equity_cash_flow")
     page.row("to_date", "To date", MONEY, "[to_date-1]+[equity_cash_flow]")
     between = "([years_from_close]-[years_from_close-1])*[to_date]/[equity_cash_flow]"
     crossing = f"IF(AND([to_date-1]<0,[to_date]>=0),[years_from_close]-{between},0)"
@@ -23,6 +30,7 @@ def returns(model: Model, case: str) -> None:
     cost = "[target_irr]" if model.has("target_irr") else "[equity_irr]"
     page.figure("cost_of_equity", "Cost of equity", RATE, cost)
     page.row("discount", "Discount factor", FACTOR, "1/(1+[cost_of_equity])^[time]")
+    _valuation(model, page)
 
     page.heading("What the price pays for")
     if page.has("energy"):
@@ -33,9 +41,11 @@ def returns(model: Model, case: str) -> None:
     operations = "[operating_costs]+[maintenance?]+[decommissioning?]-[terminal_value?]"
     page.flow("for_operations", "Operations and maintenance", operations)
     if page.has("debt"):
-        page.flow("for_debt", "Lenders", "[debt_service]+[cash_swept?]+[refinancing_fees?]")
-    if page.has("credits"):
-        page.flow("for_tax", "Tax, less credits", "[tax?]-[credits]")
+        paid = "[debt_service]+[junior_service?]+[cash_swept?]+[refinancing_fees?]"
+        paid += "+[letter_of_credit_costs?]+[later_fees?]-[drawn_later?]"
+        page.flow("for_debt", "Lenders", paid)
+    if page.has("credits") or page.has("withholding_tax"):
+        page.flow("for_tax", "Tax, less credits", "[tax?]+[withholding_tax?]-[credits?]")
     elif page.has("tax"):
         page.alias("for_tax", "tax")
     margin = "[revenue]-[variable_om?]-[fuel_costs?]-[carbon_costs?]"
@@ -45,6 +55,7 @@ def returns(model: Model, case: str) -> None:
     _without_debt(model, page)
     if page.has("debt"):
         _cover(page)
+        _balloon(model, page)
 
     about = "Each column is a step: NPV at rates far apart, then halving the gap where it turns."
     search = model.page("IRR", about, case, STEPS)
@@ -52,8 +63,54 @@ def returns(model: Model, case: str) -> None:
     search.row("trial", "Step", NUMBER, "[trial-1]+1")
     rates = "EXP(SINH(([trial]-29)/5.7)/20)-1"
     search.row("trial_rate", "Rate, in steps that are finest near zero", RATE, rates)
-    _irr(search, "equity", "to_equity", "[target_irr]" if model.has("target_irr") else "10%")
+    usual = "[target_irr]" if model.has("target_irr") else "10%"
+    _irr(search, "equity", "to_equity", usual)
     _irr(search, "project", "unlevered", "10%")
+    for key in ("share", "shareholder_loan") if model.shareholders else ():
+        _irr(search, key, f"{key}_cash_flow", usual)
+
+
+def _as_timed(model: Model, key: str) -> str:
+    if model.value("equity_timing") == "first_year":
+        return f"([{key}]+[{key}-1]*[at_close-1])*(1-[at_close])"
+    return f"[{key}]"
+
+
+def _valuation(model: Model, page: Page) -> None:
+    rate = "[valuation_rate]" if model.has("valuation_rate") else "[cost_of_equity]"
+    years = "([years_from_close+1]-[years_from_close])*(1-[at_end])"
+    later = f"([equity_to_come+1]+[to_equity+1])/(1+{rate})^({years})"
+    page.row("equity_to_come", "Value of equity to come", MONEY, later)
+    clock, year = ("period_end", 365) if model.has("financial_close") else ("months", 12)
+    when = f"(SUMIFS([{clock}:],[at_start:],1)-[financial_close?])/{year}"
+    if model.has("valuation_date"):
+        when = "([valuation_date]-[financial_close])/365"
+    elif model.has("valuation_years"):
+        gone = f"([{clock}]-[{clock}-1])/{year}*{share_between('0', '[valuation_years]')}"
+        page.flow("before_valuation", "Years of operation before it is valued", gone, FACTOR)
+        when += "+SUM([before_valuation:])"
+    page.figure("valued", "Years from close at which equity is valued", FACTOR, when)
+    ahead = "([years_from_close:]-[valued])"
+    value = f"SUMPRODUCT(({ahead}>{MOMENT})*[to_equity:]/(1+{rate})^{ahead})"
+    page.figure("value_then", "Value of equity then", MONEY, value)
+
+
+def _balloon(model: Model, page: Page) -> None:
+    due = [f"[{e.key}_balance]*[{e.key}_due]" for e in model.lent if page.has(f"{e.key}_due")]
+    for key in [loan.key for loan in model.lent if loan.repayment in ("bullet", "bond")]:
+        due.append(f"IF(SUM([{key}_repaying:])=1,[{key}_balance_opening]*[{key}_repaying],0)")
+    formula = "+".join(due)
+    if model.has("sizing_years"):
+        tested = senior_test(model).in_time
+        formula = f"MAX({formula or 0},[debt_balance]*[{tested}]*(1-[{tested}+1]))"
+    if formula:
+        page.row("falls_due", "Debt that falls due at once", MONEY, formula)
+    if page.has("junior_balance"):
+        page.row("all_debt", "Senior and junior debt", MONEY, "[debt_balance]+[junior_balance]")
+    if not model.has_one_layer:
+        page.row(
+            "early_rate", "Rate of the loans that fund construction", RATE, weighted_rate(model)
+        )
 
 
 def _tax_rate(model: Model, page: Page) -> None:
@@ -76,27 +133,46 @@ def _without_debt(model: Model, page: Page) -> None:
         interest = f"({'+'.join(held)})*[reserve_interest_rate]*[accrual]"
         page.flow("free_interest", "Interest on its own reserves", interest)
     other, prefix = "+[free_interest?]+[terminal_value?]", ""
-    if page.has("debt") and page.has("tax"):
+    if (model.loans or model.limits_distributions) and page.has("tax"):
         written_off = "-[depreciable]*[written_off]-[upkeep_off?]+[basis_lost?]"
         income = f"[ebitda]{other}-[decommissioning?]{written_off}"
         page.flow("free_income", "Taxable income with no debt", income)
         Assessment(page, prefix := "free_", " with no debt").write("free_income", interest=False)
     tax = f"-[{prefix}tax?]{credits_received(page, prefix)}"
-    cash = f"[earned]{other}{tax}-[om_reserve_movement?]-[capital_spending]"
+    cash = f"[earned]{other}{tax}-[om_reserve_movement?]-[first_fund?]-[capital_spending]"
     page.flow("unlevered", "Project cash flow", cash).bold = True
 
 
 def _cover(page: Page) -> None:
     page.heading("Cover")
     page.flow("covering", "CFADS while there is debt", "IF([opening_debt]>[tiny],[cfads],0)")
-    value_to_come(page, "loan_life", "CFADS to come in the tenor", "[cfads]*[loan_1_live]")
-    value_to_come(page, "project_life", "CFADS to come in the life", "[cfads]")
-    yearly(page, page.case)
+    value_to_come(
+        page, "loan_life", "CFADS to come in the tenor", "[cfads]*[senior_live]", page.case
+    )
+    value_to_come(page, "project_life", "CFADS to come in the life", "[cfads]", page.case)
+    yearly(page, page.case, {"year_interest": ("Interest", "interest")})
+    page.flow("agency_ffo", "FFO after interest and tax", "[year_after_tax]-[year_interest]")
     ratios = [
         ("loan_life_cover", "LLCR", TIMES, "loan_life", "opening_debt", "operating"),
         ("interest_cover", "FFO to interest", TIMES, "year_ffo", "year_interest", "new_year"),
         ("ffo_cover", "FFO to debt", RATE, "year_ffo", "opening_debt", "new_year"),
         ("ebitda_cover", "EBITDA to debt", RATE, "year_ebitda", "opening_debt", "new_year"),
+        (
+            "agency_cover",
+            "FFO to interest, after tax",
+            TIMES,
+            "year_after_tax",
+            "year_interest",
+            "new_year",
+        ),
+        (
+            "agency_ffo_cover",
+            "FFO to debt, after interest and tax",
+            RATE,
+            "agency_ffo",
+            "opening_debt",
+            "new_year",
+        ),
     ]
     for key, label, unit, top, bottom, when in ratios:
         page.row(key, label, unit, f'IF([{bottom}]*[{when}]>[tiny],[{top}]/[{bottom}],"")')
@@ -108,7 +184,8 @@ def _irr(page: Page, key: str, flows: str, near: str) -> None:
     def npv(at: str) -> str:
         return f"SUMPRODUCT([{flows}:]/(1+[{at}])^[time:])"
 
-    page.heading(f"{key.capitalize()} IRR")
+    title = f"{key.capitalize().replace('_', ' ')} IRR"
+    page.heading(title)
     page.row(f"{key}_npv", "NPV at the trial rate", "NPV", npv("trial_rate"))
     turns = f"AND([{key}_npv]>0,[{key}_npv+1]<=0,[trial+1]>0)"
     falls = f'IF({turns},ABS(LN((1+[trial_rate])/(1+{near}))),"")'
@@ -125,7 +202,7 @@ def _irr(page: Page, key: str, flows: str, near: str) -> None:
     page.row(f"{key}_middle", "Halfway", RATE, f"([{key}_low]+[{key}_high])/2")
     page.row(f"{key}_value", "NPV halfway", "NPV", npv(f"{key}_middle"))
     last = f"INDEX([{key}_middle:],1,COLUMNS([{key}_middle:]))"
-    page.figure(f"{key}_irr", f"{key.capitalize()} IRR", RATE, last).bold = True
+    page.figure(f"{key}_irr", title, RATE, last).bold = True
     size = f"SUMPRODUCT(ABS([{flows}:])/(1+[{key}_irr])^[time:])"
     page.figure(
         f"{key}_miss",

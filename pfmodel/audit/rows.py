@@ -4,7 +4,8 @@ In a formula, `[name]` is an input, a single figure, or a row in the same period
 taken as `[name-1]` or `[name+1]`, the period before or after; `[name:]`, the whole row; and
 `[name:now]` or `[name:before]`, the row so far. A name is sought in the page's own case and then in
 the shared rows; `[plan.name]` says which case, and `[.name]` is the shared row. `[name:typed]` is
-an input's own cells. `Model.replaced` points a case's formulas at other inputs.
+an input's own cells. `Model.replaced` points a case's formulas at other inputs. A case with
+inputs of its own has a `Model` of its own, and so its own shared rows: see `variants`.
 
 A term marked `?`, as in `-[tax?]` or `*(1-[auxiliary_load?])`, is left out if the project has no
 such thing. That is how a simple project gets short formulas.
@@ -15,8 +16,10 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 
 from pfmodel.audit.lines import OwnLine, own_line
+from pfmodel.audit.loans import Loan, in_layers, read_loans
 from pfmodel.finance.inputs import INPUTS, LIST
 from pfmodel.finance.inputs.lines import LINES_TABLE
+from pfmodel.finance.inputs.loans import LOANS_TABLE
 from pfmodel.finance.outputs import LINES, MONEY, RATE
 from pfmodel.values.schema import Input, Value
 from pfmodel.values.series import Series
@@ -26,6 +29,8 @@ NUMBER, FACTOR, CHECK = "number", "factor", "check"
 MONTH_COUNT, WORKING = "month count", "working"
 # Sheets to which other sheets add the rows that they need.
 TIMING, SERIES, STEPS, TAX_YEARS = "Timing", "Series", "Steps", "Tax years"
+# In place of a case: the shared rows of the plan, and of the model whose rates set the principal.
+PLANNED, SIZED = "planned", "sized"
 
 
 class Kind(Enum):
@@ -68,9 +73,11 @@ class Page:
     width: int
     by_period: bool
     rows: list[Row] = field(default_factory=list)
+    # The formulas of the costs within CFADS that may be below zero, and whether each is contracted.
+    rebates: list[tuple[str, bool]] = field(default_factory=list)
 
     def heading(self, text: str) -> None:
-        self.rows.append(Row(self, self._next() + bool(self.rows), Kind.HEADING, text))
+        self.rows.append(Row(self, self.next_place() + bool(self.rows), Kind.HEADING, text))
 
     def under(self, text: str) -> "Page":
         """Start this heading, unless it is the one in hand."""
@@ -82,12 +89,12 @@ class Page:
     def figure(
         self, key: str, label: str, unit: str, content: str | float, name: str = "", note: str = ""
     ) -> Row:
-        row = Row(self, self._next(), Kind.FIGURE, label, unit, content, name=name, note=note)
+        row = Row(self, self.next_place(), Kind.FIGURE, label, unit, content, name=name, note=note)
         return self._add(key, row)
 
     def row(self, key: str, label: str, unit: str, content: str | Sequence[float]) -> Row:
         """A row that has no total: a balance, a rate or a flag."""
-        return self._add(key, Row(self, self._next(), Kind.SERIES, label, unit, content))
+        return self._add(key, Row(self, self.next_place(), Kind.SERIES, label, unit, content))
 
     def flow(self, key: str, label: str, formula: str, unit: str = MONEY) -> Row:
         row = self.row(key, label, unit, formula)
@@ -122,7 +129,7 @@ class Page:
         """The input that this page's case reads in place of `name`."""
         return self.model.replaced.get((self.case, name), name)
 
-    def _next(self) -> int:
+    def next_place(self) -> int:
         return self.rows[-1].place + 1 if self.rows else 0
 
     def _add(self, key: str, row: Row) -> Row:
@@ -136,10 +143,26 @@ class Page:
 class Model:
     """The pages of one project. `used` are the inputs that its formulas or its layout rest on."""
 
-    def __init__(self, given: Mapping[str, Value], periods: int) -> None:
-        self.periods = periods
+    def __init__(
+        self, given: Mapping[str, Value], periods: int, plan: "Model | None" = None, scope: str = ""
+    ) -> None:
+        self.periods, self.plan, self.scope = periods, plan or self, scope
+        # Shared with the plan: every model, every sheet in order, and the model of each case.
+        self.family: list[Model] = plan.family if plan else []
+        self.sheets: list[Page] = plan.sheets if plan else []
+        self.homes: dict[str, Model] = plan.homes if plan else {SIZED: self}
+        self.family.append(self)
+        # The inputs that have cells of their own in this case.
+        self.differs: set[str] = set()
         self.lines = [own_line(row) for row in LINES_TABLE.rows(given)]
-        fields = {name: each for line in self.lines for name, each in line.inputs().items()}
+        self.loans = read_loans(given)
+        self.shareholders = [loan for loan in self.loans if loan.kind == "shareholder"]
+        has_tenors = "debt_tenor_years" in given or all(e.term("tenor_years") for e in self.loans)
+        self.layers = in_layers(self.loans) if has_tenors or LOANS_TABLE.name in given else []
+        self.lent = [loan for layer in self.layers for loan in layer]
+        self.seniors = [loan for loan in self.lent if loan.kind == "senior"]
+        tables: list[OwnLine | Loan] = [*self.lines, *self.loans]
+        fields = {name: each for row in tables for name, each in row.inputs().items()}
         self._fields = {name: declared for name, (declared, _) in fields.items()}
         self.given = {name: value for name, value in given.items() if "." not in name}
         self.given |= {name: value for name, (_, value) in fields.items()}
@@ -153,13 +176,43 @@ class Model:
         self.rows: dict[tuple[str, str], Row] = {}
         self.used: set[str] = set()
         self.layout: dict[str, Value] = {}
-        for name in [name for line in self.lines for name in line.layout()]:
-            self.fixed(name)
+
+    @property
+    def main(self) -> list[Loan]:
+        """The layer that the project's limits size, or else the first."""
+        return next((layer for layer in self.layers if layer[0].is_main), self.layers[0])
+
+    @property
+    def has_one_layer(self) -> bool:
+        """Whether all the debt is senior, is sized together and funds construction."""
+        return len(self.layers) == 1 and bool(self.seniors) and not self.seniors[0].after
+
+    @property
+    def limits_distributions(self) -> bool:
+        return self.chooses("distribution_limit", "retained_earnings")
 
     def page(self, title: str, about: str, case: str = "", width: int | None = None) -> Page:
-        columns = self.periods if width is None else width
-        self.pages[title] = Page(self, title, about, case, columns, width is None)
+        columns, shown = self.periods if width is None else width, title
+        if case:
+            self.homes[case] = self
+        elif self.scope:
+            shown = f"{self.scope.capitalize()} {title.lower()}"
+            about = f"The rows of {title} that differ in the {self.scope} case, or only it needs."
+        self.pages[title] = Page(self, shown, about, case, columns, width is None)
+        self.sheets.append(self.pages[title])
         return self.pages[title]
+
+    def owner(self, name: str) -> "Model":
+        """The model that has the cell of an input."""
+        return self if name in self.differs else self.plan
+
+    def cell(self, name: str) -> str:
+        """The name of an input's cell."""
+        return f"{self.scope}_case_{name}" if name in self.differs else name
+
+    def chooses(self, name: str, choice: str) -> bool:
+        """Whether an input is given as this choice. If it is given, it fixes the layout."""
+        return self.has(name) and self.fixed(name) == choice
 
     def offer(
         self,
@@ -180,8 +233,9 @@ class Model:
         self.offered[key] = write
 
     def standard(self, name: str, label: str, shares: tuple[float, ...]) -> str:
-        self.standards[name] = Input(name, label, RATE, "", high=1, profile=LIST)
-        self.given[name] = shares
+        for model in (self, self.plan):
+            model.standards[name] = Input(name, label, RATE, "", high=1, profile=LIST)
+            model.given[name] = shares
         return name
 
     def own(self, kind: str) -> list[OwnLine]:
@@ -212,13 +266,15 @@ class Model:
 
     def fixed(self, name: str) -> Value:
         """An input that decides which rows and columns there are, so cannot be changed later."""
-        self.used.add(name)
-        return self.layout.setdefault(name, self.value(name))
+        self.owner(name).used.add(name)
+        return self.owner(name).layout.setdefault(name, self.value(name))
 
     def find(self, case: str, key: str) -> Row | None:
+        rows = self.rows
         if "." in key:
             case, key = key.split(".")
-        return self.rows.get((case, key)) or self.rows.get(("", key))
+            rows = self.homes.get(case, self.plan).rows if case else rows
+        return rows.get((case, key)) or rows.get(("", key))
 
     def row(self, case: str, key: str) -> Row:
         if found := self.find(case, key):

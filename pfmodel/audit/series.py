@@ -44,7 +44,7 @@ def _spans(model: Model, name: str) -> None:
         page.heading("Columns")
         page.row("item", "Value number", NUMBER, "[item-1]+1")
     page.width = max(page.width, len(series.ends))
-    typed, date = f"INDEX([{name}:typed],1,[item])", f"INDEX({name}_dates,1,[item])"
+    typed, date = f"INDEX([{name}:typed],1,[item])", f"INDEX({model.cell(name)}_dates,1,[item])"
     known = f"IF(ISNUMBER({typed}),1,0)"
     _working(model, name, "known", "Has a value", FLAG, known)
     _working(model, name, "value", "Value", WORKING, f"IF([{name}_known]=1,{typed},0)")
@@ -53,7 +53,7 @@ def _spans(model: Model, name: str) -> None:
     if series.by_year:
         start = f"[{name}_end]-12"
     elif months_typed(series):
-        start = f"[{name}_end]-INDEX({name}_months,1,[item])"
+        start = f"[{name}_end]-INDEX({model.cell(name)}_months,1,[item])"
     else:
         edges = [f"INDEX([{name}_end:],1,{at + 1})" for at in range(min(len(series.ends), 3))]
         longer = ",".join(f"{later}-{earlier}" for earlier, later in pairwise(edges)) or "1"

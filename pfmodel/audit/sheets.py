@@ -23,13 +23,22 @@ _FORMATS = {
     MONTH_COUNT: "0.00_)",
     WORKING: "[>=1000]#,##0_);[<=-1000]-#,##0_);0.0000_)",
     "NPV": "0.00E+00_)",
+    "ceiling": '[>=1E+98]"none"_);#,##0_)',
     "tolerance": "0E+00_)",
     "%": '[>=0.00005]0.00%_);[<=-0.00005]-0.00%_);"–"_);@_)',
     DATE: DATE_FORMAT,
     CHECK: styles.LOGICAL,
     TEXT: "General_)",
 }
-_UNITS = {"NPV": "money", "tolerance": "", CHECK: "", TEXT: "", WORKING: "", MONTH_COUNT: "months"}
+_UNITS = {
+    "NPV": "money",
+    "ceiling": "money",
+    "tolerance": "",
+    CHECK: "",
+    TEXT: "",
+    WORKING: "",
+    MONTH_COUNT: "months",
+}
 
 
 def number_format(unit: str) -> str:

@@ -65,7 +65,10 @@ class Assessment:
         self._flow(key, label, formula)
 
     def _cap_interest(self, income: str) -> str:
-        charged, ebitda = self._assessed("interest", "Interest"), self._assessed("ebitda", "EBITDA")
+        charged, ebitda = (
+            self._assessed("all_interest", "Interest"),
+            self._assessed("ebitda", "EBITDA"),
+        )
         allowed = f"MIN([interest_carried_opening]+[{charged}],[interest_cap]*MAX([{ebitda}],0))"
         self.page.account(
             "interest_carried",

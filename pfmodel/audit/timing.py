@@ -8,11 +8,11 @@ from pfmodel.finance.outputs import FLAG, RATE
 from pfmodel.values.schema import DATE
 
 
-def in_periods(model: Model, years: str) -> str:
+def periods_within(model: Model, years: str) -> str:
     """How many periods end within so many years of operation."""
     if model.on_calendar:
-        return f'SUMIFS([operating:],[age:],"<="&([{years}]+{dates.MOMENT}))'
-    return f"ROUND([{years}]*[periods_per_year],0)"
+        return f'SUMIFS([operating:],[age:],"<="&({years}+{dates.MOMENT}))'
+    return f"ROUND({years}*[periods_per_year],0)"
 
 
 def timing(model: Model) -> None:
@@ -21,6 +21,8 @@ def timing(model: Model) -> None:
     model.page(STEPS, "Growth that varies, with a column for each anniversary.", width=0)
     model.page(TAX_YEARS, "Classes of depreciation, with a column for each tax year.", width=0)
     dates.offer_measures(model)
+    for name in [name for line in model.lines for name in line.layout()]:
+        model.fixed(name)
     model.fixed("life_years")
     model.fixed("periods_per_year")
     page.heading("Periods")
@@ -33,7 +35,7 @@ def timing(model: Model) -> None:
     page.flow("new_year", "First period of an operating year", "IF([year]>[year-1],1,0)", FLAG)
     page.flow("at_end", "Last period", "IF([n]=[life],1,0)", FLAG)
     if model.has("ppa_tenor_years"):
-        within = f"IF([n]<={in_periods(model, 'ppa_tenor_years')},[operating],0)"
+        within = f"IF([n]<={periods_within(model, '[ppa_tenor_years]')},[operating],0)"
         if model.on_calendar:
             within = dates.share_between("0", "[ppa_tenor_years]")
         page.flow("in_ppa", "Within the PPA", within, FACTOR if model.on_calendar else FLAG)
@@ -117,7 +119,7 @@ def _share_by(page: Page, name: str, gone: str, whole: str) -> str:
     parts, part, count = f"[{name}_gone]", f"[{name}_part]", f"COLUMNS([{name}])"
     page.row(f"{name}_gone", f"Parts of {whole} gone", FACTOR, f"{gone}*{count}")
     page.row(f"{name}_part", "The part in hand", NUMBER, f"MIN(INT({parts})+1,{count})")
-    earlier = f'SUMIFS([{name}],{PARTS[name]},"<"&{part})'
+    earlier = f'SUMIFS([{name}],{page.model.cell(name).replace(name, PARTS[name])},"<"&{part})'
     return f"({earlier}+({parts}-{part}+1)*INDEX([{name}],1,{part}))/SUM([{name}])"
 
 

@@ -3,6 +3,9 @@
 from pfmodel.audit.rows import NUMBER, TIMING, Model
 from pfmodel.finance.outputs import RATE
 
+# A figure that stands where an input of days would.
+FUNDED_DAYS = "funded_days"
+
 
 def _whole_years(model: Model) -> bool:
     return model.value("periods_per_year") == 1 and not model.on_calendar
@@ -10,7 +13,8 @@ def _whole_years(model: Model) -> bool:
 
 def _up_to(model: Model, name: str, age: str, flow: str) -> str:
     """All of `flow` up to an age that the input `name` sets."""
-    heading, period = f"{model.declared(name).label}: the far end of its span", f"[{name}_period]"
+    label = "Payables that are funded" if name == FUNDED_DAYS else model.declared(name).label
+    heading, period = f"{label}: the far end of its span", f"[{name}_period]"
     gone = f"({age}-SUMIFS([age:],[period:],{period}-1))/SUMIFS([length:],[period:],{period})"
     holds = f'COUNTIF([age:],"<="&({age}))'
     model.offer(TIMING, heading, f"{name}_period", "Period that holds it", NUMBER, holds)

@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 
 from pfmodel.finance.outputs import LINES, MONEY, RESULTS
-from pfmodel.finance.solve import line, own_lines
+from pfmodel.finance.solve import LOAN_PARTS, line, loan_lines, own_lines
 from pfmodel.xlsx.references import parse_area
 from tests.templates.shipped import write_csv
 from tests.workbook import books
@@ -39,6 +39,7 @@ def bare(data):
 
 def calculate(libreoffice, folder, workbooks):
     """The cells of the results, lines and checks of `workbooks`, from one run of LibreOffice."""
+    assert workbooks, "With no file to convert, LibreOffice waits for ever."
     paths = {key: folder / f"{number}.xlsx" for number, key in enumerate(workbooks)}
     for key, path in paths.items():
         path.write_bytes(bare(workbooks[key]))
@@ -53,7 +54,7 @@ def _named(path):
         return list(csv.reader(text.splitlines()))
 
     names = books.parts(path.read_bytes())["xl/workbook.xml"].decode()
-    pattern = r'<definedName name="((?:out|check|line)_\w+)">(\w+)!([^<]+)<'
+    pattern = r"""<definedName name="((?:out|check|line)_\w+)">'?([\w ]+)'?!([^<]+)<"""
     return {
         name: [_value(rows(sheet)[at.row][at.column]) for at in parse_area(sheet, cells).places()]
         for name, sheet, cells in re.findall(pattern, names)
@@ -93,6 +94,10 @@ def differences(cells, project, result, skipped=()):
     for number, name in enumerate(own_lines(result), 1):
         ours = cells[f"line_own_{number}"]
         found[f"own line {name}"] = _gap(ours, line(result, name), result.total_uses / 1000)
+    for place, name in enumerate(loan_lines(result)):
+        number, part = divmod(place, len(LOAN_PARTS))
+        ours = cells[f"line_facility_{number + 1}_{LOAN_PARTS[part]}"]
+        found[f"loan line {name}"] = _gap(ours, line(result, name), result.total_uses / 1000)
     return {name: gap for name, gap in found.items() if not gap <= TOLERANCE}
 
 

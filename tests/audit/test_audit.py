@@ -18,6 +18,7 @@ from pfmodel.xlsx.references import parse_area
 from pfmodel.xlsx.scanner import render, scan
 from pfmodel.xlsx.structure import Draft
 from tests.audit import audits
+from tests.audit.financed_deals import EARLY, FINANCED, LAYERED
 from tests.audit.special_deals import (
     CELLS_CHANGED,
     INPUTS_CHANGED,
@@ -102,7 +103,7 @@ SPECIAL = {
 }
 # fmt: on
 DEALS = {f"deal {seed}": random_deal(seed) for seed in range(16)}
-PROJECTS = SEEDED | SPECIAL | DEALS | SPECIAL_DEALS
+PROJECTS = SPECIAL | SPECIAL_DEALS | FINANCED
 
 # Cells that a reviewer changes, and the engine's inputs for the same thing.
 CHANGES = {
@@ -129,7 +130,25 @@ SLIPS = {
         "check_sculpting check_debt_repaid check_drawdowns check_sources_and_uses",
     ),
 }
-
+# The same for layers of loans: the project, its wrong figures and the checks.
+LAYER_SLIPS = {
+    "too much junior debt": (
+        "every kind of loan",
+        {"facility_4_size": solve(LAYERED).junior_debt},
+        "check_limits_kept",
+    ),
+    "too little regearing": ("every kind of loan", {"regear_size": 1e3}, "check_limit_met"),
+    "a junior schedule": (
+        "every kind of loan",
+        {"facility_4_repayment_schedule": 0.1},
+        "check_sculpting",
+    ),
+    "not early enough": (
+        "repaid early",
+        {"target_dscr": EARLY["target_dscr"] - 0.1},
+        "check_early_repayment",
+    ),
+}
 
 # The place in a row that is changed, if it is not the first.
 PLACES = {"repayment_schedule": 4, "ppa_price_dates": 6, "own_4_amount": 7}
@@ -156,6 +175,8 @@ def calculated(workbooks, libreoffice, tmp_path_factory):
     bank = Book(Package(workbooks["bank"]))
     edited = {name: changed(bank, cells) for name, (cells, _) in (CHANGES | SLIPS).items()}
     edited["rates"] = changed(Book(Package(uncalculated(ANNUITY))), RATES)
+    for name, (project, wrong, _) in LAYER_SLIPS.items():
+        edited[name] = changed(Book(Package(workbooks[project])), wrong)
     cells = CELLS_CHANGED | {"ppa_price_dates": MOVED_DATE, "own_4_amount": 9e5}
     edited["fields"] = changed(Book(Package(workbooks["on the calendar"])), cells)
     return audits.calculate(libreoffice, tmp_path_factory.mktemp("audit"), workbooks | edited)
@@ -163,18 +184,24 @@ def calculated(workbooks, libreoffice, tmp_path_factory):
 
 def test_libreoffice_gets_the_engines_figures(calculated):
     """One test, since parallel workers would each run LibreOffice again."""
-    results_and_lines_agree(calculated)
+    results_and_lines_agree(calculated, PROJECTS)
     a_changed_cell_gives_the_engines_actual_case(calculated)
     changed_rates_give_what_the_engine_gives_for_the_same_debt(calculated)
     changed_fields_and_series_give_what_the_engine_gives(calculated)
     each_solved_figure_has_a_check_that_can_fail(calculated)
 
 
-def results_and_lines_agree(calculated):
+@pytest.mark.slow
+def test_libreoffice_gets_the_engines_figures_for_seeded_projects(libreoffice, tmp_path):
+    workbooks = {name: uncalculated(project) for name, project in (SEEDED | DEALS).items()}
+    results_and_lines_agree(audits.calculate(libreoffice, tmp_path, workbooks), SEEDED | DEALS)
+
+
+def results_and_lines_agree(calculated, projects):
     found = {
         name: audits.differences(calculated[name], project, solve(project))
         | dict.fromkeys(audits.failed_checks(calculated[name]), False)
-        for name, project in PROJECTS.items()
+        for name, project in projects.items()
     }
     assert {name: wrong for name, wrong in found.items() if wrong} == {}
 
@@ -210,7 +237,7 @@ def changed_fields_and_series_give_what_the_engine_gives(calculated):
 
 
 def each_solved_figure_has_a_check_that_can_fail(calculated):
-    for name, (_, checks) in SLIPS.items():
+    for name, (*_, checks) in (SLIPS | LAYER_SLIPS).items():
         assert set(checks.split()) <= audits.failed_checks(calculated[name]), name
 
 
@@ -243,11 +270,13 @@ def test_every_input_is_covered_or_refused():
     assert {each.name for each in INPUTS} == coverage.COVERED | coverage.REFUSED
 
 
-def test_every_covered_input_is_a_named_cell_of_a_project_tested_here(workbooks):
+@pytest.mark.slow
+def test_every_covered_input_is_a_named_cell_of_a_project_tested_here():
     names, fields = set(), set()
-    for name, data in workbooks.items():
+    for project in (PROJECTS | SEEDED | DEALS).values():
+        data = uncalculated(project)
         defined = re.findall(r'<definedName name="(\w+)">Inputs!', part(data, "xl/workbook.xml"))
-        names |= set(defined) & PROJECTS[name].keys()
+        names |= set(defined) & project.keys()
         fields |= {each.split("_", 2)[2] for each in defined if each.startswith("own_")}
     assert coverage.COVERED - names == set()
     assert coverage.COVERED_FIELDS - fields == set()
@@ -306,7 +335,7 @@ def test_only_functions_of_excel_2007_are_used(workbooks):
         assert {name.decode() for name in called} <= set(allowed.split())
 
 
-@pytest.mark.parametrize("name", ["bank", "on the calendar"])
+@pytest.mark.parametrize("name", ["bank", "on the calendar", "every kind of loan"])
 def test_each_row_has_one_formula(workbooks, name):
     book = Book(Package(workbooks[name]))
     assert not book.iterates

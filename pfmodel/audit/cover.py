@@ -1,0 +1,79 @@
+"""How cover is tested: on what window, and for how long."""
+
+from dataclasses import dataclass
+
+from pfmodel.audit.dates import MOMENT
+from pfmodel.audit.loans import Loan
+from pfmodel.audit.rows import NUMBER, TIMING, Model, Page
+from pfmodel.finance.outputs import FLAG, MONEY, TIMES
+
+
+def window(model: Model) -> int:
+    """The periods in each test."""
+    if not model.has("sizing_test_months"):
+        return 1
+    model.fixed("sizing_test_months")
+    periods = model.number("sizing_test_months") * model.number("periods_per_year") / 12
+    return max(int(periods + 0.5), 1)
+
+
+@dataclass(frozen=True)
+class Test:
+    """The keys of its flags: the tenor, the part within `sizing_years`, and the ends of tests."""
+
+    live: str
+    in_time: str
+    rows: str
+    trails: bool
+
+    def total(self, key: str) -> str:
+        if not self.trails:
+            return f"[{key}]"
+        since = '">"&([period]-[sizing_window])'
+        return f"SUMIFS([{key}:now],[period:now],{since},[{self.live}:now],1)"
+
+
+def cover_test(model: Model, live: str, lead: Loan, limited: bool) -> Test:
+    heading = "Tests of cover: " + ("senior loans" if live == "senior_live" else lead.label)
+    in_time = rows = live
+    if limited and model.has("sizing_years"):
+        in_time = rows = f"{live}_in_time"
+        within = f"IF([age]<={lead.at_age('[sizing_years]')}+{MOMENT},[{live}],0)"
+        model.offer("Debt", heading, in_time, "Within sizing_years", FLAG, within)
+    if trails := window(model) > 1:
+        periods = "MAX(ROUND([sizing_test_months]/[step],0),1)"
+        label = "Periods in each test"
+        model.offer(TIMING, "Sizing", "sizing_window", label, NUMBER, periods, figure=True)
+        whole = f"[age]>={lead.at_age('[sizing_test_months]/12')}-{MOMENT}"
+        ends = f"IF(OR({whole},[{in_time}+1]=0),[{in_time}],0)"
+        model.offer("Debt", heading, rows := f"{live}_tested", "Ends a test", FLAG, ends)
+    return Test(live, in_time, rows, trails)
+
+
+def senior_test(model: Model) -> Test:
+    return cover_test(model, "senior_live", model.main[0], limited=True)
+
+
+def _cover(cfads: str, service: str, interest: str) -> str:
+    unpaid = f'IF(AND({cfads}<0,{interest}>[tiny]),{cfads}/{interest},"")'
+    return f"IF({service}>[tiny],{cfads}/{service},{unpaid})"
+
+
+def dscr(page: Page) -> None:
+    page.row("dscr", "DSCR", TIMES, _cover("[cfads]", "[debt_service]", "[interest]"))
+    test = senior_test(page.model)
+    if test.rows == test.live:
+        page.alias("tested_dscr", "dscr")
+    else:
+        cover = "[dscr]"
+        if test.trails:
+            flows = {"cfads": "CFADS", "debt_service": "Debt service", "interest": "Interest"}
+            for key, label in flows.items():
+                page.row(f"window_{key}", f"{label} of the test", MONEY, test.total(key))
+            cover = _cover(*(f"[window_{key}]" for key in flows))
+        page.row("tested_dscr", "DSCR, as tested", TIMES, f'IF([{test.rows}]=1,{cover},"")')
+    if page.has("junior_service"):
+        both = "([debt_service]+[junior_service])", "([interest]+[junior_interest])"
+        page.row("combined_dscr", "Combined DSCR", TIMES, _cover("[cfads]", *both))
+    else:
+        page.alias("combined_dscr", "dscr")

@@ -1,0 +1,86 @@
+"""A case with inputs of its own: `actual.NAME` or `lender.NAME`.
+
+It is laid out in full as a model of its own. Then every row of its timing, assets and debt that
+turns out to be the plan's is dropped, so that its sheets show just what differs.
+"""
+
+from collections.abc import Mapping
+
+from pfmodel.audit.formulas import patterns, resolve
+from pfmodel.audit.rows import Kind, Model, Page, Row
+from pfmodel.finance.inputs.cases import RIVALS
+from pfmodel.values.rows import row_key
+from pfmodel.values.schema import Value
+
+SCOPES = ("actual", "lender")
+
+
+def variant(plan: Model, given: Mapping[str, Value], scope: str) -> Model:
+    """The model of a case; or the plan, if the case has no inputs of its own."""
+    start = f"{scope}."
+    own = {name[len(start) :]: value for name, value in given.items() if name.startswith(start)}
+    if not own:
+        return plan
+    values = {name: value for name, value in given.items() if name.split(".")[0] not in SCOPES}
+    for one, others in RIVALS.items():
+        for name in [*others] * (one in own) + [one] * any(each in own for each in others):
+            values.pop(name, None)
+    for row in [name.rpartition(".")[0] for name in own if name.endswith(".interest_rate")]:
+        values |= {f"{row}.swap_rate": "", f"{row}.credit_spread": ""}
+    model = Model(values | own, plan.periods, plan, scope)
+    keys = {row_key(line.name): line.key for line in model.lines}
+    keys |= {row_key(loan.label): loan.key for loan in model.loans if loan.fields}
+    for name in own:
+        row, _, term = name.rpartition(".")
+        model.differs.add(f"{keys[row]}_{term}" if row else name)
+        if row and term == "depreciation":
+            model.differs.add(f"{keys[row]}_tax_life")
+    for row_of_plan in plan.pages["Solved"].rows if "Solved" in plan.pages else ():
+        if row_of_plan.key not in model.differs:
+            model.rows["", row_of_plan.key] = row_of_plan
+    return model
+
+
+def drop_repeats(plan: Model) -> None:
+    if len(plan.family) == 1:
+        return
+    patterns(plan)  # Writes the rows that are on offer.
+    for model in plan.family[1:]:
+        twins = _twins(plan, model)
+        model.rows = {key: twins.get(row, row) for key, row in model.rows.items()}
+        for page in model.pages.values():
+            _keep(page, [row for row in page.rows if row not in twins])
+
+
+def _twins(plan: Model, model: Model) -> dict[Row, Row]:
+    """Each row of the case that is worked out as the plan's is, from the same things."""
+    twins = {
+        row: twin
+        for page in model.pages.values()
+        for row in page.rows
+        if not page.case and row.key and (twin := plan.rows.get(("", row.key)))
+        if row.columns == twin.columns
+    }
+    formulas = {row: resolve(row) for pair in twins.items() for row in pair}
+
+    def is_same(row: Row, twin: Row) -> bool:
+        text, targets = formulas[row]
+        if targets == [twin] and text == "[]":
+            return True
+        shared = [twins.get(each, each) if isinstance(each, Row) else each for each in targets]
+        return (text, shared) == formulas[twin]
+
+    while differing := [row for row, twin in twins.items() if not is_same(row, twin)]:
+        for row in differing:
+            del twins[row]
+    return twins
+
+
+def _keep(page: Page, rows: list[Row]) -> None:
+    page.rows = []
+    for row, following in zip(rows, [*rows[1:], None], strict=False):
+        if row.kind is not Kind.HEADING:
+            row.place = page.next_place()
+            page.rows.append(row)
+        elif following and following.kind is not Kind.HEADING:
+            page.heading(row.label)
