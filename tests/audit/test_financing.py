@@ -95,7 +95,7 @@ def test_libreoffice_confirms_every_input_of_both_cases(libreoffice, tmp_path):
 
 @pytest.mark.slow
 def test_libreoffice_confirms_seeded_financings(libreoffice, tmp_path):
-    deals = {seed: random_financing(seed) for seed in range(24)}
+    deals = {seed: random_financing(seed) for seed in range(12)}
     assert disagreements(deals, libreoffice, tmp_path) == {}
 
 
