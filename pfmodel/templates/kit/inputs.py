@@ -68,6 +68,7 @@ class InputsSheet:
         if schema.cases:
             row = self._cases(row + 1, schema)
         self._last = row = row + elsewhere
+        self._top = top + 1
         # Every column of every input. formulon tracks one large range faster than small ones.
         self.everything = sheet.area(top + 1, LABEL, row - top, VALUE + self._years)
         sheet.define("inputs", sheet.area(top + 1, NAME, row - top, 1 + self._years))
@@ -84,6 +85,10 @@ class InputsSheet:
     def advanced_in_use(self) -> str:
         """A formula for how many advanced inputs have a value."""
         return f"COUNTA({','.join(self._advanced)})" if self._advanced else "0"
+
+    def first_years(self, years: int) -> str:
+        """The part of `inputs` that has the names, and the values of so many years."""
+        return self.sheet.area(self._top, NAME, self._last - self._top + 1, 1 + years)
 
     def profile(self, name: str) -> str:
         """The cells of an input from year 1 on."""

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 from pfmodel.functions.dated import DATES
 from pfmodel.templates.kit import styles
 from pfmodel.templates.kit.book import Sheet, cell
-from pfmodel.templates.kit.workings import Workings
 from pfmodel.values.kinds import MAX_YEARS
 from pfmodel.values.schema import Value
 from pfmodel.values.series import LAST_YEAR, Series
@@ -71,13 +70,6 @@ class Runs:
         area = (top, 0, top + len(entries) - 1, self.left + self.width - 1)
         look = {"num_format": _YEAR_OR_DATE, "bold": True, "bg_color": styles.RULE}
         self.sheet.highlight(area, f'TRIM({cell(top, 0, fix_column=True)})="{DATES}"', look)
-
-
-def filled_size(workings: Workings, label: str, area: str, axis: str, least: int) -> str:
-    """A reference to how far `area` is filled, along the `axis` ROW or COLUMN."""
-    last = f"SUMPRODUCT(MAX((1-ISBLANK({area}))*{axis}({area})))"
-    first = f"{axis}(INDEX({area},1,1))"
-    return workings.value(f"{label}: {axis.lower()}s filled", f"MAX({least},{last}-{first}+1)")
 
 
 def last_where(test: str, area: str, axis: str = "ROW") -> str:

@@ -7,7 +7,8 @@ from typing import Any
 from pfmodel.templates.kit import styles
 from pfmodel.templates.kit.book import Formula
 from pfmodel.templates.kit.inputs import key_of, note_for, validation
-from pfmodel.templates.kit.runs import Entry, Runs, filled_size, last_where, under_dates
+from pfmodel.templates.kit.runs import Entry, Runs, last_where, under_dates
+from pfmodel.templates.kit.trimmed import USUAL_YEARS, define_trimmed
 from pfmodel.templates.kit.workings import Workings
 from pfmodel.values.schema import Input, Value, varies
 from pfmodel.values.tables import NAME, TableInput, row_key
@@ -77,11 +78,9 @@ class TableBlock:
 
         body = sheet.area(self._first, 0, self.rows, runs.left + runs.width)
         self.typed = f"COUNTA({body})"
-        # Every cell of an argument is sent to Python on every call, even if it is empty.
-        rows = filled_size(workings, self.name, body, "ROW", 1)
-        columns = filled_size(workings, self.name, body, "COLUMN", runs.left)
-        filled = f"{sheet.area(top + 1, 0)}:INDEX({self.name},{rows}+1,{columns})"
-        sheet.define(f"{self.name}_filled", filled)
+        usual = runs.left + min(USUAL_YEARS, runs.width)
+        sizes = (2, runs.left), (1 + self.rows, runs.left), (1 + self.rows, usual)
+        define_trimmed(workings, {self.name: [sheet.area(top + 1, 0, *size) for size in sizes]})
         self.arguments = f'"{self.name}",{self.name}_filled'
 
     def find(self, label: str, key: str) -> tuple[str, str]:

@@ -44,7 +44,7 @@ class Case:
 
     def call(self, function: str, *first: str, overrides: str = "") -> str:
         return self._call(
-            function, "inputs", *first, self.tables.arguments, NAMES, VALUES, overrides
+            function, "inputs_filled", *first, self.tables.arguments, NAMES, VALUES, overrides
         )
 
     def planned(self, result: str) -> str:

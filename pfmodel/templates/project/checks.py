@@ -75,9 +75,9 @@ def _gearing_check(
     may_differ = workings.value("Uses may differ", f"OR({','.join(moved)},{case.names_actual})")
     which = workings.value("The limit is on", f'IF({on_capex},"capex","total_uses")')
     as_shown = f"IF({on_capex},{flow.total('capital_spending')},{uses})"
-    basis = workings.spill(
-        "Planned uses, or capex", f"IF({may_differ},{case.planned(which)},{as_shown})"
-    )
+    # Apart from the call, which would otherwise run again whenever Cash flow is calculated.
+    planned = workings.spill("Planned uses, or capex", f'IF({may_differ},{case.planned(which)},"")')
+    basis = workings.row("Uses, or capex", [f"IF({may_differ},{workings.at(planned)},{as_shown})"])
     further = workings.row(
         "Further senior loans, at close",
         [f'IF({name}="",0,{flow.own.drawn_at_close(name)})' for name in seniors.further_names],

@@ -5,7 +5,8 @@ from collections.abc import Callable
 from pfmodel.finance.inputs import INPUTS, LIST
 from pfmodel.functions.dated import DATES
 from pfmodel.templates.kit.inputs import key_of, with_cases
-from pfmodel.templates.kit.runs import Entry, Runs, filled_size, last_where
+from pfmodel.templates.kit.runs import Entry, Runs, last_where
+from pfmodel.templates.kit.trimmed import USUAL_YEARS, define_trimmed
 from pfmodel.templates.kit.workings import Workings
 from pfmodel.templates.project.lookup import Lookup
 
@@ -36,12 +37,12 @@ class Curves:
         sheet.raw.data_validation(top + 1, 0, self.bottom, 0, rule)
 
         # One row alone would be read as an override, with a case for each of its values.
-        rows = filled_size(workings, "Curves", VALUES, "ROW", 2)
-        rows = f"MAX({rows},{filled_size(workings, 'Their names', NAMES, 'ROW', 2)})"
-        columns = filled_size(workings, "Curves", VALUES, "COLUMN", 1)
-        sheet.define(f"{NAMES}_filled", f"{sheet.area(top + 1, 0)}:INDEX({NAMES},{rows},1)")
-        corner = sheet.area(top + 1, runs.left)
-        sheet.define(f"{VALUES}_filled", f"{corner}:INDEX({VALUES},{rows},{columns})")
+        sizes = (2, 1), (len(entries), min(USUAL_YEARS, runs.width))
+        parts = {
+            NAMES: [sheet.area(top + 1, 0, rows) for rows, _ in sizes],
+            VALUES: [sheet.area(top + 1, runs.left, *size) for size in sizes],
+        }
+        define_trimmed(workings, parts)
         self.typed = f"COUNTA({NAMES},{VALUES})"
 
         # The key of each row that has values, so that a name alone counts for nothing.

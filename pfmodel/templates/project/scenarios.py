@@ -46,6 +46,7 @@ class Scenarios:
         self._selector()
         known = workings.value("It can be solved", f'AND({self._selected}>0,{tables.fault}="")')
         self.case = Case(inputs, tables, workings, known)
+        self.results = Results(workings, "Results", self.case.call("PF_SUMMARY"))
         self._changes()
         row = self._results()
         sheet.raw.freeze_panes(HEADINGS + 1, 0)
@@ -157,7 +158,7 @@ class Scenarios:
         )
         rules = f"COUNTA({','.join(LENDERS_RULES)})"
         advanced = f"{self._inputs.advanced_in_use}-{rules}+{self._tables.typed}"
-        base = f"inputs,{self._tables.arguments}"
+        base = f"inputs_filled,{self._tables.arguments}"
         suits = SUITS.format(advanced=advanced, base_debt=debt, base_irr=irr)
         suited = workings.value("The examples suit the project", f"IFERROR({suits},FALSE)")
         for column in range(BASE, IN_USE):
@@ -200,11 +201,17 @@ class Scenarios:
         label = f"Scenarios, {cell(HEADINGS, column)}"
         fault = self._tables.fault
         why = workings.value(f"{label}: why not", f'IF({fault}="",{unless},{fault})')
-        results = Results(workings, label, f'IF({why}="",PF_SUMMARY({arguments}),"")')
+        # The selected case is already solved for Summary.
+        shown = workings.value(
+            f"{label}: as on Summary", f'AND({why}="",{self._selected}={column - BASE + 1})'
+        )
+        call = f'IF(AND({why}="",NOT({shown})),PF_SUMMARY({arguments}),"")'
+        results = Results(workings, label, call)
         for row, name in enumerate(COMPARED, COMPARE + 1):
             number = styles.number_format(RESULTS[name].unit)
-            sheet.put(row, column, Formula(results[name]), "ruled number", number)
+            figure = Formula(f"IF({shown},{self.results[name]},{results[name]})")
+            sheet.put(row, column, figure, "ruled number", number)
         sheet.put(words_row, LABEL, Formula(f'{cell(HEADINGS, column)}&""'), "ruled bold")
-        words = Formula(f'IF({why}="",PF_EXPLAIN({arguments}),{why})')
+        words = Formula(f'IF({shown},out_explanation,IF({why}="",PF_EXPLAIN({arguments}),{why}))')
         sheet.put(words_row, UNIT, words, "ruled note wrap", across=IN_USE)
         sheet.raw.set_row(words_row, 52)

@@ -12,7 +12,6 @@ from pfmodel.templates.kit.blocks import (
 from pfmodel.templates.kit.book import FIRST_ROW, Formula, Sheet
 from pfmodel.templates.kit.spill import NOT_APPLICABLE
 from pfmodel.templates.kit.workings import Workings
-from pfmodel.templates.project.case import Results
 from pfmodel.templates.project.cash_flow import YEARS, CashFlow
 from pfmodel.templates.project.checks import project_checks
 from pfmodel.templates.project.scenarios import Scenarios
@@ -61,8 +60,7 @@ _LABELS = {
 
 
 def write_summary(sheet: Sheet, scenarios: Scenarios, flow: CashFlow, workings: Workings) -> None:
-    case = scenarios.case
-    results = Results(workings, "Results", case.call("PF_SUMMARY"))
+    case, results = scenarios.case, scenarios.results
 
     def figure(name: str) -> Figure:
         result, formula = RESULTS[name], results[name]

@@ -7,6 +7,7 @@ from pfmodel.templates.kit.book import Sheet
 from pfmodel.templates.kit.cases import is_of_a_case
 from pfmodel.templates.kit.inputs import InputsSheet, key_of
 from pfmodel.templates.kit.runs import Entry, under_dates, width_for
+from pfmodel.templates.kit.trimmed import USUAL_YEARS, define_trimmed
 from pfmodel.templates.kit.workings import Workings
 from pfmodel.templates.project import curves
 from pfmodel.templates.project.lookup import Lookup
@@ -48,6 +49,8 @@ class Tables:
         on_lines.print_to(self.curves.bottom, rows)
         on_loans.print_to(self.loans.bottom)
 
+        # The row `also_pass` takes two cells.
+        define_trimmed(workings, {"inputs": [inputs.first_years(n) for n in (2, USUAL_YEARS)]})
         tables = self.lines, self.loans
         self.pairs = ",".join(table.arguments for table in tables)
         self.arguments = f"{self.pairs},{curves.ARGUMENTS}"

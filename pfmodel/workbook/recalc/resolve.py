@@ -76,7 +76,10 @@ def area_of(book: Book, nodes: Sequence[Node], site: Site) -> Area | None:
 
 
 def trimmed_corner(book: Book, nodes: Sequence[Node], site: Site) -> Place | None:
-    """The top left of `A1:INDEX(A1:Z99, …)`, or of a name for it. Only its size can change."""
+    """The top left of a range of which only the size can change, or of a name for one.
+
+    That is `A1:INDEX(A1:Z99, …)`, or `CHOOSE(…, A1:B9, A1:Z99)`.
+    """
     if isinstance(node := only(nodes), Token) and (name := name_of(book, node, site.sheet)):
         nodes = scan_name(book, name, site)
     match solid(nodes):
@@ -84,6 +87,10 @@ def trimmed_corner(book: Book, nodes: Sequence[Node], site: Site) -> Place | Non
             start, whole = area_of(book, [first], site), area_of(book, last.arguments[0], site)
             if start and whole and start.corner == whole.corner:
                 return start.corner
+        case [Call(name="CHOOSE") as choice]:
+            areas = [area_of(book, each, site) for each in choice.arguments[1:]]
+            if len(corners := {area.corner if area else None for area in areas}) == 1:
+                return corners.pop()
     return None
 
 

@@ -134,7 +134,11 @@ class _Store:
         nodes = (each for at in (name, *reads.names) for each in walk(scan(book.names[at])))
         calls = {each.name for each in nodes if isinstance(each, Call)}
         small = all(area.size <= MOST_CELLS for area in reads.areas)
-        return reads.areas if small and calls <= {"INDEX", "MAX"} else []
+        if not (small and calls <= {"CHOOSE", "INDEX", "MAX"}):
+            return []
+        # A part of another range is watched with that.
+        areas = list(dict.fromkeys(reads.areas))
+        return [a for a in areas if not any(b != a and _within(a, b) for b in areas)]
 
     def _source(self, node: Node, place: Place) -> str | None:
         """What `node` reads, in words that mean the same anywhere. None if it reads nothing."""
@@ -175,6 +179,10 @@ class _Store:
         for row, (key, text, long, test) in enumerate(self._rows, 1):
             texts = {layout.KEY: key, layout.FORMULA: text, layout.PACE: layout.LONG * long}
             _write_row(data, row, texts, test)
+
+
+def _within(part: Area, whole: Area) -> bool:
+    return whole.holds(part.corner) and whole.including(part) == whole
 
 
 def _whole_columns(area: Area | None) -> str | None:

@@ -1,0 +1,26 @@
+"""Names for the part of a range that is in use, since every cell of an argument costs time.
+
+They choose among fixed ranges. `A1:INDEX(…)` would fit closer, but Excel is reported to calculate
+it on opening, and so every call that reads it: without the add-in, stored results would be lost.
+"""
+
+from collections.abc import Mapping, Sequence
+
+from pfmodel.templates.kit.workings import Workings
+
+# Room for a profile or a series over a usual life.
+USUAL_YEARS = 42
+
+
+def define_trimmed(workings: Workings, parts: Mapping[str, Sequence[str]]) -> None:
+    """Add `NAME_filled` for each name: the first of its `parts` that holds all that is in it.
+
+    The parts share its top left cell. Names that are given together take the same step.
+    """
+    steps = list(zip(*parts.values(), strict=True))
+    whole, formula = ",".join(parts), str(len(steps) + 1)
+    for number, areas in reversed(list(enumerate(steps, 1))):
+        formula = f"IF(COUNTA({','.join(areas)})=COUNTA({whole}),{number},{formula})"
+    step = workings.value(f"Part in use: {whole}", formula)
+    for name, areas in parts.items():
+        workings.sheet.define(f"{name}_filled", f"CHOOSE({step},{','.join(areas)},{name})")
