@@ -16,6 +16,7 @@ from typing import Any
 import click
 
 from pfmodel import __version__
+from pfmodel.cli.wildcards import allow_wildcards
 from pfmodel.errors import PfmodelError
 
 
@@ -24,6 +25,10 @@ class Refusal(click.ClickException):
 
 
 class Commands(click.Group):
+    def main(self, *args: Any, **options: Any) -> Any:
+        # On Windows, click would take `-o case[1].xlsx` as a pattern, and overwrite case1.xlsx.
+        return super().main(*args, **{"windows_expand_args": False, **options})
+
     def invoke(self, ctx: click.Context) -> Any:
         # A console with a legacy code page must not turn a message into a crash.
         for stream in (sys.stdout, sys.stderr):
@@ -80,6 +85,7 @@ def _register() -> None:
         for each in group.commands.values()
     ]
     for command in found:
+        allow_wildcards(command)
         if command not in nested:
             main.add_command(command)
 

@@ -1,17 +1,31 @@
 """The commands that build, install and check the add-in."""
 
 import os
+import sys
+import time
+from itertools import chain
 from pathlib import Path
 
 import click
 
-from pfmodel.cli.common import force_option, output
+from pfmodel import __version__
+from pfmodel.cli.common import FILE, force_option, output
 from pfmodel.errors import FileError
+
+
+def _check_new(path: Path, suffix: str, force: bool) -> None:
+    from pfmodel.xlsx.files import check_writable
+
+    if path.suffix.lower() != suffix:
+        raise FileError(f"{path} must end in {suffix}.")
+    check_writable(path)
+    if not force and os.access(path, os.F_OK):
+        raise FileError(f"{path} exists already. Choose another name, or add --force.")
 
 
 @click.group()
 def addin() -> None:
-    """Build, install or remove the Excel add-in."""
+    """Build, bundle, install or remove the Excel add-in."""
 
 
 @addin.command()
@@ -31,6 +45,25 @@ def build(output: Path, force: bool) -> None:
         raise FileError(f"{output} exists already. Choose another name, or add --force.")
     write_atomic(output, data)
     click.echo(f"Wrote {output}")
+
+
+@addin.command()
+@click.argument("python", type=FILE, metavar="PYTHON.zip")
+@output("Where to write the bundle.", default="pfmodel-windows.zip", show_default=True)
+@force_option
+def bundle(python: Path, output: Path, force: bool) -> None:
+    """Write one zip that installs the add-in on Windows, with no Python or network there.
+
+    PYTHON.zip is a zipped 64-bit CPython for Windows, such as python.org's embeddable package.
+    """
+    from pfmodel.excel.addin.bundle import bundle
+    from pfmodel.xlsx.files import write_atomic
+
+    _check_new(output, ".zip", force)
+    if output.exists() and output.samefile(python):
+        raise FileError(f"{output} is the Python to bundle. Choose another name.")
+    write_atomic(output, bundle(python))
+    click.echo(f"Wrote {output}\nOn Windows, unzip it and double-click Install.")
 
 
 @addin.command()
@@ -55,16 +88,33 @@ def remove() -> None:
 
 
 @click.command()
-def doctor() -> None:
+@click.option("--excel", is_flag=True, help="Also try it in a new Excel, and write a report.")
+@output("Where --excel writes its report.  [default: pfmodel-report-DATE-TIME.txt]")
+@force_option
+def doctor(excel: bool, output: Path | None, force: bool) -> None:
     """Check the add-in's installation, and say how to mend it."""
+    import platform
+
+    from pfmodel.excel.addin import trial
     from pfmodel.excel.addin.doctor import examine
     from pfmodel.excel.addin.machine import this_machine
+    from pfmodel.xlsx.files import write_atomic
 
-    failed = False
-    for finding in examine(this_machine()):
-        click.echo(f"{finding.state:<6}{finding.subject:<17}{finding.text}")
-        if finding.remedy:
-            click.echo(f"{'':<23}{finding.remedy}")
-        failed |= finding.state == "FAIL"
-    if failed:
+    if output and not excel:
+        raise click.UsageError("-o names the report that --excel writes.")
+    report = output or Path(time.strftime("pfmodel-report-%Y%m%d-%H%M%S.txt"))
+    if excel:
+        _check_new(report, ".txt", force)
+    machine, findings = this_machine(), []
+    try:
+        for finding in chain(examine(machine), trial.examine(machine) if excel else ()):
+            click.echo(str(finding))
+            findings.append(finding)
+    finally:
+        # Also after Ctrl+C, since how far a stuck Excel got is worth knowing.
+        if excel:
+            heading = f"pfmodel {__version__}, Python {sys.version}, {platform.platform()}"
+            write_atomic(report, "\n".join([heading, *map(str, findings), ""]).encode())
+            click.echo(f"Wrote {report.absolute()}")
+    if any(finding.state == "FAIL" for finding in findings):
         raise SystemExit(1)

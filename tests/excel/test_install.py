@@ -18,13 +18,13 @@ from pfmodel.excel.addin.machine import MAC, RECORD, WINDOWS, Machine, Registry
 
 
 class Winreg(dict):
-    HKEY_CURRENT_USER, REG_SZ = "HKCU", 1
+    HKEY_CURRENT_USER, HKEY_LOCAL_MACHINE, REG_SZ = "", "HKLM\\", 1
 
     def CreateKey(self, root, key):
         return nullcontext(self.setdefault(key, {}))
 
     def OpenKey(self, root, key):
-        return nullcontext(self.found(self, key))
+        return nullcontext(self.found(self, root + key))
 
     def QueryValueEx(self, values, name):
         return self.found(values, name), 1

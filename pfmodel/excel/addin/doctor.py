@@ -1,19 +1,20 @@
 """Checks for the troubles that people commonly have with an add-in that calls Python."""
 
 import subprocess
+import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-from pfmodel.excel.addin import entry, install, vba
+from pfmodel.excel.addin import defender, entry, install, probe, vba
 from pfmodel.excel.addin.build import ADDIN
 from pfmodel.excel.addin.machine import MAC, RECORD, WINDOWS, Machine
 from pfmodel.functions.table import FUNCTIONS
 
-REINSTALL = "Close Excel, and run: pfmodel addin install"
-# What Excel's Python must be able to import, besides pfmodel.
-BRIDGES = {WINDOWS: "xlwings.com_server", MAC: "xlwings._xlmac"}
-START_SECONDS = 60  # as long as xlwings' DLL waits
+REINSTALL = "Close Excel, and reinstall the add-in: pfmodel addin install"
+# What Excel's Python must be able to import, besides pfmodel, where there is no DLL to try.
+BRIDGES = {MAC: "xlwings._xlmac"}
+START_SECONDS = 120  # xlwings' DLL gives up after 60, and says why
 SLOW_MILLISECONDS = 100
 _PROBE = """
 import importlib, os, sys, time
@@ -31,18 +32,24 @@ class Finding(NamedTuple):
     text: str
     remedy: str = ""
 
+    def __str__(self) -> str:
+        line = f"{self.state:<6}{self.subject:<17}{self.text}"
+        return f"{line}\n{'':<23}{self.remedy}" if self.remedy else line
+
 
 def _addin(machine: Machine) -> Finding:
     for path, data in install.files(machine).items():
         if not path.is_file():
             return Finding("FAIL", "Add-in", f"{path} is missing.", REINSTALL)
         if not install.holds(path, data):
-            text = f"{path} was made for another pfmodel, xlwings or Python."
+            text = f"{path} is left from another release of pfmodel or xlwings, or another Python."
             return Finding("FAIL", "Add-in", text, REINSTALL)
     return Finding("ok", "Add-in", f"{machine.addin} is up to date.")
 
 
 def _interpreter(machine: Machine, recorded: Path | None) -> Finding:
+    if machine.system == WINDOWS and machine.from_store:
+        return Finding("FAIL", "Interpreter", install.STORE, install.STORE_REMEDY)
     if recorded is None:
         return Finding("FAIL", "Interpreter", "None is recorded.", REINSTALL)
     if not recorded.is_file():
@@ -53,9 +60,14 @@ def _interpreter(machine: Machine, recorded: Path | None) -> Finding:
     return Finding("ok", "Interpreter", str(recorded))
 
 
+def _libraries(machine: Machine) -> Path:
+    return Path(machine.registry.get(RECORD, "Libraries") or "nowhere")
+
+
 def _dll(machine: Machine) -> Finding:
-    folder = Path(machine.registry.get(RECORD, "Libraries") or machine.libraries)
-    if missing := install.missing_dll(folder):
+    if not machine.registry.get(RECORD, "Libraries"):
+        return Finding("FAIL", "DLL", "Its folder is not recorded.", REINSTALL)
+    if missing := install.missing_dll(_libraries(machine)):
         return Finding("FAIL", "DLL", missing, REINSTALL)
     return Finding("ok", "DLL", "It is of the same version as xlwings.")
 
@@ -67,24 +79,42 @@ def _synced(python: Path) -> Finding:
     return Finding("ok", "OneDrive", "Python is outside it. Workbooks may be inside.")
 
 
+def _output(command: list[str]) -> bytes:
+    # Files rather than pipes, which the DLL's own child could hold open.
+    with tempfile.TemporaryFile() as out, tempfile.TemporaryFile() as errors:
+        done = subprocess.run(
+            command, stdin=subprocess.DEVNULL, stdout=out, stderr=errors, timeout=START_SECONDS
+        )
+        out.seek(0)
+        errors.seek(0)
+        if done.returncode:
+            raise subprocess.CalledProcessError(done.returncode, command, stderr=errors.read())
+        return out.read()
+
+
 def _start(machine: Machine, python: Path) -> Iterator[Finding]:
     """Start Python as Excel does, and call a function in it."""
     command = [str(python), *entry.FLAGS, "-c", _PROBE, BRIDGES.get(machine.system, "xlwings")]
+    way = "loads xlwings and the functions"
+    if machine.system == WINDOWS:
+        command = [str(machine.python), *entry.FLAGS, "-X", "utf8", "-m", probe.MODULE]
+        command += [str(python), str(_libraries(machine))]
+        way = "answers PF_PRICE through xlwings' DLL"
     try:
-        done = subprocess.run(command, capture_output=True, timeout=START_SECONDS, check=True)
-        milliseconds = float(done.stdout.split()[-1]) * 1000
+        milliseconds = float(_output(command).split()[-1]) * 1000
     except (OSError, ValueError, IndexError, subprocess.SubprocessError) as error:
         said = (getattr(error, "stderr", None) or b"").decode("utf-8", "replace").splitlines()
         cause = said[-1] if said else type(error).__name__
         bridge = {WINDOWS: " pywin32", MAC: " appscript psutil"}.get(machine.system, "")
         remedy = (
             f"Run: pip install --force-reinstall xlwings{bridge}. pfmodel must be installed "
-            "with pip too, since Excel's Python ignores PYTHONPATH."
+            "with pip too, since Excel's Python ignores PYTHONPATH. "
+            "With a bundle, run its Install again."
         )
         yield Finding("FAIL", "Start-up", f"Python stops as Excel would start it: {cause}", remedy)
         return
-    yield Finding("ok", "Start-up", "Python starts, and loads xlwings and the functions.")
-    text = f"A call takes {milliseconds:.1f} ms in Python."
+    yield Finding("ok", "Start-up", f"Python starts, and {way}.")
+    text = f"A call takes {milliseconds:.1f} ms."
     remedy = "For many cases, give one formula a range of overrides rather than filling it down."
     slow = milliseconds > SLOW_MILLISECONDS
     yield Finding("note", "Speed", text, remedy) if slow else Finding("ok", "Speed", text)
@@ -102,6 +132,17 @@ def _trust(machine: Machine) -> Finding:
                 remedy = "See File > Options > Trust Center, or ask whoever manages this computer."
                 return Finding("FAIL", "Trust Center", text, remedy)
     return Finding("ok", "Trust Center", "No setting was found that blocks the add-in.")
+
+
+def _defender(machine: Machine) -> Finding:
+    if rules := defender.blocking(machine.registry):
+        text = " ".join(f"Rule {rule} blocks {defender.RULES[rule]}." for rule in rules)
+        remedy = (
+            "Ask whoever manages this computer for an exclusion. Until then, `pfmodel run` does "
+            "the buttons' work on a saved workbook, and `pfmodel recalc` calculates it."
+        )
+        return Finding("FAIL", "Defender", text, remedy)
+    return Finding("ok", "Defender", "No rule was found that stops Excel from starting Python.")
 
 
 def _copies(machine: Machine) -> Finding:
@@ -150,6 +191,7 @@ def examine(machine: Machine) -> Iterator[Finding]:
     if machine.system == WINDOWS:
         yield _dll(machine)
         yield _trust(machine)
+        yield _defender(machine)
     yield _synced(python)
     yield _copies(machine)
     yield from _start(machine, python)

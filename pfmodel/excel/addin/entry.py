@@ -5,7 +5,6 @@ each answer, joined by commas. A reply is its kind, a comma and its text. Each t
 hexadecimal, so that no code page or quoting can change it.
 """
 
-import atexit
 import os
 import sys
 from collections.abc import Iterator
@@ -13,7 +12,13 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from pfmodel.excel import loading
+from pfmodel.excel.addin import environment
+from pfmodel.excel.library import load_xlwings
+
 MODULE = "pfmodel.excel.addin.entry"
+# It leads each request, unless the add-in is an older one.
+CURRENT = "0002,"
 # Ignore PYTHONPATH and its kin, and keep the current directory off sys.path.
 FLAGS = ("-E", "-P")
 # xlwings imports each of these if it is installed, which would add seconds to the first call.
@@ -42,8 +47,7 @@ def decode(digits: str) -> str:
 
 def find_book(window: str, name: str) -> Any:
     """The workbook by its name, since its path may be a OneDrive address."""
-    import xlwings
-
+    xlwings = load_xlwings()
     if window:
         from xlwings import _xlwindows
 
@@ -55,8 +59,12 @@ def find_book(window: str, name: str) -> Any:
 
 def answer(request: str) -> str:
     """Run the macro that `request` asks for."""
+    loading.wait()
     from pfmodel.excel import macros
+    from pfmodel.excel.outdated import REINSTALL
 
+    advice = "" if request.startswith(CURRENT) else f"\n\n{REINSTALL}"
+    request = request.removeprefix(CURRENT)
     try:
         confirmed, macro, window, name, *answers = map(decode, request.strip().split(","))
         book = find_book(window, name) if name else None
@@ -65,7 +73,7 @@ def answer(request: str) -> str:
         text = f"The workbook could not be reached ({cause}). In a terminal, run: pfmodel doctor"
         return f"failed,{encode(text)}"
     reply = macros.run(macro, book, answers, confirmed == "yes")
-    return f"{reply.kind},{encode(reply.text)}"
+    return f"{reply.kind},{encode(reply.text + advice)}"
 
 
 def main(arguments: list[str]) -> None:
@@ -73,16 +81,15 @@ def main(arguments: list[str]) -> None:
     # Excel's current directory may be a workbook's folder.
     os.chdir(sys.prefix)
     if arguments[0] == "serve":
+        environment.mend()
         with lean_imports():
+            load_xlwings()
             from xlwings import com_server
 
         com_server.serve(arguments[1])  # type: ignore[no-untyped-call]
         return
     reply = answer((folder / "request").read_text("ascii"))
     (folder / "reply").write_text(reply, "ascii")
-    if mac := sys.modules.get("xlwings._xlmac"):
-        # On exit, xlwings would run any open workbook's macro named CleanUp.
-        atexit.unregister(mac.cleanup)
 
 
 if __name__ == "__main__":

@@ -11,6 +11,8 @@ NO_EXCEL = (
     "The add-in needs Excel for Windows or Mac. Here, `pfmodel recalc` calculates workbooks, and "
     "`pfmodel addin build` writes the add-in's file."
 )
+STORE = "This Python is from the Microsoft Store, so Excel cannot see what it installs."
+STORE_REMEDY = "Install pfmodel in a Python from python.org, or from a pfmodel bundle."
 
 
 def files(machine: Machine) -> dict[Path, bytes]:
@@ -34,14 +36,15 @@ def missing_dll(folder: Path) -> str | None:
 
 
 def _check_windows(machine: Machine) -> None:
+    if machine.from_store:
+        raise FileError(f"{STORE} {STORE_REMEDY}")
     if missing := missing_dll(machine.libraries):
         raise FileError(f"{missing} Run: pip install --force-reinstall --no-deps xlwings")
-    path = str(machine.interpreter)
-    # The DLL starts Python through the ANSI code page, and expands $(...) in the command.
-    if "$(" in path or path.encode(machine.code_page, "replace").decode(machine.code_page) != path:
+    if not machine.can_start(machine.interpreter):
         raise FileError(
-            f"Excel cannot start {path}, because of a character in its path. "
-            r"Install pfmodel in a folder with a plain name, such as C:\pfmodel."
+            f"Excel cannot start {machine.interpreter}, because of a character in its path. "
+            r"Install pfmodel in a folder with a plain name, such as C:\pfmodel. "
+            r"With a bundle, run: Install C:\pfmodel"
         )
 
 

@@ -1,6 +1,7 @@
 """The computer that the add-in is installed on, and where each part of it goes."""
 
 import contextlib
+import ctypes
 import json
 import os
 import subprocess
@@ -26,8 +27,10 @@ class Registry:
 
     api: Any
 
-    def get(self, key: str, name: str) -> Any:
-        with contextlib.suppress(OSError), self.api.OpenKey(self.api.HKEY_CURRENT_USER, key) as at:
+    def get(self, key: str, name: str, shared: bool = False) -> Any:
+        """A value of the user's, or if `shared`, of the whole computer's."""
+        root = self.api.HKEY_LOCAL_MACHINE if shared else self.api.HKEY_CURRENT_USER
+        with contextlib.suppress(OSError), self.api.OpenKey(root, key) as at:
             return self.api.QueryValueEx(at, name)[0]
         return None
 
@@ -43,9 +46,18 @@ class Registry:
 def _libraries() -> Path:
     """Where pip put xlwings' DLLs, which is beside Python unless it was told otherwise."""
     for file in metadata.files("xlwings") or ():
-        if file.name == dll_name(64):
+        if file.name == dll_name(64) and Path(str(file.locate())).is_file():
             return Path(str(file.locate())).resolve().parent
     return Path(sys.prefix)
+
+
+def _short_name(path: Path) -> Path:
+    """The path in Windows' 8.3 names, which are plain. Not every disk keeps them."""
+    if sys.platform == "win32":
+        name = ctypes.create_unicode_buffer(32768)
+        if ctypes.windll.kernel32.GetShortPathNameW(str(path), name, len(name)):
+            return Path(name.value)
+    return path
 
 
 def _processes() -> list[str]:
@@ -72,6 +84,19 @@ class Machine:
     registry: Registry = field(default_factory=lambda: Registry(None))
     code_page: str = "mbcs"
     processes: Callable[[], list[str]] = _processes
+    short_name: Callable[[Path], Path] = _short_name
+    # The Python that a virtual environment was made from.
+    base: Path = Path(sys.base_prefix)
+
+    def can_start(self, python: Path) -> bool:
+        """The DLL starts Python through the ANSI code page, and expands $(...) in the command."""
+        path = str(python)
+        passed = path.encode(self.code_page, "replace").decode(self.code_page)
+        return passed == path and "$(" not in path
+
+    @property
+    def from_store(self) -> bool:
+        return any(part.lower() == "windowsapps" for part in self.python.parts + self.base.parts)
 
     @property
     def addin(self) -> Path:
@@ -85,8 +110,11 @@ class Machine:
     @property
     def interpreter(self) -> Path:
         """The Python to record: this one, and on Windows its twin that opens no console."""
+        if self.system != WINDOWS:
+            return self.python
         quiet = self.python.with_name("pythonw.exe")
-        return quiet if self.system == WINDOWS and quiet.is_file() else self.python
+        python = quiet if quiet.is_file() else self.python
+        return python if self.can_start(python) else self.short_name(python.parent) / python.name
 
     def recorded(self) -> Path | None:
         if self.system == WINDOWS:

@@ -1,0 +1,107 @@
+"""`doctor --excel`: a template and the self-test, in an Excel that is started for the purpose."""
+
+import contextlib
+import tempfile
+import time
+from collections.abc import Iterator
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from pfmodel import templates
+from pfmodel.excel import selftest
+from pfmodel.excel.addin.doctor import REINSTALL, Finding
+from pfmodel.excel.addin.machine import WINDOWS, Machine
+
+SEND = "Send us the report."
+
+
+def start_excel() -> Any:
+    # Dispatch, unlike DispatchEx, would join an Excel that the user has open.
+    return import_module("win32com.client").DispatchEx("Excel.Application")
+
+
+def _cells(values: Any) -> list[Any]:
+    return [cell for row in values for cell in row] if isinstance(values, tuple) else [values]
+
+
+def _template(book: Any) -> Finding:
+    start = time.perf_counter()
+    book.Application.CalculateFull()
+    seconds = time.perf_counter() - start
+    calls = [
+        (formula, value)
+        for sheet in book.Worksheets
+        for formula, value in zip(
+            _cells(sheet.UsedRange.Formula), _cells(sheet.UsedRange.Value2), strict=True
+        )
+        if str(formula).startswith("=") and "PF_" in formula
+    ]
+    # COM gives numbers as floats, and errors as integers.
+    bad = [(formula, value) for formula, value in calls if type(value) is int]
+    if bad:
+        first = f"{bad[0][0]}, with Excel's error {bad[0][1] & 0xFFFF}"
+        return Finding("FAIL", "Template", f"{len(bad)} of {len(calls)} calls fail: {first}.", SEND)
+    if not calls:
+        return Finding("FAIL", "Template", "Excel shows no PF_ formula in it.", SEND)
+    return Finding("ok", "Template", f"{len(calls)} calls were calculated in {seconds:.1f} s.")
+
+
+def _self_test(book: Any) -> Finding:
+    book.Application.CalculateFull()
+    count, first = len(selftest.checks()), selftest.FIRST_ROW + 1
+    rows = book.Worksheets(selftest.SHEET).Range(f"A{first}:D{first + count - 1}").Value2
+    if failed := [f"{label} gave {found}" for label, _, found, said in rows if said != "pass"]:
+        text = f"{len(failed)} of {count} checks fail: {'; '.join(failed)}."
+        return Finding("FAIL", "Self-test", text, SEND)
+    return Finding("ok", "Self-test", f"All {count} checks pass.")
+
+
+def _try(excel: Any, addin: Path, folder: Path, opened: list[Any]) -> Iterator[Finding]:
+    excel.Visible = True  # A security prompt must be seen to be answered.
+    yield Finding("ok", "Excel", f"{excel.Version}, build {excel.Build}, {excel.OperatingSystem}")
+    # An Excel that a program starts does not load its start-up folder.
+    opened.append(excel.Workbooks.Open(str(addin), 0, True))
+    for name, data, judge in (
+        ("pfmodel-doctor-project.xlsx", templates.build("project"), _template),
+        ("pfmodel-doctor-self-test.xlsx", selftest.workbook(), _self_test),
+    ):
+        (folder / name).write_bytes(data)
+        opened.append(excel.Workbooks.Open(str(folder / name)))
+        yield judge(opened[-1])
+
+
+def _leave(excel: Any, opened: list[Any]) -> None:
+    for book in reversed(opened):
+        with contextlib.suppress(Exception):
+            book.Close(False)
+    with contextlib.suppress(Exception):
+        # Windows may have given this Excel a workbook that the user opened meanwhile.
+        if excel.Workbooks.Count:
+            excel.UserControl = True
+        else:
+            excel.Quit()
+
+
+def examine(machine: Machine) -> Iterator[Finding]:
+    if machine.system != WINDOWS:
+        remedy = "On a Mac, press Self-test on the pfmodel tab."
+        yield Finding("FAIL", "Excel", "--excel needs Excel for Windows.", remedy)
+        return
+    if not machine.addin.is_file():
+        yield Finding("FAIL", "Excel", "It was not started, as there is no add-in.", REINSTALL)
+        return
+    try:
+        excel = start_excel()
+    except Exception as error:  # pywin32's errors cannot be named on other systems.
+        remedy = "Install Microsoft 365 or Excel 2021. `pfmodel recalc` needs no Excel."
+        yield Finding("FAIL", "Excel", f"Excel is not installed, or cannot start: {error}", remedy)
+        return
+    opened: list[Any] = []
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        try:
+            yield from _try(excel, machine.addin, Path(folder), opened)
+        except Exception as error:
+            yield Finding("FAIL", "Excel", f"It stopped: {type(error).__name__}: {error}", SEND)
+        finally:
+            _leave(excel, opened)
