@@ -6,8 +6,10 @@ Option Private Module
 
 ' A message box shows about 1,024 characters.
 Private Const PAGE_LENGTH As Long = 900
+' It leads a request, so that Python can tell an older add-in.
+Private Const CURRENT As String = "{{current}}"
 
-Private link As New PythonLink
+Private pressed As String
 Private request As String
 Private job As String
 Private saved(0 To 4) As Variant
@@ -18,8 +20,13 @@ Public Sub PfRunMacro(ByVal macroName As String, ByVal answers As Collection)
         MsgBox "pfmodel is still working on the last button.", vbInformation, "pfmodel"
         Exit Sub
     End If
+    pressed = macroName
+    ' These two open a file, and xlwings can reach Excel only through a workbook's window.
+    If macroName = "selftest" Or macroName = "new_model" Then
+        If Application.ActiveWorkbook Is Nothing Then Application.Workbooks.Add
+    End If
     If Not Application.ActiveWorkbook Is Nothing Then bookName = Application.ActiveWorkbook.Name
-#If Not Mac Then
+#If Mac = 0 Then
     handle = CStr(Application.Hwnd)
 #End If
     request = Encoded(macroName) & "," & Encoded(handle) & "," & Encoded(bookName)
@@ -37,10 +44,12 @@ Private Sub Send(ByVal confirmed As String)
     Application.EnableCancelKey = xlErrorHandler
     Application.StatusBar = "pfmodel is working..."
 #If Mac Then
-    job = link.Begin(Encoded(confirmed) & "," & request)
+    job = pfLink.Begin(CURRENT & Encoded(confirmed) & "," & request)
     LookLater
 #Else
-    reply = link.Answer(Encoded(confirmed) & "," & request)
+    ' Or a long job brings up "waiting for another application to complete an OLE action".
+    Application.DisplayAlerts = False
+    reply = pfLink.Answer(CURRENT & Encoded(confirmed) & "," & request)
     Finish reply
 #End If
     Exit Sub
@@ -57,7 +66,7 @@ Public Sub PfLookForReply()
     Dim reply As String
     If job = "" Then Exit Sub
     On Error GoTo Failed
-    reply = link.Collect(job)
+    reply = pfLink.Collect(job)
     If reply = "running" Then
         LookLater
     Else
@@ -80,6 +89,9 @@ Private Sub Finish(ByVal reply As String)
     Else
         words = "Python did not answer. In a terminal, run: pfmodel doctor" & vbLf & vbLf & reply
     End If
+#If Mac = 0 Then
+    If kind = "done," And pressed = "mend_links" Then words = words & EnteredAgain()
+#End If
     Do While Len(words) > PAGE_LENGTH
         If MsgBox(Left$(words, PAGE_LENGTH) & "...", vbOKCancel, "pfmodel") = vbCancel Then Exit Sub
         words = Mid$(words, PAGE_LENGTH + 1)
@@ -92,6 +104,17 @@ Private Sub Finish(ByVal reply As String)
         MsgBox words, vbInformation, "pfmodel"
     End If
 End Sub
+
+#If Mac = 0 Then
+Private Function EnteredAgain() As String
+    Dim entered As Long, refused As Long, words As String
+    On Error Resume Next
+    PfEnterAgain Application.ActiveWorkbook, entered, refused
+    If entered > 0 Then words = " Formulas entered again, so that Excel knows their functions: " & entered & "."
+    If refused > 0 Then words = words & " Formulas that could not be entered again: " & refused & ". Unprotect their sheets, and press Mend links."
+    EnteredAgain = words
+End Function
+#End If
 
 ' With no workbook open there is no calculation mode, so one failure must not stop the rest.
 Private Sub SaveSettings()

@@ -6,58 +6,129 @@ Private Const RETRY_SECONDS As Long = 10
 ' Excel turns a whole array into #VALUE! if a text in it is longer.
 Private Const LONGEST_IN_ARRAY As Long = 255
 
-Private link As PythonLink
+' A range of this many cells goes as only its filled ones, if they are under half of it.
+Private Const FEWEST_TO_PACK As Long = 64
+' PythonLink's error when there is no Python.
+Private Const NOT_STARTED As Long = 1000
+
+' Formulas and buttons share it. A worksheet formula cannot read a variable.
+Public pfLink As New PythonLink
+Public pfCallCount As Double
 Private failedAt As Date
+Private failure As String
 
 Public Function PfCompute(ByVal functionName As String, ByVal given As Variant, ByVal more As Variant) As Variant
-    Dim python As Object, values() As Variant, places As String, total As Long, i As Long
-    On Error GoTo Refused
-    Set python = Running()
-    If python Is Nothing Then
-        PfCompute = CVErr(xlErrNA)
+    Dim arguments() As Variant, in1904 As Boolean, total As Long, i As Long
+    pfCallCount = pfCallCount + 1
+    ' A sheet of calls fails at once, not one start at a time.
+    If Abs(Now - failedAt) * 86400 < RETRY_SECONDS Then
+        PfCompute = Unanswered(functionName, failure, xlErrNA)
         Exit Function
     End If
-    ReDim values(0 To UBound(given) + UBound(more) + 2)
+    On Error GoTo Refused
+    in1904 = CallerIn1904()
+    ReDim arguments(0 To UBound(given) + UBound(more) + 2)
     For i = 0 To UBound(given)
-        Take values, total, places, given(i)
+        Take arguments, total, in1904, given(i)
     Next i
     For i = 0 To UBound(more)
-        Take values, total, places, more(i)
+        Take arguments, total, in1904, more(i)
     Next i
-    values(total) = Chr$(1) & places
-    ' No workbook goes with the call: xlwings would look in it for code.
-    PfCompute = Shown(python.CallUDF("pfmodel.excel.udfs", functionName, values))
+    On Error GoTo Failed
+    PfCompute = Shown(pfLink.Ask("compute", Array(functionName, in1904, arguments)))
     Exit Function
 Refused:
     PfCompute = CVErr(xlErrValue)
-End Function
-
-' Nothing if Python will not start. A sheet of calls then fails at once, not one start at a time.
-Private Function Running() As Object
-    If Abs(Now - failedAt) * 86400 < RETRY_SECONDS Then Exit Function
-    On Error GoTo Failed
-    If link Is Nothing Then Set link = New PythonLink
-    Set Running = link.Connect()
     Exit Function
 Failed:
-    failedAt = Now
+    ' The cause of a failure in Python is at the end of its traceback.
+    failure = Right$(Err.Description, 600)
+    If Err.Number = NOT_STARTED Then
+        failedAt = Now
+        PfCompute = Unanswered(functionName, failure, xlErrNA)
+    Else
+        PfCompute = Unanswered(functionName, failure, xlErrValue)
+    End If
 End Function
 
-' Add an argument's values, and its line of places as pfmodel/excel/marshal.py reads it.
-Private Sub Take(ByRef values() As Variant, ByRef total As Long, ByRef places As String, Optional ByRef argument As Variant)
+' For a function that may take long.
+Public Function PfComputeCostly(ByVal functionName As String, ByVal given As Variant, ByVal more As Variant) As Variant
+    Dim alerts As Boolean
+    If InWizard() Then
+        pfCallCount = pfCallCount + 1
+        PfComputeCostly = CVErr(xlErrNA)
+        Exit Function
+    End If
+    ' No "waiting for an OLE action". Excel may refuse a formula this setting.
+    On Error Resume Next
+    alerts = Application.DisplayAlerts
+    Application.DisplayAlerts = False
+    PfComputeCostly = PfCompute(functionName, given, more)
+    Application.DisplayAlerts = alerts
+End Function
+
+' The function wizard calls at each keystroke. It disables this control, which is how xlwings tells.
+Private Function InWizard() As Boolean
+    On Error Resume Next
+    InWizard = Not Application.CommandBars("Standard").Controls(1).Enabled
+End Function
+
+Private Function CallerIn1904() As Boolean
+    On Error Resume Next
+    CallerIn1904 = Application.ThisCell.Worksheet.Parent.Date1904
+End Function
+
+Private Function Unanswered(ByVal functionName As String, ByVal cause As String, ByVal code As Long) As Variant
+    If functionName = "PF_EXPLAIN" Or functionName = "PF_WHY" Then
+        Unanswered = "Python did not answer. In a terminal, run: pfmodel doctor. " & cause
+    Else
+        Unanswered = CVErr(code)
+    End If
+End Function
+
+' Add an argument as pfmodel/excel/packed.py reads it.
+Private Sub Take(ByRef arguments() As Variant, ByRef total As Long, ByRef in1904 As Boolean, Optional ByRef argument As Variant)
     Dim area As Range
     If IsObject(argument) Then
         Set area = argument
         ' Value2 would give the first area and drop the rest.
         If area.Areas.Count > 1 Then Err.Raise 5
-        values(total) = InUse(area).Value2
-        places = places & area.Row & vbTab & area.Column & vbTab & area.Worksheet.Name
-    ElseIf Not IsMissing(argument) Then
-        values(total) = argument
+        If area.Worksheet.Parent.Date1904 Then in1904 = True
+        arguments(total) = Packed(area.Row & vbTab & area.Column & vbTab & area.Worksheet.Name, InUse(area).Value2)
+    ElseIf IsMissing(argument) Then
+        arguments(total) = Array("", Empty)
+    Else
+        arguments(total) = Array("", argument)
     End If
-    places = places & vbLf
     total = total + 1
 End Sub
+
+' COM's time goes by the cell, filled or not.
+Private Function Packed(ByVal place As String, ByRef values As Variant) As Variant
+    Dim kept() As Variant, positions() As Long, cell As Variant, size As Long, most As Long, filled As Long, position As Long
+    If IsArray(values) Then size = UBound(values, 1) * UBound(values, 2)
+    If size < FEWEST_TO_PACK Then GoTo Whole
+    most = size \ 2
+    ReDim kept(0 To most)
+    ReDim positions(0 To most)
+    ' The first cell always goes, as an array cannot be empty.
+    For Each cell In values
+        If position = 0 Or Not IsEmpty(cell) Then
+            kept(filled) = cell
+            positions(filled) = position
+            filled = filled + 1
+            If filled > most Then Exit For
+        End If
+        position = position + 1
+    Next cell
+    If filled > most Then GoTo Whole
+    ReDim Preserve kept(0 To filled - 1)
+    ReDim Preserve positions(0 To filled - 1)
+    Packed = Array(place, kept, positions, UBound(values, 1), UBound(values, 2))
+    Exit Function
+Whole:
+    Packed = Array(place, values)
+End Function
 
 ' Whole columns and rows end where the sheet's contents do.
 Private Function InUse(ByVal area As Range) As Range

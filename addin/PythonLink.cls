@@ -1,8 +1,9 @@
 ' The only way to Python. It is a class because a worksheet formula cannot call into one.
 ' It reads nothing from a workbook or its folder: only what `pfmodel addin install` recorded.
+' Mac may be 1, and Not 1 is true, so no directive uses Not.
 Option Explicit
 
-#If Not Mac Then
+#If Mac = 0 Then
 Private Declare PtrSafe Function LoadLibraryExW Lib "kernel32" (ByVal path As LongPtr, ByVal reserved As LongPtr, ByVal flags As Long) As LongPtr
 #If Win64 Then
 Private Declare PtrSafe Function XLPyDLLActivateAuto Lib "{{dll64}}" (ByRef server As Variant, ByVal commandLine As String, ByVal mode As Long) As Long
@@ -20,20 +21,55 @@ Private Const NOT_STARTED As Long = 1000
 
 ' The same for every workbook, so the DLL keeps one process for all of them.
 Private launch As String
+Private running As Object
+' COM may still list a dead server (0x800706BA). A new command line makes the DLL pick a new CLSID.
+Private restarts As Long
 
-Public Function Connect() As Object
+' Call a function of pfmodel/excel/udfs.py. None changes anything, so it is safe to try again.
+Public Function Ask(ByVal functionName As String, ByVal arguments As Variant) As Variant
+    Dim reply As Variant, done As Boolean
+    If Not running Is Nothing Then done = Answered(functionName, arguments, reply)
+    If Not done Then
+        Connect
+        If Not Answered(functionName, arguments, reply) Then Err.Raise NOT_STARTED, "pfmodel", "Python stopped during the call."
+    End If
+    Ask = reply
+End Function
+
+' False if Python has gone.
+Private Function Answered(ByVal functionName As String, ByRef arguments As Variant, ByRef reply As Variant) As Boolean
+    Dim code As Long, cause As String
+    On Error Resume Next
+    ' No workbook goes with the call: xlwings would look in it for code.
+    reply = running.CallUDF("pfmodel.excel.udfs", functionName, arguments)
+    code = Err.Number
+    cause = Err.Description
+    On Error GoTo 0
+    Select Case code
+        Case 0
+            Answered = True
+        Case 462, &H800706BA, &H800706BE, &H800706BF, &H800706B5, &H80010007, &H80010012, &H80010108, &H800401FD
+            Set running = Nothing
+            restarts = restarts + 1
+        Case Else
+            Err.Raise code, "pfmodel", cause
+    End Select
+End Function
+
+Private Sub Connect()
 #If Mac Then
-    Err.Raise NOT_STARTED, "pfmodel", "Excel for Mac cannot call Python from a formula."
+    Err.Raise NOT_STARTED, "pfmodel", "Excel for Mac cannot call Python from a formula. Press Solve and write values."
 #Else
     Dim server As Variant
     If launch = "" Then Prepare
-    If XLPyDLLActivateAuto(server, launch, START_IF_NEEDED) <> 0 Then
+    If XLPyDLLActivateAuto(server, launch & " " & restarts, START_IF_NEEDED) <> 0 Then
         launch = ""
+        restarts = restarts + 1
         Err.Raise NOT_STARTED, "pfmodel", CStr(server)
     End If
-    Set Connect = server
+    Set running = server
 #End If
-End Function
+End Sub
 
 #If Mac Then
 ' Python cannot reach Excel while VBA runs, so it is left running and asked for its reply later.
@@ -46,9 +82,9 @@ Public Function Collect(ByVal job As String) As String
 End Function
 #Else
 Public Function Answer(ByVal request As String) As String
-    Dim python As Object
-    Set python = Connect()
-    Answer = python.Str(python.Call(python.Module("{{entry}}"), "answer", python.Tuple(request)))
+    ' This replaces a dead Python. The job itself may change cells, so it is never tried twice.
+    Ask "load", Array()
+    Answer = running.Str(running.Call(running.Module("{{entry}}"), "answer", running.Tuple(request)))
 End Function
 
 Private Sub Prepare()

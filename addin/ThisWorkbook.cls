@@ -1,21 +1,31 @@
 Option Explicit
 
-#If Not Mac Then
+#If Mac = 0 Then
 Private WithEvents host As Application
+Private described As Boolean
 
-' Excel refuses help for a function until a workbook is showing, so wait for one if need be.
 Private Sub Workbook_Open()
-    If Not Described() Then Set host = Application
+    Dim book As Workbook
+    Set host = Application
+    Describe
+    For Each book In Application.Workbooks
+        PfOpened book
+    Next book
+End Sub
+
+Private Sub host_WorkbookOpen(ByVal Wb As Workbook)
+    If Not Wb.IsAddin Then PfOpened Wb
 End Sub
 
 Private Sub host_WorkbookActivate(ByVal Wb As Workbook)
-    If Described() Then Set host = Nothing
+    If Not described Then Describe
 End Sub
 
-Private Function Described() As Boolean
+' Excel refuses help for a function until a workbook is showing.
+Private Sub Describe()
     On Error Resume Next
     PfDescribeFunctions
-    Described = (Err.Number = 0)
+    described = (Err.Number = 0)
     ThisWorkbook.Saved = True
-End Function
+End Sub
 #End If

@@ -1,8 +1,8 @@
 """Cell values on their way between Excel's COM bridge and our functions.
 
 COM cannot carry an error value back from Python, so errors travel as their text, which the add-in's
-wrappers turn into `CVErr` values. The wrappers also add a last argument that says which cells the
-other arguments came from.
+wrappers turn into `CVErr` values. `from_excel` reads the calls of an older add-in, which sends each
+range whole, and a last argument that says which cells they came from. `packed` reads the others.
 """
 
 import datetime as dt
@@ -58,14 +58,14 @@ def from_excel(arguments: Sequence[Any]) -> list[Block]:
     last = grids[-1][0][0] if grids else None
     if isinstance(last, str) and last.startswith(PLACES_MARK):
         grids.pop()
-        origins = [_place(line) for line in last[1:].split("\n")] + origins
+        origins = [to_place(line) for line in last[1:].split("\n")] + origins
     return [
         Block([[to_cell(value) for value in row] for row in grid], origin)
         for grid, origin in zip(grids, origins, strict=False)
     ]
 
 
-def _place(line: str) -> Place | None:
+def to_place(line: str) -> Place | None:
     if not line:
         return None
     row, column, sheet = line.split("\t", 2)

@@ -6,12 +6,15 @@ import sys
 import tempfile
 import time
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import xlsxwriter
 from xlsxwriter.utility import xl_range, xl_rowcol_to_cell
 
+from pfmodel.errors import PfmodelError
+from pfmodel.excel.library import load_xlwings
 from pfmodel.functions.cells import Block, Cell, CellError
 from pfmodel.functions.declared.project import ONE_YEAR
 from pfmodel.functions.table import FUNCTIONS, Example, call
@@ -20,6 +23,7 @@ from pfmodel.templates.kit import styles
 SHEET, CALLS = "Self-test", "Calls"
 FIRST_ROW = 4
 TOLERANCE = 1e-6
+_MAC_CONTAINERS = ("Containers/com.microsoft.Excel/Data", "Group Containers/UBF8T346G9.Office")
 _ERROR_TYPES = {CellError.VALUE: 3, CellError.NUM: 6}
 
 # What can go wrong between Excel and Python. In ONE_YEAR the price is 55 + 50 × (1 + target_irr).
@@ -148,20 +152,34 @@ def workbook(live: bool = True) -> bytes:
     return file.getvalue()
 
 
-def _excel(book: Any) -> Any:
-    import xlwings
+def _folder(live: bool) -> str:
+    """A new folder that Excel may read: on a Mac, one within its sandbox."""
+    for container in () if live else _MAC_CONTAINERS:
+        with suppress(OSError):
+            return tempfile.mkdtemp(prefix="pfmodel-", dir=Path.home() / "Library" / container)
+    return tempfile.mkdtemp()
 
-    return xlwings.apps.active if book is None else book.app
+
+def _enter_again(calls: Any) -> None:
+    """Excel may leave a function's name in a file unknown until its formula is entered again."""
+    for row, (formula,) in enumerate(calls.range(f"A1:A{calls.used_range.last_cell.row}").formula2):
+        if formula.startswith("=") and "PF_" in formula:
+            calls.range(xl_rowcol_to_cell(row, 0)).formula2 = formula.replace("_xludf.", "")
 
 
 def run(book: Any) -> str:
     """Open the self-test in the Excel that has `book`, which is left alone, and report on it."""
+    excel = load_xlwings().apps.active if book is None else book.app
+    if excel is None:
+        raise PfmodelError("Open any workbook, or a blank one, and press Self-test again.")
     live = sys.platform != "darwin"
     # Excel cannot open two files of one name.
-    path = Path(tempfile.mkdtemp(), f"pfmodel-self-test-{secrets.token_hex(2)}.xlsx")
+    path = Path(_folder(live), f"pfmodel-self-test-{secrets.token_hex(2)}.xlsx")
     path.write_bytes(workbook(live))
-    excel = _excel(book)
-    sheet = excel.books.open(str(path)).sheets[SHEET]
+    sheets = excel.books.open(str(path)).sheets
+    sheet = sheets[SHEET]
+    if live:
+        _enter_again(sheets[CALLS])
     excel.calculate()
     labels = [label for label, _, _ in checks()]
     verdicts = sheet.range(xl_range(FIRST_ROW, 3, FIRST_ROW + len(labels) - 1, 3)).value

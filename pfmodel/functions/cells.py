@@ -1,9 +1,9 @@
 """Cell values, and the blocks of them that worksheet functions take and give."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from enum import Enum
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, Self, TypeAlias
 
 from pfmodel.errors import InputError, PfmodelError, SolveError
 
@@ -35,6 +35,17 @@ class CellError(Enum):
 
 Cell: TypeAlias = float | str | bool | CellError | None
 Grid: TypeAlias = Sequence[Sequence[Cell]]
+
+
+class FixedRows(tuple[tuple[Cell, ...], ...]):
+    """Cells that cannot change, so that whoever reads them may keep the result in `readings`."""
+
+    readings: dict[object, Any]
+
+    def __new__(cls, rows: Iterable[Sequence[Cell]]) -> Self:
+        fixed = super().__new__(cls, map(tuple, rows))
+        fixed.readings = {}
+        return fixed
 
 
 class Place(NamedTuple):

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from pfmodel.errors import InputError, PfmodelError
-from pfmodel.functions.cells import Block, Cell, CellError, Grid, Place, refusal
+from pfmodel.functions.cells import Block, Cell, CellError, FixedRows, Grid, Place, refusal
 from pfmodel.functions.dated import (
     value_at,
 )
@@ -91,18 +91,17 @@ def read_request(schema: Schema, inputs: Block, overrides: Sequence[Block]) -> R
         raise refusal(f"The inputs are {inputs.rows[0][0]}.", inputs.origin)
     if inputs.shape[1] < 2:
         raise refusal("The inputs need two columns: names, then values.", inputs.origin)
-    rows = NamedRows(schema)
-    for row, cells in enumerate(inputs.rows):
-        try:
-            rows.read(cells, inputs.place(row), inputs.place(row, 1))
-        except InputError as error:
-            raise (None if rows.dates else layout_fault(schema, inputs, row)) or error from None
+    kept = inputs.rows.readings if isinstance(inputs.rows, FixedRows) else {}
+    # The reading holds its schema, so no other can come to have that id.
+    if (key := (id(schema), inputs.origin)) not in kept:
+        kept[key] = _read_rows(schema, inputs)
+    rows: NamedRows = kept[key]
     request = Request(
         schema,
-        rows.values,
-        places=rows.places,
+        dict(rows.values),
+        places=dict(rows.places),
         origin=inputs.origin,
-        under_calendar=rows.under_calendar,
+        under_calendar=dict(rows.under_calendar),
         in_range=dict(rows.values),
     )
     if len(overrides) % 2:
@@ -120,6 +119,16 @@ def read_request(schema: Schema, inputs: Block, overrides: Sequence[Block]) -> R
     rows.require_passed(passed)
     _doubt_calendars(request)
     return request
+
+
+def _read_rows(schema: Schema, inputs: Block) -> NamedRows:
+    rows = NamedRows(schema)
+    for row, cells in enumerate(inputs.rows):
+        try:
+            rows.read(cells, inputs.place(row), inputs.place(row, 1))
+        except InputError as error:
+            raise (None if rows.dates else layout_fault(schema, inputs, row)) or error from None
+    return rows
 
 
 def _doubt_calendars(request: Request) -> None:

@@ -13,6 +13,7 @@ from functools import cache
 from unittest.mock import MagicMock
 
 from pfmodel.excel.addin.entry import lean_imports
+from pfmodel.excel.library import load_xlwings
 
 WINDOWS_MODULES = [
     "pythoncom",
@@ -55,6 +56,7 @@ def _server():
         xlwings.engines.add(xlwings.Engine(impl=_xlwindows.engine))
         xlwings.engines.active = xlwings.engines["excel"]
         xlwings.func, xlwings.arg, xlwings.ret = udfs.xlfunc, udfs.xlarg, udfs.xlret
+    load_xlwings()
     from xlwings import com_server
 
     return com_server.XLPython()

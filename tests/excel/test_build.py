@@ -16,6 +16,7 @@ from pfmodel.cli import main
 from pfmodel.excel.addin import build, vba
 from pfmodel.excel.macros import MACROS
 from pfmodel.functions.table import FUNCTIONS, Argument
+from tests.excel.vba_host import compiled
 
 
 @pytest.fixture(scope="module")
@@ -95,11 +96,11 @@ def test_the_wizards_help_waits_for_a_workbook():
     excel.add_workbook()
     excel.add_module(
         "Public tries\nSub PfDescribeFunctions()\ntries = tries + 1\n"
-        "If tries = 1 Then Err.Raise 1004\nEnd Sub"
+        "If tries = 1 Then Err.Raise 1004\nEnd Sub\nSub PfOpened(book)\nEnd Sub"
     )
-    code = build.modules()["ThisWorkbook.cls"].replace("Private Sub", "Sub")
+    code = compiled(build.modules()["ThisWorkbook.cls"], 0).replace("Private Sub", "Sub")
     excel.add_module(code.replace("WithEvents", "").replace("Private", "Public"))
     excel.run("Workbook_Open")
-    assert excel.evaluate("host Is Nothing") is False
-    excel.run("host_WorkbookActivate", excel.workbook)
-    assert excel.evaluate("host Is Nothing") is True
+    for _ in range(3):
+        excel.run("host_WorkbookActivate", excel.workbook)
+    assert excel.evaluate("tries") == 2

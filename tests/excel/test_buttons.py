@@ -40,6 +40,7 @@ class Button:
     def run(self, *request):
         self.calls.append(request)
         excel = self.excel.app.application
+        self.alerts = excel.vba_get("DisplayAlerts", [])
         for name, value in zip(SETTINGS, (-4135, False, False, False, "Half way"), strict=True):
             excel.vba_set(name, value)
         reply = self.replies.pop(0)
@@ -72,7 +73,7 @@ class Button:
         return self.excel.dialogs[-1][1]
 
 
-@pytest.fixture(params=[False, True], ids=["windows", "mac"])
+@pytest.fixture(params=[0, 1, -1], ids=["windows", "mac=1", "mac=-1"])
 def button(request, monkeypatch):
     return lambda *replies, **rest: Button(monkeypatch, request.param, replies, **rest)
 
@@ -103,6 +104,12 @@ def test_when_python_dies_the_settings_come_back_and_the_button_works_again(butt
     assert pressed.press("wind") == "No inputs."
 
 
+def test_a_long_job_raises_no_ole_alert(monkeypatch):
+    pressed = Button(monkeypatch, 0, [Reply("done", "Done")])
+    pressed.press("wind")
+    assert pressed.alerts is False
+
+
 def test_a_long_reply_is_shown_whole(button):
     pressed = button(Reply("done", "x" * 1500))
     pressed.press("wind")
@@ -119,7 +126,9 @@ def test_a_workbook_that_cannot_be_reached_is_a_reply(monkeypatch):
 
 def test_a_mac_job_imports_nothing_from_its_folder(tmp_path):
     (tmp_path / "pfmodel.py").write_text("raise SystemExit(3)")
-    (tmp_path / "request").write_text(",".join(map(entry.encode, ["no", "unknown", "", ""])))
+    (tmp_path / "request").write_text(
+        entry.CURRENT + ",".join(map(entry.encode, ["no", "unknown", "", ""]))
+    )
     command = [sys.executable, *entry.FLAGS, "-m", entry.MODULE, "job"]
     subprocess.run(command, cwd=tmp_path, check=True)
     kind, text = (tmp_path / "reply").read_text().split(",")

@@ -33,7 +33,9 @@ class Sheets(dict):
 def book():
     sheets = Sheets({"market MONTHS": Sheet()})
     app = SimpleNamespace(properties=lambda calculation: nullcontext())
-    return SimpleNamespace(sheets=sheets, sheet_names=sheets.keys(), app=app)
+    return SimpleNamespace(
+        sheets=sheets, sheet_names=sheets.keys(), app=app, api=SimpleNamespace(Date1904=False)
+    )
 
 
 @pytest.fixture
@@ -43,6 +45,21 @@ def press(book, tmp_path):
         return macros.run("import_market", book, [str(path), what, options], False)
 
     return pressed
+
+
+def test_a_1904_workbook_gets_its_own_dates(book, press):
+    book.api.Date1904 = True
+    press(ROWS, "intervals", "stamp=end")
+    assert book.sheets["Market intervals"].typed("A1:C9")[1][0] == 45322 + 22 / 24 - 1462
+
+
+def test_a_number_format_that_excel_refuses_stops_nothing(book, press, monkeypatch):
+    class Cells(SimpleNamespace):
+        number_format = property()
+
+    cells = Cells(font=SimpleNamespace())
+    monkeypatch.setattr(Sheet, "range", lambda self, address: cells)
+    assert press(ROWS, "both").kind == "done"
 
 
 def test_months_and_intervals_go_to_new_sheets(book, press):

@@ -8,18 +8,39 @@ from types import SimpleNamespace
 import openpyxl
 import pytest
 
-from pfmodel.excel import selftest
+from pfmodel.excel import macros, selftest
 from pfmodel.functions.table import FUNCTIONS
 from pfmodel.workbook.recalc import recalculate_bytes
+
+
+class Calls:
+    """The sheet of calls, which notes each formula that is entered."""
+
+    def __init__(self, excel, address=None):
+        self.excel, self.address = excel, address
+        self.used_range = SimpleNamespace(last_cell=SimpleNamespace(row=2000))
+
+    def range(self, address):
+        return Calls(self.excel, address)
+
+    @property
+    def formula2(self):
+        sheet = openpyxl.load_workbook(io.BytesIO(self.excel.data))[selftest.CALLS]
+        return [[getattr(cell.value, "text", "")] for (cell,) in sheet[self.address]]
+
+    @formula2.setter
+    def formula2(self, text):
+        self.excel.entered[self.address] = text
 
 
 class Excel:
     def __init__(self):
         self.app = self.books = self
-        self.sheets = {selftest.SHEET: self}
+        self.sheets = {selftest.SHEET: self, selftest.CALLS: Calls(self)}
+        self.entered = {}
 
     def open(self, path):
-        self.data = Path(path).read_bytes()
+        self.path, self.data = Path(path), Path(path).read_bytes()
         return self
 
     def calculate(self):
@@ -32,7 +53,9 @@ class Excel:
 
 @pytest.fixture(autouse=True)
 def folder(monkeypatch, tmp_path):
-    monkeypatch.setattr(selftest.tempfile, "mkdtemp", lambda: tmp_path)
+    monkeypatch.setattr(selftest.tempfile, "tempdir", str(tmp_path))
+    monkeypatch.setattr(Path, "home", lambda: tmp_path)
+    (tmp_path / "Library/Containers/com.microsoft.Excel/Data").mkdir(parents=True)
 
 
 @pytest.mark.parametrize("system", ["win32", "darwin"])
@@ -44,6 +67,14 @@ def test_every_function_passes(monkeypatch, system):
     calls = openpyxl.load_workbook(io.BytesIO(excel.data))[selftest.CALLS]
     formulas = [getattr(cell.value, "text", "") for cell in calls["A"]]
     assert any("PF_" in each for each in formulas) == (system == "win32")
+    assert len(excel.entered) == len(selftest.checks()) * (system == "win32")
+    assert ("com.microsoft.Excel" in excel.path.parts) == (system == "darwin")
+
+
+def test_with_no_workbook_the_reply_says_to_open_one(monkeypatch):
+    no_excel = SimpleNamespace(apps=SimpleNamespace(active=None))
+    monkeypatch.setattr(selftest, "load_xlwings", lambda: no_excel)
+    assert macros.run("selftest", None, [], False).text.startswith("Open any workbook")
 
 
 def test_a_wrong_answer_fails_by_name(monkeypatch):

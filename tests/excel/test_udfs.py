@@ -15,7 +15,7 @@ def value2(inputs):
 
 def test_every_function_of_the_table_is_registered_with_its_help(bridge):
     registered = bridge.registered()
-    assert set(registered) == set(FUNCTIONS)
+    assert set(registered) == {*FUNCTIONS, "compute", "load"}
     for name, function in FUNCTIONS.items():
         assert registered[name]["ret"]["doc"] == function.help
         assert registered[name]["args"][0]["doc"] == function.arguments[0].help

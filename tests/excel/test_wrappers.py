@@ -30,8 +30,12 @@ def in_vba(cell):
 
 
 def test_every_function_gives_its_known_answer(excel):
+    assert_known_answers(excel, FUNCTIONS)
+
+
+def assert_known_answers(excel, names):
     top = 20
-    for label, name, example in selftest.checks():
+    for label, name, example in (each for each in selftest.checks() if each[1] in names):
         ranges = []
         for block in selftest._blocks(example):
             ranges.append(excel.fill(top, [[in_vba(cell) for cell in row] for row in block.rows]))
@@ -61,13 +65,13 @@ def test_missing_arguments_are_blanks_that_keep_their_place(excel):
 def test_dates_and_currency_go_as_value2(excel):
     excel.run('Range("D1").Value = DateSerial(2025, 1, 1): Range("E1").Value = CDate(46023)')
     assert excel.value('PF_FLOW_IRR(Array(-100, 110), Range("D1:E1"))') == approx(0.1)
-    assert excel.outside.sent[-1][1] == ((45658.0, 46023.0),)
+    assert excel.outside.sent[-1][2][1][1] == ((45658.0, 46023.0),)
 
 
 def test_whole_columns_and_rows_end_with_the_sheet(excel):
     assert excel.value('PF_PRICE(Range("A:B"))') == approx(115)
     assert excel.value('PF_PRICE(Range("1:8"))') == approx(115)
-    assert [(len(sent[0]), len(sent[0][0])) for sent in excel.outside.sent] == [(8, 2), (8, 2)]
+    assert [sent[2][0][1] for sent in excel.outside.sent] == [tuple(map(tuple, ONE_YEAR))] * 2
 
 
 def test_several_areas_are_refused_not_cut_to_the_first(excel):
@@ -98,8 +102,9 @@ def test_python_is_tried_again_later(excel):
     assert excel.value(f"PF_PRICE({INPUTS})") == approx(115)
 
 
-def test_on_a_mac_a_call_is_an_error_value(monkeypatch):
-    assert Excel(monkeypatch, mac=True).value("PF_FLOW_IRR(Array(-100, 110))") == NA
+@pytest.mark.parametrize("mac", [1, -1])
+def test_on_a_mac_a_call_is_an_error_value(monkeypatch, mac):
+    assert Excel(monkeypatch, mac=mac).value("PF_FLOW_IRR(Array(-100, 110))") == NA
 
 
 def test_every_workbook_gets_the_one_recorded_python(excel):
@@ -108,7 +113,7 @@ def test_every_workbook_gets_the_one_recorded_python(excel):
     excel.fill(1, [["Interpreter_Win", r"C:\other\python.exe"]])
     assert excel.value("PF_FLOW_IRR(Array(-100, 110))") == approx(0.1)
     command = r'"C:\my env\pythonw.exe" -E -P -m pfmodel.excel.addin.entry serve $(CLSID)'
-    assert excel.outside.commands == [command] * 2
+    assert excel.outside.commands == [f"{command} 0"]
     assert excel.outside.loaded == ["C:\\my env\\" + build.dll_name(64)]
 
 

@@ -67,6 +67,8 @@ class Outside(VBAObject):
         self.loads, self.starts = True, True
         self.loaded, self.commands, self.sent = [], [], []
         self.script = None
+        # The error number of each coming call that finds Python dead.
+        self.deaths = []
 
     @method
     def Setting(self, section, key, usual):
@@ -93,6 +95,10 @@ class Outside(VBAObject):
 
     @method
     def CallUDF(self, module, name, arguments):
+        if self.deaths:
+            raise error(self.deaths.pop(0), "The RPC server is unavailable.")
+        if name == "load" and self.bridge is None:
+            return True
         self.sent.append(plain(arguments, com_error))
         return variant(self.bridge.call(name, *self.sent[-1], module=module))
 
@@ -116,10 +122,32 @@ class Outside(VBAObject):
         return value
 
 
+class Toolbar(VBAObject):
+    def __init__(self, enabled):
+        self.enabled = enabled
+
+    @method
+    def Controls(self, number):
+        return self
+
+    @method
+    def Enabled(self):
+        return self.enabled
+
+
+def compiled(text, mac):
+    """The text that VBA compiles. `mac` is that constant's value, and Not works on its bits."""
+    text = re.sub(
+        r"(?m)^#If Not Mac Then", "#If " + ("True" if ~int(mac) else "False") + " Then", text
+    )
+    assert not re.search(r"(?mi)^#.*\bNot\b", text), "the interpreter's own Not is logical"
+    return strip_directives(text, constants={"Mac": int(mac)})
+
+
 class Excel:
     """`members` are the members of Application that the interpreter lacks, by name."""
 
-    def __init__(self, monkeypatch, bridge=None, mac=False, **members):
+    def __init__(self, monkeypatch, bridge=None, mac=0, modules=None, **members):
         self.app = ExcelApplication()
         self.app.add_workbook()
         self.outside = Outside(bridge)
@@ -127,10 +155,18 @@ class Excel:
         application, host = self.app.application, self.app.interpreter.host
         known = host.global_object
         host.global_object = lambda name: self.outside if name == "outside" else known(name)
+        self.date1904 = self.in_wizard = False
         table = type(application)._vba_members
-        for name, stand_in in (
-            {"Hwnd": lambda: 77, "EnableCancelKey": lambda: 1} | members
-        ).items():
+        book = type(application.vba_get("ActiveWorkbook", []))
+        dates = MemberSpec("Date1904", "method", lambda _: self.date1904)
+        monkeypatch.setitem(book._vba_members, "date1904", dates)
+        usual = {
+            "Hwnd": lambda: 77,
+            "EnableCancelKey": lambda: 1,
+            "ThisCell": lambda: application.vba_get("Range", ["Z1"]),
+            "CommandBars": lambda name: Toolbar(not self.in_wizard),
+        }
+        for name, stand_in in (usual | members).items():
             names = stand_in.__code__.co_varnames[: stand_in.__code__.co_argcount]
             spec = MemberSpec(
                 name,
@@ -141,9 +177,9 @@ class Excel:
             )
             monkeypatch.setitem(table, name.lower(), spec)
         self.app.add_module(OUTSIDE, name="StandIns")
-        for file, text in build.modules().items():
+        for file, text in (modules or build.modules()).items():
             name, suffix = file.split(".")
-            text = strip_directives(text, constants={"Mac": mac})
+            text = compiled(text, mac)
             text = re.sub(r"(?m)^Private Declare .*", "", text)
             if name != "ThisWorkbook":
                 self.app.add_module(

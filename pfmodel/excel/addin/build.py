@@ -39,6 +39,7 @@ def _sources() -> Path:
 
 def _source(name: str, **more: str) -> str:
     values = more | {
+        "current": entry.CURRENT,
         "dll32": dll_name(32),
         "dll64": dll_name(64),
         "entry": entry.MODULE,
@@ -56,6 +57,7 @@ def modules() -> dict[str, str]:
     return {name: _source(name) for name in written} | {
         "PfFunctions.bas": vba.wrappers(functions),
         "PfHelp.bas": vba.descriptions(functions),
+        "PfList.bas": vba.function_names(functions),
         "PfErrors.bas": vba.errors(),
         "PfRibbon.bas": vba.callbacks(MACROS),
     }

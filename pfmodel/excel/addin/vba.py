@@ -61,12 +61,20 @@ def _wrapper(function: Function) -> Iterable[str]:
     yield f"Public Function {function.name}({', '.join(parameters)}) As Variant"
     yield "    Dim pfMore As Variant"
     yield f"    pfMore = {OVERRIDES.name if function.overrides else 'Array()'}"
-    yield f'    {function.name} = PfCompute("{function.name}", Array({", ".join(names)}), pfMore)'
+    # PF_WHY runs whichever function it is asked about.
+    compute = "PfComputeCostly" if function.costly or function.name == "PF_WHY" else "PfCompute"
+    yield f'    {function.name} = {compute}("{function.name}", Array({", ".join(names)}), pfMore)'
     yield "End Function"
 
 
 def wrappers(functions: Iterable[Function]) -> str:
     return _module(*map(_wrapper, functions), private=False)
+
+
+def function_names(functions: Iterable[Function]) -> str:
+    names = literal(" ".join(each.name for each in functions)).replace(" & ", " & _\n        ")
+    body = f"    PfFunctionNames = {names}"
+    return _module(["Public Function PfFunctionNames() As String", body, "End Function"])
 
 
 def _description(function: Function) -> Iterable[str]:
@@ -87,7 +95,7 @@ def _description(function: Function) -> Iterable[str]:
 
 def descriptions(functions: Sequence[Function]) -> str:
     calls = [f"    Describe{each.name}" for each in functions]
-    everything = ["#If Not Mac Then", "Public Sub PfDescribeFunctions()", *calls, "End Sub"]
+    everything = ["#If Mac = 0 Then", "Public Sub PfDescribeFunctions()", *calls, "End Sub"]
     return _module(everything, *map(_description, functions), ["#End If"])
 
 

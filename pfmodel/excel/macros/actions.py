@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from pfmodel.errors import FileError, PfmodelError
+from pfmodel.excel.library import load_xlwings
 from pfmodel.excel.macros import live
 from pfmodel.excel.macros.market import import_market
 from pfmodel.excel.macros.table import Reply
@@ -50,7 +51,7 @@ def insert_inputs(book: Any, answers: list[str], confirmed: bool) -> Reply:
     values = [Place(area.sheet, area.top + row, area.left + VALUE) for row in range(area.height)]
     for number, run in groupby(enumerate(lines), lambda each: each[1].number_format):
         rows = [row for row, _ in run]
-        live.cells(book, Area.at(values[rows[0]], len(rows))).number_format = number
+        live.set_format(live.cells(book, Area.at(values[rows[0]], len(rows))), number)
     target.formula = [[line.label, line.name, line.value] for line in lines]
     names = {line.defines: at for line, at in zip(lines, values, strict=True) if line.defines}
     text = f"The inputs are in {area.address}. Their values are illustrative: type your own."
@@ -221,9 +222,7 @@ def _status_bar(book: Any) -> Iterator[None]:
 def _books(book: Any) -> Any:
     if book is not None:
         return book.app.books
-    import xlwings
-
-    return xlwings.books
+    return load_xlwings().books
 
 
 def _target(book: Any, answer: str, suffix: str) -> Path:

@@ -4,6 +4,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from itertools import groupby
 from pathlib import Path
 from typing import Any
@@ -19,6 +20,7 @@ from pfmodel.xlsx.stored import CLASSIC_ERRORS
 from pfmodel.xlsx.structure import absolute
 
 SYNC_SECONDS = 20.0
+_DAYS_TO_1904 = 1462
 _CELLS_A_WRITE = 50_000  # Larger writes time out on a Mac.
 
 
@@ -34,6 +36,17 @@ def needed(book: Any) -> Any:
 
 def cells(book: Any, area: Area) -> Any:
     return book.sheets[area.sheet].range(area.address)
+
+
+def set_format(target: Any, number_format: str) -> None:
+    """Excel may read a format in the user's language and refuse ours. The values matter more."""
+    with suppress(Exception):  # Its errors have no common class on Windows and Mac.
+        target.number_format = number_format
+
+
+def first_day(book: Any) -> int:
+    """The day that the workbook counts its dates from, as a date of the 1900 system."""
+    return _DAYS_TO_1904 if (book.api.date_1904.get() if on_mac() else book.api.Date1904) else 0
 
 
 def must_save(book: Any) -> bool:

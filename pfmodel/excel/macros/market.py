@@ -43,7 +43,8 @@ def _add_sheet(book: Any, title: str, table: "pd.DataFrame", notes: list[str]) -
     area = Area.at(Place(title, 0, 0), len(rows), table.shape[1])
     for column, name in enumerate(table):
         cells = live.cells(book, Area.at(Place(title, 1, column), len(table)))
-        cells.number_format, cells.column_width = _number_format(name), max(len(name) + 3, 11)
+        live.set_format(cells, _number_format(name))
+        cells.column_width = max(len(name) + 3, 11)
     live.write(book, area, rows)
     live.cells(book, Area.at(area.corner, 1, area.width)).font.bold = True
     beside = Area.at(Place(title, 0, area.width + 1), len(notes))
@@ -69,7 +70,7 @@ def import_market(book: Any, answers: list[str], confirmed: bool) -> Reply:
         intervals = tables["Market intervals"] = trace.regular().reset_index()
         if len(intervals) >= SHEET_ROWS:
             raise InputError(f"{len(intervals):,} half hours are more than a sheet has rows.")
-        intervals["interval_start"] = intervals.interval_start.map(to_serial)
+        intervals["interval_start"] = intervals.interval_start.map(to_serial) - live.first_day(book)
     source = f"Read from {listed(PurePath(file).name for file in files)}."
     cap = [f"The cap's strike is {strike:g}."] * (what != "intervals")
     with book.app.properties(calculation="manual"):
