@@ -14,11 +14,16 @@ from pfmodel.audit.source import SeveralProjectsError, find_project
 from pfmodel.finance.outputs import LINES
 from pfmodel.finance.solve import LOAN_PARTS, read_inputs
 from pfmodel.templates.kit.book import Book
+from pfmodel.workbook.notice import NOTHING
 from pfmodel.workbook.recalc import Report, recalculate_bytes
 
 __all__ = ["SeveralProjectsError", "audit", "find_project", "uncalculated"]
 
 TITLE = "Audit workbook"
+_BANNER = (
+    f'IF(IFERROR(check_reconciliation,FALSE),"{NOTHING}",'
+    '"NOT AS SOLVED: price and debt are held. To solve again, export from the model.")'
+)
 
 
 def audit(inputs: Mapping[str, object], title: str = TITLE) -> tuple[bytes, Report]:
@@ -34,7 +39,7 @@ def uncalculated(inputs: Mapping[str, object], title: str = TITLE) -> bytes:
     model, result = lay_out(read_inputs(inputs))
     formulas = patterns(model)
     model.sheets[:] = [page for page in model.sheets if page.rows]
-    book = Book("audit", title)
+    book = Book("audit", title, banner=_BANNER)
     guide, inputs_sheet = book.sheet("Guide"), book.sheet("Inputs")
     for page in model.sheets:
         write_page(book.sheet(page.title), page, formulas)

@@ -1,5 +1,6 @@
 """The commands that write and recalculate workbooks."""
 
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -32,6 +33,10 @@ def demo(output: Path, force: bool) -> None:
 
     write_new(output, build("project"), force)
     finish(recalculate(output, None), output)
+
+
+def _on_a_mac() -> bool:
+    return sys.platform == "darwin"
 
 
 def _imported(template: str, files: tuple[Path, ...], options: dict[str, Any]) -> "Imported":
@@ -75,7 +80,12 @@ def _inputs_from(file: Path) -> tuple[dict[str, Any], str]:
 @click.argument("more", nargs=-1, type=FILE, metavar="[--history FILE...]")
 @output("Where to write the workbook.  [default: TEMPLATE.xlsx]")
 @force_option
-@click.option("--no-udf", is_flag=True, help="Store the PF_ calls, as Excel on a Mac needs.")
+@click.option(
+    "--no-udf/--live",
+    default=None,
+    help="Store the PF_ calls, as Excel on a Mac needs, or keep them as live formulas.  "
+    "[default: stored on a Mac, live elsewhere]",
+)
 @click.option(
     "--from",
     "source",
@@ -96,7 +106,7 @@ def new(
     more: tuple[Path, ...],
     output: Path | None,
     force: bool,
-    no_udf: bool,
+    no_udf: bool | None,
     source: Path | None,
     history: tuple[Path, ...],
     **options: Any,
@@ -120,6 +130,8 @@ def new(
     output = output or Path(f"{template}.xlsx")
     imported = _imported(template, history + more, options) if history else None
     values, about = (None, None) if source is None else _inputs_from(source)
+    if no_udf is None:
+        no_udf = _on_a_mac()
     write_new(output, build(template, values, about=about, no_udf=no_udf, history=imported), force)
     for note in imported.notes if imported else ():
         click.echo(with_flags(note), err=True)

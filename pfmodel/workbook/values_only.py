@@ -2,10 +2,11 @@
 
 from pfmodel.functions.cells import Place
 from pfmodel.workbook.links import callers, drop_add_in_links, our_calls
+from pfmodel.workbook.notice import NOTICE, VALUES_ONLY
 from pfmodel.workbook.recalc import Report
 from pfmodel.workbook.recalc.graph import Graph
 from pfmodel.workbook.recalc.reads import reads_of
-from pfmodel.workbook.recalc.resolve import Site, area_of
+from pfmodel.workbook.recalc.resolve import Site, area_of, name_area
 from pfmodel.xlsx import stored
 from pfmodel.xlsx.book import Book, Form, Name
 from pfmodel.xlsx.package import Package
@@ -31,6 +32,15 @@ def values_only(data: bytes, report: Report) -> bytes:
     patch = Patch()
     for anchor in frozen:
         patch.constants |= {at: book.values.get(at) for at in book.formulas[anchor].area.places()}
+    if frozen and (name := book.find_name(NOTICE)) and (notice := name_area(book, name)):
+        frozen |= book.formulas.keys() & {notice.corner}
+        patch.constants[notice.corner] = VALUES_ONLY
+        # The banners' stored text must agree, as nothing is calculated on opening.
+        patch.results |= {
+            at: VALUES_ONLY
+            for at, formula in book.formulas.items()
+            if NOTICE in formula.text and book.values.get(at) == book.values.get(notice.corner)
+        }
     for place, formula in book.formulas.items():
         if place not in frozen and "ANCHORARRAY" in formula.text.upper():
             patch.formulas[place] = _without_spills(book, formula.scan(), place, frozen)

@@ -45,6 +45,9 @@ def test_only_values_change(tmp_path):
     assert list(written) == list(contents)
     expected = contents.pop(SHEET).replace(b"<v>777</v>", b"<v>5</v>")
     assert written.pop(SHEET).partition(b"?>")[2] == expected.partition(b"?>")[2]
+    main = "xl/workbook.xml"
+    trusted = contents.pop(main).replace(b'"124519" fullCalcOnLoad="1"', b'"191029"')
+    assert written.pop(main).partition(b"?>")[2] == trusted.partition(b"?>")[2]
     assert written == contents
     assert source.read_bytes() == original
     assert sorted(tmp_path.iterdir()) == [source, target]

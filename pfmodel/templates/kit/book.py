@@ -1,6 +1,7 @@
 """A workbook and its sheets, in the house style. Rows and columns count from 0."""
 
 import io
+import re
 from collections.abc import Sequence
 from datetime import datetime
 from typing import Any
@@ -9,6 +10,8 @@ import xlsxwriter
 from xlsxwriter.utility import quote_sheetname, xl_range_abs, xl_rowcol_to_cell
 
 from pfmodel.templates.kit import styles
+from pfmodel.workbook.links import our_calls
+from pfmodel.workbook.notice import NOTHING, NOTICE, VALUES_ONLY, notice_formula
 from pfmodel.xlsx.book import FORMAT_VERSION
 
 # Fixed, so that the same inputs give the same bytes.
@@ -16,10 +19,13 @@ CREATED = datetime(2025, 1, 1)
 A4 = 9
 FIRST_ROW = 3
 _HEADER_LENGTH = 90
-_BANNER = (
-    'IF(check_up_to_date,"","OUT OF DATE: an input has changed. Press Solve and write values, '
-    'or use pfmodel run.")'
+_STORED_BANNER = (
+    f'IF(check_up_to_date,{NOTICE},"OUT OF DATE: an input has changed. Press Solve and write '
+    'values, or use pfmodel run.")'
 )
+_GIVE_WORDS = {"PF_EXPLAIN", "PF_WHY"}
+# As `Sheet.area` writes it.
+_OTHER_SHEET = re.compile(r"(?:'[^']+'|\w+)!\$[A-Z]+\$\d+(?::\$[A-Z]+\$\d+)?")
 # For a sheet that sets its own widths.
 _BANNER_COLUMNS = 15
 
@@ -35,11 +41,17 @@ def cell(row: int, column: int, *, fix_row: bool = False, fix_column: bool = Fal
 class Book:
     """A workbook being written. `raw` is XlsxWriter's own object.
 
-    If calls in it will be `stored`, each sheet gets a banner for when they are out of date.
+    Each sheet gets a banner for when its calls cannot run, or are `stored` and out of date.
+    A workbook with no calls gives its own formula for the `banner`.
     """
 
-    def __init__(self, template: str, title: str, stored: bool = False) -> None:
+    def __init__(self, template: str, title: str, stored: bool = False, banner: str = "") -> None:
         self.stored = stored
+        self.banner = banner or (_STORED_BANNER if stored else NOTICE)
+        self._results: list[str] = []
+        self._words: list[str] = []
+        self._notice: tuple[Sheet, int, int] | None = None
+        self._aliases: dict[str, str] = {}
         self.title = " ".join(title.split())
         self._file = io.BytesIO()
         self._formats: dict[tuple[str, str], Any] = {}
@@ -63,7 +75,35 @@ class Book:
         """A new last sheet. Add them all first, in order, and fill them in any order."""
         return Sheet(self, name)
 
+    def watch(self, formula: str, at: str) -> None:
+        """Have the banner watch the cell `at`, if its formula calls us."""
+        if called := {call.name for call in our_calls(formula)}:
+            (self._words if called <= _GIVE_WORDS else self._results).append(at)
+
+    def keep_notice(self, sheet: "Sheet", row: int, column: int) -> None:
+        """Choose the cell that the banners show. It is written last, when all calls are known."""
+        self._notice = sheet, row, column
+        self._hide(NOTICE, sheet.area(row, column))
+
+    def by_names(self, formula: str) -> str:
+        """For a conditional format or a validation, which may reach another sheet only by name."""
+
+        def alias(found: re.Match[str]) -> str:
+            if found[0] not in self._aliases:
+                self._aliases[found[0]] = f"pfmodel_range_{len(self._aliases) + 1}"
+                self._hide(self._aliases[found[0]], found[0])
+            return self._aliases[found[0]]
+
+        return _OTHER_SHEET.sub(alias, formula)
+
+    def _hide(self, name: str, formula: str) -> None:
+        self._hidden[name] = formula
+        self.raw.define_name(name, f"={formula}")
+
     def close(self) -> bytes:
+        if self._notice:
+            sheet, row, column = self._notice
+            sheet.put(row, column, Formula(notice_formula(self._results, self._words)))
         # XlsxWriter has no argument for this: an entry is [name, sheet, formula, hidden].
         for entry in self.raw.defined_names:
             entry[3] = entry[0] in self._hidden
@@ -84,14 +124,15 @@ class Sheet:
         for column, width in enumerate(widths):
             self.raw.set_column(column, column, width)
         self.raw.set_row(0, 28)
-        self.raw.set_row(FIRST_ROW - 1, 8)
         self.put(0, 0, self.name, "title")
         self.put(1, 0, subtitle, "note")
-        if self.book.stored:
-            row, last = FIRST_ROW - 1, (len(widths) or _BANNER_COLUMNS) - 1
-            self.raw.set_row(row, 20)
-            self.put(row, 0, Formula(_BANNER), "bold")
-            self.highlight((row, 0, row, last), f'$A${row + 1}<>""', styles.STALE)
+        row, last = FIRST_ROW - 1, (len(widths) or _BANNER_COLUMNS) - 1
+        self.raw.set_row(row, 20)
+        self.put(row, 0, Formula(self.book.banner), "bold")
+        strip, shown = (row, 0, row, last), f"$A${row + 1}"
+        self.highlight(strip, f'{shown}="{VALUES_ONLY}"', styles.CAUTION)
+        alarm = f'AND({shown}<>"{NOTHING}",{shown}<>"{VALUES_ONLY}")'
+        self.highlight(strip, alarm, styles.STALE)
 
     def put(
         self,
@@ -110,6 +151,8 @@ class Sheet:
             self.raw.merge_range(row, column, row, column + across - 1, "", look)
         if isinstance(value, Formula):
             self.raw.write_formula(row, column, f"={value}", look)
+            if "PF_" in value:
+                self.book.watch(value, self.area(row, column))
         elif value is None or value == "":
             self.raw.write_blank(row, column, None, look)
         elif isinstance(value, str):
@@ -136,6 +179,7 @@ class Sheet:
 
     def highlight(self, area: tuple[int, int, int, int], when: str, look: dict[str, Any]) -> None:
         """Restyle (top, left, bottom, right) where a formula, written for its top left, holds."""
+        when = self.book.by_names(when)
         rule = {"type": "formula", "criteria": f"={when}", "format": self.book.raw.add_format(look)}
         self.raw.conditional_format(*area, rule)
 

@@ -120,7 +120,9 @@ class Form:
         self.row += 1
 
     def _offer(self, row: int, column: int, rows: int, source: str | Sequence[str]) -> None:
-        choices = f"={source}" if isinstance(source, str) else list(source)
+        choices = (
+            f"={self.sheet.book.by_names(source)}" if isinstance(source, str) else list(source)
+        )
         rule = {"validate": "list", "source": choices}
         self.sheet.raw.data_validation(row, column, row + rows - 1, column, rule)
 

@@ -9,6 +9,13 @@ STORED = (
     "The results are stored, and a red banner shows once an input has changed. Then press Solve "
     "and write values on the pfmodel ribbon, or run pfmodel run FILE -o FILE."
 )
+LIVE = (
+    "The PF_ formulas need the pfmodel add-in. Without it the workbook opens with its stored "
+    "results, but an edit turns them into errors, under a red banner. Then close it without saving "
+    "and open it again. To change an input, install the add-in (pfmodel addin install), or run "
+    "pfmodel recalc FILE -o NEW_FILE --set name=value. If the banner shows with the add-in "
+    "installed, press Mend links on its ribbon, and then Self-test."
+)
 WORKINGS = (
     "This hidden sheet holds the formulas that spill, and the data of the charts. To see it, "
     "right-click a tab and choose Unhide."

@@ -71,6 +71,7 @@ class InputsSheet:
         self._top = top + 1
         # Every column of every input. formulon tracks one large range faster than small ones.
         self.everything = sheet.area(top + 1, LABEL, row - top, VALUE + self._years)
+        self.all_values = sheet.area(top + 1, VALUE, row - top, self._years)
         sheet.define("inputs", sheet.area(top + 1, NAME, row - top, 1 + self._years))
 
         longest = max([_PRINTED_YEARS, *(len(v) for v in values.values() if isinstance(v, tuple))])

@@ -8,7 +8,7 @@ from pfmodel.finance.inputs import INPUTS
 from pfmodel.templates.kit.book import Book, Sheet
 from pfmodel.templates.kit.form import Form
 from pfmodel.templates.kit.given import read_given
-from pfmodel.templates.kit.guide import STORED, WORKINGS, write_guide
+from pfmodel.templates.kit.guide import LIVE, STORED, WORKINGS, write_guide
 from pfmodel.templates.kit.inputs import InputsSheet, fits_inputs
 from pfmodel.templates.kit.order import Order
 from pfmodel.templates.kit.page import Page
@@ -18,11 +18,7 @@ from pfmodel.templates.kit.workings import Workings
 from pfmodel.values.parsing import suggestion
 from pfmodel.values.schema import Schema
 
-_LIVE = (
-    "The PF_ formulas need the pfmodel add-in. Without it they show values as stored, or errors "
-    "once recalculated. To change a cell with no add-in, run pfmodel recalc FILE -o NEW_FILE "
-    "--set name=value. A cell's name is in the Name Box."
-)
+_LIVE = f"{LIVE} A cell's name is in the Name Box."
 _FAILURES = (
     "What cannot be computed is an error value, with its cause in a red line near it and on "
     "Inputs. A figure that does not apply is n/a."

@@ -72,6 +72,7 @@ class TableBlock:
         self._headings = sheet.area(top + 1, 0, 1, runs.left)
         # Its name would do, but a formula with a name in it takes longer to recalculate.
         self.area = sheet.area(top + 1, 0, self.rows + 1, runs.left + runs.width)
+        self._run = sheet.area(top + 1, runs.left, self.rows + 1, runs.width)
         self._names = sheet.area(top + 1, 0, self.rows + 1)
         endings = workings.spill(f"{self.name}: endings", f'"."&{key_of(self._headings)}')
         self._endings = workings.at(endings, 0, runs.left)
@@ -80,7 +81,8 @@ class TableBlock:
         self.typed = f"COUNTA({body})"
         usual = runs.left + min(USUAL_YEARS, runs.width)
         sizes = (2, runs.left), (1 + self.rows, runs.left), (1 + self.rows, usual)
-        define_trimmed(workings, {self.name: [sheet.area(top + 1, 0, *size) for size in sizes]})
+        parts = [sheet.area(top + 1, 0, *size) for size in sizes]
+        define_trimmed(workings, {self.name: parts}, headed=True)
         self.arguments = f'"{self.name}",{self.name}_filled'
 
     def find(self, label: str, key: str) -> tuple[str, str]:
@@ -97,8 +99,9 @@ class TableBlock:
 
     def has_value(self, row: str, column: str) -> str:
         """A formula for whether a field is filled. The last field's run counts too."""
-        last = f"IF({column}=COLUMNS({self._headings}),COLUMNS({self.area}),{column})"
-        return f"COUNTA(INDEX({self.area},{row},{column}):INDEX({self.area},{row},{last}))>0"
+        # Not INDEX():INDEX(), which calls would then depend on: see `trimmed`.
+        run = f"IF({column}=COLUMNS({self._headings}),COUNTA(INDEX({self._run},{row},0)),0)"
+        return f"COUNTA(INDEX({self.area},{row},{column}))+{run}>0"
 
     def cell(self, row: int, field: str) -> str:
         """A formula for a field of a row, which counts from 1."""

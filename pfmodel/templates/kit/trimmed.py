@@ -4,7 +4,7 @@ They choose among fixed ranges. `A1:INDEX(…)` would fit closer, but Excel is r
 it on opening, and so every call that reads it: without the add-in, stored results would be lost.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from pfmodel.templates.kit.workings import Workings
 
@@ -12,15 +12,23 @@ from pfmodel.templates.kit.workings import Workings
 USUAL_YEARS = 42
 
 
-def define_trimmed(workings: Workings, parts: Mapping[str, Sequence[str]]) -> None:
+def define_trimmed(
+    workings: Workings, parts: Mapping[str, Sequence[str]], *, headed: bool = False
+) -> None:
     """Add `NAME_filled` for each name: the first of its `parts` that holds all that is in it.
 
     The parts share its top left cell. Names that are given together take the same step.
+    If they are `headed`, a heading with nothing under it may be left out.
     """
+
+    def count(areas: Collection[str]) -> str:
+        headings = "".join(f"-COUNTA(INDEX({area},1,0))" for area in areas if headed)
+        return f"COUNTA({','.join(areas)}){headings}"
+
     steps = list(zip(*parts.values(), strict=True))
     whole, formula = ",".join(parts), str(len(steps) + 1)
     for number, areas in reversed(list(enumerate(steps, 1))):
-        formula = f"IF(COUNTA({','.join(areas)})=COUNTA({whole}),{number},{formula})"
+        formula = f"IF({count(areas)}={count(parts)},{number},{formula})"
     step = workings.value(f"Part in use: {whole}", formula)
     for name, areas in parts.items():
         workings.sheet.define(f"{name}_filled", f"CHOOSE({step},{','.join(areas)},{name})")

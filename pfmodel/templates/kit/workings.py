@@ -23,6 +23,7 @@ class Workings:
         sheet.raw.set_column(START, 2000, 14)
         sheet.raw.freeze_panes(0, START)
         sheet.raw.hide()
+        sheet.book.keep_notice(sheet, FIRST_ROW - 1, START)
 
     def _take(self, label: str, rows: int = 1) -> int:
         row, self._row = self._row, self._row + rows
@@ -33,6 +34,7 @@ class Workings:
         """A formula that spills to the right, and at most `rows` down."""
         row = self._take(label, rows)
         self.sheet.raw.write_dynamic_array_formula(row, START, row, START, f"={formula}")
+        self.sheet.book.watch(formula, self.at(row))
         return row
 
     def row(self, label: str, formulas: Iterable[str]) -> int:

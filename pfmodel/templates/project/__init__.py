@@ -6,7 +6,7 @@ from pfmodel.finance.inputs.loans import LOANS_TABLE
 from pfmodel.finance.inputs.project import check_row
 from pfmodel.templates.kit.book import Book
 from pfmodel.templates.kit.given import read_given
-from pfmodel.templates.kit.guide import STORED, WORKINGS, write_guide
+from pfmodel.templates.kit.guide import LIVE, STORED, WORKINGS, write_guide
 from pfmodel.templates.kit.inputs import InputsSheet, fits_inputs
 from pfmodel.templates.kit.order import Order
 from pfmodel.templates.kit.typical import ILLUSTRATIVE, TITLE, TYPICAL
@@ -50,9 +50,7 @@ GUIDE = {
          "or one for every year."),
         ("Your own formulas", "=PF_IRR(inputs) gives the base case while Lines and Loans are "
          f"empty, and is refused after that. For the selected case, write {WHOLE_CALL}."),
-        ("Recalculating", "The PF_ formulas need the pfmodel add-in. Without it they show values "
-         "as stored, or errors once recalculated. To change an input with no add-in, run "
-         "pfmodel recalc FILE -o NEW_FILE --set name=value."),
+        ("Recalculating", LIVE),
         ("Workings", WORKINGS),
     ],
     "Conventions": [

@@ -33,7 +33,11 @@ class Curves:
         takers = [each.name for each in with_cases(INPUTS) if each.profile not in (None, LIST)]
         offered = workings.texts("Names of curves", [DATES, *takers])
         # The field of a line, such as insurance.escalation, may be typed too.
-        rule = {"validate": "list", "source": f"={offered}", "show_error": False}
+        rule = {
+            "validate": "list",
+            "source": f"={sheet.book.by_names(offered)}",
+            "show_error": False,
+        }
         sheet.raw.data_validation(top + 1, 0, self.bottom, 0, rule)
 
         # One row alone would be read as an override, with a case for each of its values.

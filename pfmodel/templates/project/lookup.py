@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from pfmodel.finance.inputs import INPUTS, MAX_YEARS
+from pfmodel.finance.inputs import INPUTS
 from pfmodel.templates.kit import inputs as layout
 from pfmodel.templates.kit.cases import is_of, is_of_a_case
 from pfmodel.templates.kit.inputs import InputsSheet, key_of
@@ -71,7 +71,7 @@ class Lookup:
             label=beside(layout.LABEL),
             unit=f'{beside(layout.UNIT)}&""',
             value=beside(layout.VALUE),
-            has_value=f"COUNTA({beside(layout.VALUE)}:{beside(layout.VALUE + MAX_YEARS - 1)})>0",
+            has_value=f"COUNTA(INDEX({self._inputs.all_values},{row},0))>0",
             sheet=f'"{self._inputs.sheet.name}"',
         )
 

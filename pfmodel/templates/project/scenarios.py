@@ -112,7 +112,7 @@ class Scenarios:
         names = workings.texts("Names of inputs", [each.name for each in with_cases(INPUTS)])
         bottom = top + CHANGES - 1
         # The field of a line or a loan, such as insurance.amount, may be typed too.
-        rule = {"validate": "list", "source": f"={names}", "show_error": False}
+        rule = {"validate": "list", "source": f"={sheet.book.by_names(names)}", "show_error": False}
         sheet.raw.data_validation(top, NAME, bottom, NAME, rule)
         given = list(dict.fromkeys(n for _, values in self._examples.values() for n in values))
         for row in range(top, bottom + 1):

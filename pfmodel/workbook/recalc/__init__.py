@@ -13,6 +13,7 @@ from pfmodel.workbook.recalc.resolve import Site, name_area
 from pfmodel.workbook.recalc.settings import Setting, read_settings
 from pfmodel.xlsx.book import Book, Name
 from pfmodel.xlsx.files import check_writable, write_atomic
+from pfmodel.xlsx.on_opening import on_opening
 from pfmodel.xlsx.package import Package
 from pfmodel.xlsx.patch import Patch
 from pfmodel.xlsx.stored import same
@@ -20,6 +21,7 @@ from pfmodel.xlsx.stored import same
 __all__ = ["Finding", "Report", "recalculate", "recalculate_book", "recalculate_bytes"]
 
 _RARELY = 200_001
+_STORED_AS_ANOTHER = (CellError.SPILL, CellError.CALC)
 
 
 @contextlib.contextmanager
@@ -54,7 +56,7 @@ def recalculate_package(
         check_writable(target)
     patch, report = _recalculate(book, settings or {})
     if target is not None:
-        write_atomic(target, book.package.pack(patch.parts(book)))
+        write_atomic(target, _pack(book, patch, report))
     return report
 
 
@@ -68,7 +70,14 @@ def recalculate_bytes(
 @_without_collection()
 def recalculate_book(book: Book, settings: Mapping[str, Setting] | None) -> tuple[bytes, Report]:
     patch, report = _recalculate(book, settings or {})
-    return book.package.pack(patch.parts(book)), report
+    return _pack(book, patch, report), report
+
+
+def _pack(book: Book, patch: Patch, report: Report) -> bytes:
+    """Excel is told to calculate only if some cell does not hold what Excel would give."""
+    unstorable = (value in _STORED_AS_ANOTHER for value in report.cells.values())
+    calculate = bool(report.uncomputed) or any(unstorable)
+    return book.package.pack(patch.parts(book) | on_opening(book.package, calculate=calculate))
 
 
 def _recalculate(book: Book, settings: Mapping[str, Setting]) -> tuple[Patch, Report]:

@@ -1,0 +1,20 @@
+"""What one edit to the project template asks of Python."""
+
+import pytest
+
+from pfmodel.audit.source import _Calls
+from pfmodel.workbook.recalc.settings import read_settings
+from pfmodel.xlsx.book import Book
+from pfmodel.xlsx.package import Package
+from tests.templates.shipped import project_to
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("scenario", ["Base", "Sweep"])
+def test_no_case_is_solved_twice_and_empty_columns_are_not_sent(scenario):
+    book = Book(Package(project_to(0)))
+    found = _Calls(book, read_settings(book, {"scenario": scenario}))
+    found.run()
+    blocks = [block for arguments in found.arguments.values() for block in arguments]
+    assert len(found.arguments) == 13
+    assert sum(len(row) for block in blocks for row in block.rows) < 10_000
