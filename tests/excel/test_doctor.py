@@ -14,6 +14,8 @@ from pfmodel.excel import selftest
 from pfmodel.excel.addin import defender, doctor, environment, install, probe, trial
 from pfmodel.excel.addin import machine as machines
 from pfmodel.excel.addin.machine import WINDOWS
+from pfmodel.excel.packed import unpack
+from pfmodel.functions.table import call
 from tests.excel.test_install import failures, make
 
 CHILDREN, CALLS = defender.RULES
@@ -35,6 +37,11 @@ def test_the_doctor_tries_the_recorded_python_and_dll(monkeypatch, machine):
     monkeypatch.setattr(doctor, "_output", lambda command: commands.append(command) or b"")
     assert failures(machine) == ["Start-up"]
     assert commands[0][-3:] == [probe.MODULE, str(machine.recorded()), str(machine.libraries)]
+
+
+def test_the_probes_call_is_in_the_form_that_python_reads():
+    name, _, arguments = probe.CALL
+    assert call(name, unpack(arguments)).rows == [[pytest.approx(probe.EXAMPLE.expected)]]
 
 
 @pytest.mark.parametrize(

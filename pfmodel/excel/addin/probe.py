@@ -13,9 +13,13 @@ from typing import Any
 
 from pfmodel.excel.addin import entry
 from pfmodel.excel.addin.build import dll_name
+from pfmodel.functions.declared.project import ONE_YEAR
 from pfmodel.functions.table import FUNCTIONS
 
 MODULE = "pfmodel.excel.addin.probe"
+EXAMPLE = FUNCTIONS["PF_PRICE"].example
+# As addin/PfCells.bas sends it: the name, the date system, and the arguments with a spare blank.
+CALL = ("PF_PRICE", False, (("", tuple(map(tuple, ONE_YEAR))), None))
 _SAFE_SEARCH, _START_IF_NEEDED, _VT_BSTR = 0x1000, 1, 8
 
 
@@ -47,13 +51,11 @@ def main(python: str, libraries: str) -> None:
     """Print the seconds that a call takes once Python has started."""
     server = _connect(python, Path(libraries))
     server._FlagAsMethod("CallUDF")
-    example = FUNCTIONS["PF_PRICE"].example
-    call = ["PF_PRICE", False, [("", each) for each in example.arguments]]
     for _ in range(2):
         start = time.perf_counter()
-        found = server.CallUDF("pfmodel.excel.udfs", "compute", call)
+        found = server.CallUDF("pfmodel.excel.udfs", "compute", CALL)
     seconds = time.perf_counter() - start
-    known: Any = example.expected
+    known: Any = EXAMPLE.expected
     if not (isinstance(found, float) and math.isclose(found, known, rel_tol=1e-6)):
         raise SystemExit(f"PF_PRICE gave {found!a}, not {known}.")
     print(seconds)

@@ -32,7 +32,7 @@ if errorlevel 1 goto failed
 {removals}
 if exist "%~dp0{python}" echo Some files are in use. Close Excel, and delete "%~dp0".
 pause
-del "%~dp0pfmodel.cmd" "%~dp0Terminal.cmd" "%~dp0Uninstall.cmd" & rmdir "%~dp0" & exit 0
+del "%~dp0pfmodel.cmd" "%~dp0Terminal.cmd" "%~dp0Uninstall.cmd" & rmdir "%~dp0" 2>nul & exit 0
 :failed
 pause
 exit /b 1""",
