@@ -17,7 +17,7 @@ def on_opening(package: Package, *, calculate: bool) -> dict[str, bytes]:
     if settings is None:
         settings = etree.Element(namespace(root) + "calcPr")
         list(root.iterchildren(*_BEFORE))[-1].addnext(settings)
-    before = dict(settings.attrib)
+    before = settings.items()
     if calculate:
         settings.set(_FORCED, "1")
     else:
@@ -25,4 +25,4 @@ def on_opening(package: Package, *, calculate: bool) -> dict[str, bytes]:
         engine = settings.get("calcId", "")
         if not engine.isdecimal() or int(engine) < CALCULATION_ID:
             settings.set("calcId", str(CALCULATION_ID))
-    return {} if dict(settings.attrib) == before else {package.main: serialise(root)}
+    return {} if settings.items() == before else {package.main: serialise(root)}
