@@ -22,17 +22,18 @@ from tests.benchmarks.harness import Comparison
 ROOT = Path(__file__).parents[2]
 RELEASE, EDITED, ROUNDS = "7787c79", "capex_per_kw", 7
 CHECK = runpy.run_path(str(ROOT / ".ci/wine/check.py"))
-# The calls that recalculating the template makes.
+# The template's calls, without those in a branch of IF that is not taken, which Excel skips.
 RECORD = """
-import pickle, sys
-from pfmodel.functions import table
-from pfmodel.workbook.recalc import recalculate_bytes
-data, calls, call = open("templates/project.xlsx", "rb").read(), [], table.call
-def noted(name, blocks):
-    calls.append((name, blocks))
-    return call(name, blocks)
-table.call = noted
-recalculate_bytes(data)
+import os, pickle, sys
+if os.path.isdir("pfmodel/xlsx"):
+    from pfmodel.audit.source import _Calls
+    from pfmodel.xlsx import book, package
+else:
+    from pfmodel.workbook import book, package
+    from pfmodel.workbook.audit.source import _Calls
+found = _Calls(book.Book(package.Package(open("templates/project.xlsx", "rb").read())), {})
+found.run()
+calls = [(call.function, blocks) for call, blocks in found.arguments.items()]
 sys.stdout.buffer.write(pickle.dumps(calls))
 """
 
