@@ -19,8 +19,8 @@ SERVER_UNAVAILABLE = 0x800706BA - 2**32
 def excel(monkeypatch, bridge):
     excel = Excel(monkeypatch, bridge)
     excel.fill(1, ONE_YEAR)
-    # The interpreter's Value2 ends at the last row in use, unlike Excel's.
-    excel.fill(99, [[1.0]])
+    # The interpreter's Value2 ends at the last cell in use, unlike Excel's.
+    excel.fill(99, [[*[None] * 12, 1.0]])
     return excel
 
 
