@@ -29,16 +29,15 @@ def _template(book: Any) -> Finding:
     start = time.perf_counter()
     book.Application.CalculateFull()
     seconds = time.perf_counter() - start
-    calls = [
-        (formula, value)
-        for sheet in book.Worksheets
-        for formula, value in zip(
-            _cells(sheet.UsedRange.Formula), _cells(sheet.UsedRange.Value2), strict=True
-        )
-        if str(formula).startswith("=") and "PF_" in formula
-    ]
+    calls: dict[str, Any] = {}
+    for sheet in book.Worksheets:
+        used = sheet.UsedRange
+        for formula, value in zip(_cells(used.Formula), _cells(used.Value2), strict=True):
+            # Only a spill's first cell counts, since others may be #N/A by design.
+            if str(formula).startswith("=") and "PF_" in formula:
+                calls.setdefault(formula, value)
     # COM gives numbers as floats, and errors as integers.
-    bad = [(formula, value) for formula, value in calls if type(value) is int]
+    bad = [(formula, value) for formula, value in calls.items() if type(value) is int]
     if bad:
         first = f"{bad[0][0]}, with Excel's error {bad[0][1] & 0xFFFF}"
         return Finding("FAIL", "Template", f"{len(bad)} of {len(calls)} calls fail: {first}.", SEND)
