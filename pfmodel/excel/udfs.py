@@ -17,7 +17,9 @@ from pfmodel.functions.table import FUNCTIONS, OVERRIDES, Function, call
 xw = load_xlwings()
 
 
-def _compute(name, in_1904, arguments):  # type: ignore[no-untyped-def]  # as for `udf` below
+@xw.func
+@xw.arg("arguments", "raw")
+def compute(name, in_1904, arguments):  # type: ignore[no-untyped-def]  # as for `udf` below
     loading.wait()
     if in_1904:
         from pfmodel.workbook.recalc.dated import call_in_1904
@@ -26,13 +28,10 @@ def _compute(name, in_1904, arguments):  # type: ignore[no-untyped-def]  # as fo
     return to_excel(call(name, unpack(arguments)).rows)
 
 
-def _load():  # type: ignore[no-untyped-def]
+@xw.func
+def load():  # type: ignore[no-untyped-def]
     loading.start()
     return True
-
-
-compute = xw.arg("arguments", "raw")(xw.func(_compute))
-load = xw.func(_load)
 
 
 def _register(function: Function) -> Callable[..., Any]:
