@@ -10,7 +10,9 @@ from numpy.typing import NDArray
 
 from pfmodel.errors import InputError, PfmodelError
 from pfmodel.finance import unused
+from pfmodel.finance.glance import FIGURES, Glance
 from pfmodel.finance.inputs import INPUTS
+from pfmodel.finance.inputs.project import Project
 from pfmodel.finance.outputs import RESULTS, TEXT
 from pfmodel.finance.results.checks import checked_model, checked_project
 from pfmodel.finance.results.warnings import add_warnings
@@ -24,6 +26,12 @@ BATCH_CELLS = 40_000
 MIN_BATCH = 128
 
 Cases = NDArray[np.intp]
+# Makes what has the results as its attributes.
+Build = Callable[[Project, Findings], Any]
+
+_WORDS = {name for name, output in RESULTS.items() if output.unit == TEXT}
+# The PLCR runs a loan's terms on past its end, which does not put them in use.
+_PROBED = [name for name in RESULTS if name not in _WORDS and name != "plcr"]
 
 
 @dataclass
@@ -58,12 +66,14 @@ def solve_cases(
     *,
     with_warnings: bool = False,
     progress: Callable[[int], object] = lambda _: None,
+    build: Build = checked_model,
 ) -> Answers:
-    """The results `names` for each case. `base` is checked already; `overrides` are as typed."""
+    """The results `names` for each case. `base` is checked already; `overrides` are as typed.
+
+    Warnings need ppa_price among the `names`.
+    """
     count = len(next(iter(overrides.values()))) if overrides else 1
-    answers = Answers(
-        {name: np.full(count, None if RESULTS[name].unit == TEXT else np.nan) for name in names}
-    )
+    answers = Answers({name: np.full(count, None if name in _WORDS else np.nan) for name in names})
     columns = {
         name: _read_column(INPUTS[name], typed, answers.errors) for name, typed in overrides.items()
     }
@@ -73,18 +83,19 @@ def solve_cases(
             while len(cases):
                 size = _batch_size(_values(base, columns, cases[:1]))
                 batch, cases = cases[:size], cases[size:]
-                _solve_batch(_values(base, columns, batch), batch, answers, with_warnings)
+                _solve_batch(_values(base, columns, batch), batch, answers, with_warnings, build)
                 progress(len(batch))
     if with_warnings:
         _warn_of_unused(base, columns, count, answers)
     return answers
 
 
-def probe(base: Mapping[str, Value], columns: Columns) -> tuple[NDArray[np.float64], Flags]:
+def probe(
+    base: Mapping[str, Value], columns: Columns, rough: bool
+) -> tuple[NDArray[np.float64], Flags]:
     """A row of results for each case, NaN if it has none, and whether its inputs are refused."""
-    # The PLCR runs a loan's terms on past its end, which does not put them in use.
-    names = [name for name, each in RESULTS.items() if each.unit != TEXT and name != "plcr"]
-    answers = solve_cases(base, columns, names)
+    names, build = (FIGURES, Glance) if rough else (_PROBED, checked_model)
+    answers = solve_cases(base, columns, names, build=build)
     results = np.array(list(answers.results.values())).T
     refused = np.zeros(len(results), dtype=bool)
     refused[[case for case, error in answers.errors.items() if isinstance(error, InputError)]] = (
@@ -105,7 +116,9 @@ def _warn_of_unused(
         for values in (column.numbers[solved], column.kind[solved]):
             sample |= {int(values.argmin()), int(values.argmax())}
     checked = {name: column.values(solved) for name, column in columns.items()}
-    warnings = unused_warnings(unused.Cases(base, checked, len(solved)), sorted(sample), probe)
+    cases = unused.Cases(base, checked, len(solved))
+    prices = answers.results["ppa_price"][solved]
+    warnings = unused_warnings(cases, prices, sorted(sample), probe)
     for case, warning in compress(zip(solved.tolist(), warnings, strict=True), warnings):
         answers.warnings.setdefault(case, []).append(warning)
 
@@ -163,14 +176,14 @@ def _batch_size(values: Mapping[str, Any]) -> int:
 
 
 def _solve_batch(
-    values: dict[str, Any], cases: Cases, answers: Answers, with_warnings: bool
+    values: dict[str, Any], cases: Cases, answers: Answers, with_warnings: bool, build: Build
 ) -> None:
     findings = Findings(len(cases))
     try:
         # Inputs at odds with each other are weeded out first: the engine may assume them away.
         project = checked_project(values, findings)
         if not findings.errors:
-            model = checked_model(project, findings)
+            model = build(project, findings)
     except PfmodelError as error:
         for place, case in enumerate(cases.tolist()):
             answers.errors[case] = findings.errors.get(place, error)
@@ -181,7 +194,7 @@ def _solve_batch(
     if any(isinstance(error, InputError) for error in findings.errors.values()):
         if len(good):
             rest = {n: v[good] if isinstance(v, np.ndarray) else v for n, v in values.items()}
-            _solve_batch(rest, cases[good], answers, with_warnings)
+            _solve_batch(rest, cases[good], answers, with_warnings, build)
         return
     for name, results in answers.results.items():
         results[cases[good]] = np.broadcast_to(getattr(model, name), len(cases))[good]

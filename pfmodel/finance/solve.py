@@ -53,7 +53,8 @@ class Result:
         findings = Findings()
         with np.errstate(all="ignore"):
             add_warnings(self._model, findings)
-        (unused,) = unused_warnings(Cases(self._model.project.as_typed), [0], probe)
+        cases, prices = Cases(self._model.project.as_typed), np.array([self._model.solution.price])
+        (unused,) = unused_warnings(cases, prices, [0], probe)
         return tuple(filter(None, (*findings.warnings.get(0, ()), unused)))
 
     @cached_property

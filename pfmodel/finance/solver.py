@@ -74,14 +74,16 @@ class Solver:
         self.facilities = self.lender.facilities if self.lender else None
         self._scale = plan.assets.cost + _largest(plan.base.cash)
 
+    @property
+    def given_price(self) -> Amount:
+        """What multiplies PPA revenue, where the price is not solved for. A profile is in that."""
+        if self.project.ppa_price is None:
+            return 0.0
+        return 1.0 if self.project.varies("ppa_price") else self.project.ppa_price
+
     def solve(self) -> Solution:
-        project = self.project
-        if project.solves_price:
-            solution = self._solve_price()
-        elif project.ppa_price is None or project.varies("ppa_price"):
-            solution = self.at_price(float(project.ppa_price is not None), Debt())
-        else:
-            solution = self.at_price(project.ppa_price, Debt())
+        solves = self.project.solves_price
+        solution = self._solve_price() if solves else self.at_price(self.given_price, Debt())
         self.findings.require(
             solution.error <= TOLERANCE,
             lambda at: SolveError(
@@ -121,7 +123,7 @@ class Solver:
         """Debt and tax at a known price."""
         size, deductions = self._size(price), guess.deductions
         for count in range(MAX_PASSES):
-            solution = self._pass(price, deductions, guess)
+            solution = self.one_pass(price, deductions, guess)
             guess, change = solution.debt, solution.debt.deductions.total - deductions.total
             solution.error = _largest(change) / size if self.lender else 0.0
             if not anywhere(solution.error > TOLERANCE):
@@ -134,7 +136,7 @@ class Solver:
     def _size(self, price: Amount) -> Amount:
         return self._scale + _largest(price * self.plan.unit.ebitda)
 
-    def _pass(self, price: Amount, deductions: Deductions, last: Debt) -> Solution:
+    def one_pass(self, price: Amount, deductions: Deductions, last: Debt) -> Solution:
         bill, cfads = self.plan.tax_and_cfads(price, deductions)
         debt = self.lender.size(price, cfads, deductions, last) if self.lender else last
         return Solution(price, debt, bill, cfads)
@@ -196,7 +198,7 @@ class Solver:
 
         slope, debt, deductions, last = per_unit, Debt(), Deductions(0 * discount), None
         for _ in range(JOINT_PASSES):
-            solution = self._pass(price, deductions, debt)
+            solution = self.one_pass(price, deductions, debt)
             debt, change = solution.debt, solution.debt.deductions.total - deductions.total
             value = npv(solution)
             solution.error = larger(abs(value), _largest(change)) / size

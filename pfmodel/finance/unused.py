@@ -17,14 +17,15 @@ from pfmodel.finance.inputs import INPUTS, LIST, TENOR
 from pfmodel.finance.inputs.lines import LINES_TABLE, Kind, own_lines
 from pfmodel.finance.inputs.loans import LOANS_TABLE
 from pfmodel.finance.inputs.project import SIZING_INPUTS, as_given
-from pfmodel.values.arrays import Flags
+from pfmodel.values.arrays import Flags, Flows
 from pfmodel.values.rows import row_key
 from pfmodel.values.schema import Input, Value, numbers_in
 
 Values: TypeAlias = Mapping[str, Any]
 Columns: TypeAlias = Mapping[str, NDArray[Any]]
-# Gives a row of results for each case of the columns, and whether its inputs were refused.
-Solve: TypeAlias = Callable[[Values, Columns], tuple[NDArray[np.float64], Flags]]
+# Gives a row of results for each case of the columns, and whether its inputs were refused. If told
+# to be rough, it gives only some figures on the way to them.
+Solve: TypeAlias = Callable[[Values, Columns, bool], tuple[NDArray[np.float64], Flags]]
 # Inputs that are changed together: one named input, or one field of all the lines of a sort.
 Suspect: TypeAlias = tuple[str, ...]
 
@@ -43,6 +44,8 @@ _ALWAYS_USED |= {
     "negative_cfads",
     "initial_working_capital",
 }
+# A downside would call on these wherever there is debt.
+_USED_WITH_DEBT = {"lockup_dscr", "default_dscr", "shortfall_funding", "cash_sweep"}
 # A line whose amount and years come to nothing has a warning of its own.
 _ALWAYS_USED_FIELDS = ("kind", "amount", "per", "from_year", "to_year")
 _ORDER = {each.name: place for place, each in enumerate(INPUTS)}
@@ -67,6 +70,24 @@ class Cases:
         own = {name: values[place : place + 1].tolist()[0] for name, values in self.columns.items()}
         return {name: value for name, value in {**self.base, **own}.items() if value is not None}
 
+    def at_prices(self, prices: Flows) -> "Cases":
+        """With each price that was solved for held, which spares every probe that search."""
+        given = self.column("ppa_price")
+        is_solved = ~self._has("ppa_price") & self._has("target_irr") & self._has("capacity_factor")
+        if not is_solved.any():
+            return self
+        held = np.maximum(np.nan_to_num(prices), 0.0)
+        held = held if is_solved.all() else np.where(is_solved, held, given)
+        return Cases(self.base, {**self.columns, "ppa_price": held}, self.count)
+
+    def _has(self, name: str) -> Flags:
+        column = self.column(name)
+        return (
+            np.not_equal(column, np.array(None))
+            if column.dtype == object
+            else np.ones(self.count, bool)
+        )
+
     def column(self, name: str) -> NDArray[Any]:
         if name in self.columns:
             return self.columns[name]
@@ -80,13 +101,14 @@ def _filled(value: Value, count: int) -> NDArray[Any]:
     return column
 
 
-def unused_warnings(cases: Cases, sample: Sequence[int], solve: Solve) -> list[str]:
+def unused_warnings(cases: Cases, prices: Flows, sample: Sequence[int], solve: Solve) -> list[str]:
     """For each case, the warning of what has no effect on it even in a downside, or "".
 
     Every case is tried only for an input on which the cases of the `sample` disagree.
     """
     suspects = list(dict.fromkeys(each for at in sample for each in _suspects(cases.one(at))))
     suspects.sort(key=lambda each: _ORDER.get(each[0], len(_ORDER)))
+    cases = cases.at_prices(prices)
     found = _unused(cases.only(np.array(sample)), suspects, solve)
     disputed = [each for each, flags in found.items() if not flags.all()]
     idle = {each: np.full(cases.count, each not in disputed) for each in found}
@@ -116,11 +138,13 @@ def _unused(cases: Cases, suspects: list[Suspect], solve: Solve) -> dict[Suspect
     """Each suspect that has no effect in some case, with the cases in which it has none."""
     idle = {each: _is_typed(cases, each[0]) for each in suspects}
     accepted = {each: np.zeros(cases.count, dtype=bool) for each in suspects}
-    # Most show their effect at the first try, which spares them the rest.
-    for tried, tries in (
-        (cases, slice(1)),
-        (cases, slice(1, None)),
-        (_downside(cases), slice(None)),
+    # Most show their effect at a glance, and a lender's terms at the first try in a downside.
+    downside, first, rest = _downside(cases), slice(1), slice(1, None)
+    for tried, tries, rough in (
+        (cases, first, True),
+        (downside, first, False),
+        (cases, slice(None), False),
+        (downside, rest, False),
     ):
         probes = [
             (each, other)
@@ -128,14 +152,16 @@ def _unused(cases: Cases, suspects: list[Suspect], solve: Solve) -> dict[Suspect
             if flags.any()
             for other in _other_values(INPUTS[each[0]], cases.column(each[0])[flags][0])[tries]
         ]
-        for (each, _), (taken, differs) in zip(probes, _try(tried, probes, solve), strict=True):
+        for (each, _), (taken, differs) in zip(
+            probes, _try(tried, probes, solve, rough), strict=True
+        ):
             accepted[each] |= taken
             idle[each] &= ~(taken & differs)
     return {each: flags for each in suspects if (flags := idle[each] & accepted[each]).any()}
 
 
 def _try(
-    cases: Cases, probes: list[tuple[Suspect, Value]], solve: Solve
+    cases: Cases, probes: list[tuple[Suspect, Value]], solve: Solve, rough: bool
 ) -> Iterable[tuple[Flags, Flags]]:
     """For each probe, the cases that accept it and those whose results it changes."""
     if not probes:
@@ -145,7 +171,7 @@ def _try(
         own = cases.column(name)
         parts = (_filled(other, cases.count) if name in each else own for each, other in probes)
         columns[name] = np.concatenate([own, *parts])
-    results, refused = solve(cases.base, columns)
+    results, refused = solve(cases.base, columns, rough)
     results = results.reshape(len(probes) + 1, cases.count, -1)
     refused = refused.reshape(len(probes) + 1, cases.count)
     same = np.isclose(results[1:], results[0], _SAME, _SAME, equal_nan=True).all(axis=2)
@@ -161,8 +187,9 @@ def _is_typed(cases: Cases, name: str) -> Flags:
 
 def _suspects(values: Values) -> Iterator[Suspect]:
     """What was typed, but for zeros and defaults, which are not expected to do anything."""
+    used = _ALWAYS_USED if SIZING_INPUTS.isdisjoint(values) else _ALWAYS_USED | _USED_WITH_DEBT
     for name, value in values.items():
-        if ("." not in name or INPUTS.planned(name) != name) and name not in _ALWAYS_USED:
+        if ("." not in name or INPUTS.planned(name) != name) and name not in used:
             declared = INPUTS[name]
             if not declared.required and value != declared.default and _is_something(value):
                 yield (name,)

@@ -114,3 +114,10 @@ def test_a_loan_that_is_switched_off_gets_no_warning():
 def test_a_sweep_warns_case_by_case():
     table = pfmodel.sweep(BASE | {"merchant_price": 50}, ppa_cover=[1.0, 0.9, 1.0, 0.8])
     assert table.warnings.str.contains("no effect from merchant_price").tolist() == [1, 0, 1, 0]
+
+
+def test_a_covenant_with_no_debt_has_no_effect():
+    unlevered = without(BASE, "target_dscr", "debt_tenor_years", "interest_rate", "cfads_basis")
+    assert "no effect from lockup_dscr, cash_sweep" in said(
+        unlevered | {"lockup_dscr": 1.1, "cash_sweep": 0.5}
+    )

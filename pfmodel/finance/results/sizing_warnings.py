@@ -4,7 +4,7 @@ Each warning says what it costs, by solving the project again with the input tha
 """
 
 from collections.abc import Iterator, Mapping
-from functools import cached_property, reduce
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -17,7 +17,7 @@ from pfmodel.finance.inputs.loans import LOANS_TABLE, Rank, Repayment
 from pfmodel.finance.inputs.project import FIXING_INPUTS
 from pfmodel.finance.results.checks import checked_project
 from pfmodel.finance.results.model import Model
-from pfmodel.values.arrays import Amount, anywhere, ratio, total, weighted
+from pfmodel.values.arrays import Amount, Flows, anywhere, ratio, total, weighted
 from pfmodel.values.findings import Findings, Pick
 from pfmodel.values.rows import Table, row_key
 
@@ -102,21 +102,19 @@ class _Review:
             ),
         )
 
-    @cached_property
-    def _share_of_capacity(self) -> Amount:
-        """The debt, over an estimate of the most that any options would let it be."""
-        project, lead, plan = self.project, self.main.lead, self.model.plan
+    def _share_of_capacity(self, cash: Flows, is_limited: bool = True) -> Amount:
+        """The debt, over an estimate of what sculpting to `cash` would lend."""
+        project, lead = self.project, self.main.lead
         cover = 1.0 if project.target_dscr is None else project.by_period("target_dscr")
-        cash = np.maximum(self.solution.cfads, plan.earnings(self.solution.price).ebitda)
-        most = lead.capacity(np.maximum(cash, 0.0) * lead.live / cover)
-        if project.sizing_years is not None:
-            most = np.inf  # The years that are not tested limit nothing.
+        most = lead.capacity(np.maximum(cash, 0.0) * lead.live / cover) if is_limited else np.inf
         if project.max_gearing is not None:
             most = np.minimum(most, project.max_gearing * self.model.total_uses)
         return ratio(self.debt, most, 1.0)
 
     def thin_period(self) -> None:
-        applies = self.set_by_cover & (self._share_of_capacity < 1 - _WORTH_A_REMEDY)
+        applies = self.set_by_cover & (
+            self._share_of_capacity(self.solution.cfads) < 1 - _WORTH_A_REMEDY
+        )
         if not anywhere(applies) or not (remedies := dict(self._remedies())):
             return
         debts = {remedy: self.debt_with(changes) for remedy, changes in remedies.items()}
@@ -177,7 +175,11 @@ class _Review:
                 yield f"the balloon refinanced, by {terms.input('refinance_years')}", refinanced
 
     def costly_options(self) -> None:
-        applies = self._share_of_capacity < _MAY_BE_A_FIFTH_LESS
+        # Options move CFADS but not EBITDA, and the years beyond a sizing window limit nothing.
+        cash = np.maximum(self.solution.cfads, self.model.plan.earnings(self.solution.price).ebitda)
+        applies = (
+            self._share_of_capacity(cash, self.project.sizing_years is None) < _MAY_BE_A_FIFTH_LESS
+        )
         if not anywhere(applies):
             return
         without = {name: self.debt_with(changes) for name, changes in self._options()}

@@ -1,0 +1,40 @@
+"""A few figures that move when most inputs do, for a fraction of the cost of a solve."""
+
+from pfmodel.finance.funding.debt import Debt
+from pfmodel.finance.inputs.cases import ACTUAL
+from pfmodel.finance.inputs.project import Project
+from pfmodel.finance.plant.operations import Deductions, Operations
+from pfmodel.finance.solver import Solver, equity_discount
+from pfmodel.values.arrays import Amount, weighted
+from pfmodel.values.findings import Findings
+
+FIGURES = ("cash", "debt", "service", "costs_of_debt", "actual_cash")
+_ANY_RATE = 0.1
+
+
+class Glance:
+    """Present values after two passes at the given price. They are no results, only signs."""
+
+    def __init__(self, project: Project, findings: Findings) -> None:
+        plan = Operations(project)
+        solver = Solver(plan, findings)
+        first = solver.one_pass(solver.given_price, Deductions(), Debt())
+        solution = solver.one_pass(first.price, first.debt.deductions, first.debt)
+        debt, zero = solution.debt, project.timeline.zero
+        rate = _ANY_RATE if project.target_irr is None else project.target_irr
+        discount = equity_discount(project, rate)
+
+        def cash(case: Operations) -> Amount:
+            bill = case.tax_and_cfads(solution.price, debt.deductions)[0]
+            earnings = case.earnings(solution.price)
+            left = earnings.cash + earnings.cash_outside - case.assets.spending - bill.tax
+            return weighted(left + bill.credits + bill.credits_outside, discount)
+
+        self.cash = self.actual_cash = cash(plan)
+        if project.has_actual_case:
+            self.actual_cash = cash(Operations(project.in_case(ACTUAL), actual=True))
+        self.debt = debt.amount + debt.upfront_fee
+        self.service = weighted(debt.senior.service + debt.junior.service + zero, discount)
+        building = debt.building.interest + debt.building.commitment_fees
+        held = debt.dsra + debt.dsra_interest + debt.letter_fees
+        self.costs_of_debt = weighted(building + held + debt.senior.fees + zero, discount)
