@@ -21,17 +21,21 @@ def assert_golden(
     relative: float = RELATIVE,
     absolute: float = ABSOLUTE,
     ignore: Sequence[str] = (),
+    keep_stored: bool = False,
+    iterate: bool = False,
 ) -> Report:
     """Recalculate `workbook` in memory, and compare it with what is stored in `golden`.
 
-    With no `golden`, the workbook is compared with its own stored values. `settings` are those of
-    `pfmodel recalc --set`, and the rest are those of `pfmodel diff`. Raises AssertionError if a
-    cell differs, a call or check fails, or a cell cannot be computed.
+    With no `golden`, the workbook is compared with its own stored values. `settings`,
+    `keep_stored` and `iterate` are as for `pfmodel recalc`, and the rest as for `pfmodel diff`.
+    Raises AssertionError if a cell differs, a call or check fails, or a cell cannot be computed.
     """
     __tracebackhide__ = True  # pytest then shows the caller's line.
     source = Book.open(Path(workbook))
     expected = source if golden is None else Book.open(Path(golden))
-    data, report = refresh(source.package, settings or {}, long_jobs=False)
+    data, report = refresh(
+        source.package, settings or {}, long_jobs=False, keep_stored=keep_stored, iterate=iterate
+    )
     fresh = Book(Package(data, str(workbook)))
     ignored = [ignore] if isinstance(ignore, str) else ignore
     found = compare(expected, fresh, relative=relative, absolute=absolute, ignore=ignored)

@@ -59,6 +59,15 @@ set_option = click.option(
     help="Give a named cell, or Sheet!A1, a new value first, as in target_irr=9%. Nothing after = "
     "clears it. May be repeated. `pfmodel names FILE` lists the names.",
 )
+keep_stored_option = click.option(
+    "--keep-stored",
+    is_flag=True,
+    help="Take the stored values of links to other files, other add-ins and market data, and list "
+    "them. One whose inputs have changed is not computed.",
+)
+iterate_option = click.option(
+    "--iterate", is_flag=True, help="Turn iteration on, for a workbook with circular references."
+)
 force_option = click.option("--force", is_flag=True, help="Replace the file if it exists.")
 
 
@@ -81,7 +90,7 @@ def finish(report: "Report", written: Path | None) -> None:
     stale = any(str(UP_TO_DATE) in each.message for each in report.failed_checks)
     for line in headlines({} if stale else report.outputs):
         click.echo(line)
-    for line in _in_brief(report.lines()):
+    for line in [*_in_brief(report.lines()), *report.notes(), *report.advice()]:
         click.echo(line, err=True)
     if written is not None:
         click.echo(f"Wrote {written}")

@@ -11,6 +11,8 @@ from pfmodel.cli.common import (
     TakesSettings,
     finish,
     force_option,
+    iterate_option,
+    keep_stored_option,
     output,
     set_option,
     write_new,
@@ -143,7 +145,11 @@ def new(
 @output("Where to write the copy, which may be FILE itself. Without it, nothing is written.")
 @set_option
 @click.option("--values-only", is_flag=True, help="Write values in place of the PF_ formulas.")
-def recalc(file: Path, output: Path | None, settings: dict[str, str], values_only: bool) -> None:
+@keep_stored_option
+@iterate_option
+def recalc(
+    file: Path, output: Path | None, settings: dict[str, str], values_only: bool, **flags: bool
+) -> None:
     """Recalculate a workbook without Excel, and print its results.
 
     The results are the names that begin out_. Long jobs are left to `pfmodel run`.
@@ -152,21 +158,24 @@ def recalc(file: Path, output: Path | None, settings: dict[str, str], values_onl
 
     if values_only and (output is None or output.resolve() == file.resolve()):
         raise click.UsageError("--values-only drops formulas, so give -o with another file.")
-    _finish(refresh_file(file, output, settings, values_only=values_only), output, bool(settings))
+    report = refresh_file(file, output, settings, values_only=values_only, **flags)
+    _finish(report, output, bool(settings))
 
 
 @click.command(cls=TakesSettings)
 @click.argument("file", type=FILE)
 @output("Where to write the copy, which may be FILE itself. Without it, nothing is written.")
 @set_option
-def run(file: Path, output: Path | None, settings: dict[str, str]) -> None:
+@keep_stored_option
+@iterate_option
+def run(file: Path, output: Path | None, settings: dict[str, str], **flags: bool) -> None:
     """Run a workbook's long jobs, and then do as recalc does.
 
     On a workbook with no long job, the two commands are the same.
     """
     from pfmodel.workbook.stored_calls import refresh_file
 
-    _finish(refresh_file(file, output, settings, long_jobs=True), output, changed=True)
+    _finish(refresh_file(file, output, settings, long_jobs=True, **flags), output, changed=True)
 
 
 def _finish(report: "Report", output: Path | None, changed: bool) -> None:

@@ -8,6 +8,8 @@ from pathlib import Path
 from pfmodel.functions.cells import Cell, CellError, Place
 from pfmodel.workbook.recalc import engine
 from pfmodel.workbook.recalc.calculation import Calculation
+from pfmodel.workbook.recalc.iteration import with_iteration
+from pfmodel.workbook.recalc.keeping import calculate_keeping
 from pfmodel.workbook.recalc.report import Finding, Report
 from pfmodel.workbook.recalc.resolve import Site, name_area
 from pfmodel.workbook.recalc.settings import Setting, read_settings
@@ -37,39 +39,57 @@ def _without_collection() -> Iterator[None]:
 
 
 def recalculate(
-    source: Path, target: Path | None, settings: Mapping[str, Setting] | None = None
+    source: Path,
+    target: Path | None,
+    settings: Mapping[str, Setting] | None = None,
+    *,
+    keep_stored: bool = False,
+    iterate: bool = False,
 ) -> Report:
     """Recalculate `source` and write it with its new values to `target`, unless that is None.
 
     `settings` gives new values to cells, by defined name or as `Sheet!A1`. Raises `FileError`,
-    having written nothing, if a file or a setting is refused.
+    having written nothing, if a file or a setting is refused. `keep_stored` takes the stored
+    values of what comes from outside the workbook, and `iterate` turns iteration on.
     """
-    return recalculate_package(Package.open(source), target, settings)
+    package = Package.open(source)
+    package = with_iteration(package) if iterate else package
+    return recalculate_package(package, target, settings, keep_stored)
 
 
 @_without_collection()
 def recalculate_package(
-    package: Package, target: Path | None, settings: Mapping[str, Setting] | None
+    package: Package,
+    target: Path | None,
+    settings: Mapping[str, Setting] | None,
+    keep_stored: bool = False,
 ) -> Report:
     book = Book(package)
     if target is not None:
         check_writable(target)
-    patch, report = _recalculate(book, settings or {})
+    patch, report = _recalculate(book, settings or {}, keep_stored)
     if target is not None:
         write_atomic(target, _pack(book, patch, report))
     return report
 
 
 def recalculate_bytes(
-    data: bytes, settings: Mapping[str, Setting] | None = None
+    data: bytes,
+    settings: Mapping[str, Setting] | None = None,
+    *,
+    keep_stored: bool = False,
+    iterate: bool = False,
 ) -> tuple[bytes, Report]:
     """As `recalculate`, for a workbook in memory."""
-    return recalculate_book(Book(Package(data)), settings)
+    package = with_iteration(Package(data)) if iterate else Package(data)
+    return recalculate_book(Book(package), settings, keep_stored)
 
 
 @_without_collection()
-def recalculate_book(book: Book, settings: Mapping[str, Setting] | None) -> tuple[bytes, Report]:
-    patch, report = _recalculate(book, settings or {})
+def recalculate_book(
+    book: Book, settings: Mapping[str, Setting] | None, keep_stored: bool = False
+) -> tuple[bytes, Report]:
+    patch, report = _recalculate(book, settings or {}, keep_stored)
     return _pack(book, patch, report), report
 
 
@@ -80,14 +100,23 @@ def _pack(book: Book, patch: Patch, report: Report) -> bytes:
     return book.package.pack(patch.parts(book) | on_opening(book.package, calculate=calculate))
 
 
-def _recalculate(book: Book, settings: Mapping[str, Setting]) -> tuple[Patch, Report]:
+def _recalculate(
+    book: Book, settings: Mapping[str, Setting], keep_stored: bool
+) -> tuple[Patch, Report]:
     constants = read_settings(book, settings)
     watched = [name for name in book.names if _is_reported(name) and not name_area(book, name)]
-    with engine.guarded(book.package.label):
-        calculation = Calculation(book, constants, watched)
+
+    def calculate(version: Book) -> Calculation:
+        calculation = Calculation(version, constants, watched)
         calculation.run()
+        return calculation
+
+    with engine.guarded(book.package.label):
+        calculation, kept = (
+            calculate_keeping(book, constants, calculate) if keep_stored else (calculate(book), {})
+        )
     patch = _changes(book, constants, calculation)
-    return patch, _report(book, patch, calculation)
+    return patch, _report(book, patch, calculation, kept)
 
 
 def _is_reported(name: Name) -> bool:
@@ -108,7 +137,9 @@ def _changes(book: Book, constants: dict[Place, Cell], calculation: Calculation)
     return Patch(constants=constants, results=changed, spills=spills)
 
 
-def _report(book: Book, patch: Patch, calculation: Calculation) -> Report:
+def _report(
+    book: Book, patch: Patch, calculation: Calculation, kept: Mapping[Place, str]
+) -> Report:
     merged = book.values | patch.constants | patch.results
     cells: dict[Place, Cell] = {at: value for at, value in merged.items() if value is not None}
     names: dict[str, Cell] = {}
@@ -131,7 +162,15 @@ def _report(book: Book, patch: Patch, calculation: Calculation) -> Report:
         if isinstance(site, Place) or site in calculation.watched
     ]
     findings = (_in_order(book, each) for each in (calculation.problems, uncomputed, checks))
-    return Report(next(findings), next(findings), next(findings), names, cells)
+    notes = _in_order(
+        book,
+        (
+            (place, f"Kept as stored: {reason}.")
+            for place, reason in kept.items()
+            if place not in calculation.uncomputed
+        ),
+    )
+    return Report(next(findings), next(findings), next(findings), names, cells, notes)
 
 
 def _failures(name: Name, values: Iterable[tuple[Site, Cell]]) -> Iterator[tuple[Site, str]]:

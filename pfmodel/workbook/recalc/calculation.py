@@ -83,7 +83,9 @@ class Calculation:
         return [tables[corner] for corner in sorted(ours, key=lambda corner: depths[corner])]
 
     def _start(self) -> tuple[Engine, Settler]:
-        data = self._plan.working_copy(self._settings)
+        circles = self._graph.circular(self._book.formulas) if self._book.iterates else ()
+        starts = {site for site in circles if isinstance(site, Place)}
+        data = self._plan.working_copy(self._settings, starts)
         engine = self._load(data)
         depths = self._graph.depths(self._callers) if self._callers else {}
         if depths and not engine.iteration.enabled:

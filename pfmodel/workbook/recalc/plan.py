@@ -1,11 +1,12 @@
 """The working copy of a workbook, with our calls taken out of its formulas, and those calls."""
 
 import contextlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
 from pfmodel.functions.cells import Block, Cell, Place
+from pfmodel.workbook.recalc.forgetting import parts_without_results
 from pfmodel.workbook.recalc.idioms import check_indirect, reworded
 from pfmodel.workbook.recalc.relocate import (
     Context,
@@ -92,7 +93,8 @@ class Plan:
                 self.obstacles[site] = f"it uses a name, and {UNREADABLE}"
         self.watched = {name: self._watch(name) for name in watched}
 
-    def working_copy(self, settings: Mapping[Place, Cell]) -> bytes:
+    def working_copy(self, settings: Mapping[Place, Cell], circles: Collection[Place]) -> bytes:
+        """It holds no stored result but those in `circles`, from which iteration starts."""
         patch = Patch(constants=dict(settings), address_all=True)
         if self._roaming and not self.book.iterates:
             # In a circle through OFFSET or INDIRECT, the engine silently keeps the old values.
@@ -109,7 +111,7 @@ class Plan:
             )
             if master in self.rewritten and place not in self.rewritten:
                 patch.formulas[place] = render(formula.scan())
-        parts = patch.parts(self.book)
+        parts = parts_without_results(self.book, patch, circles)
         if self.rewritten or self.watched or self.arrays:
             names = {at: text for at, text in self.rewritten.items() if isinstance(at, Name)}
             parts |= self.scratch.parts(names)

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from pfmodel.workbook.recalc import Report, recalculate_book, recalculate_package
+from pfmodel.workbook.recalc.iteration import with_iteration
 from pfmodel.workbook.recalc.settings import Setting
 from pfmodel.workbook.stored_calls.layout import RESULT
 from pfmodel.xlsx.book import Book
@@ -14,7 +15,7 @@ from pfmodel.xlsx.package import Package
 if TYPE_CHECKING:
     from pfmodel.workbook.stored_calls.solving import Solution
 
-__all__ = ["refresh", "refresh_file", "store"]
+__all__ = ["refresh", "refresh_file", "refresh_package", "store"]
 
 
 def store(book: Book, long_jobs: Collection[str] = (), *, everything: bool = True) -> "Solution":
@@ -26,32 +27,40 @@ def store(book: Book, long_jobs: Collection[str] = (), *, everything: bool = Tru
 
 
 def refresh(
-    package: Package, settings: Mapping[str, Setting], *, long_jobs: bool
+    package: Package,
+    settings: Mapping[str, Setting],
+    *,
+    long_jobs: bool,
+    keep_stored: bool = False,
+    iterate: bool = False,
 ) -> tuple[bytes, Report]:
     """Recalculate a workbook with any stored calls in it, the `long_jobs` too if asked."""
+    package = with_iteration(package) if iterate else package
     if not _has_store(package):
-        return recalculate_book(Book(package), settings)
+        return recalculate_book(Book(package), settings, keep_stored)
     from pfmodel.workbook.stored_calls.solving import solve
 
-    solution = solve(Book(package), settings, long_jobs)
+    solution = solve(Book(package), settings, long_jobs, keep_stored)
     return solution.data, solution.report
 
 
-def refresh_file(
-    source: Path,
+def refresh_package(
+    package: Package,
     target: Path | None,
     settings: Mapping[str, Setting],
     *,
     long_jobs: bool = False,
     values_only: bool = False,
+    keep_stored: bool = False,
+    iterate: bool = False,
 ) -> Report:
-    """As `refresh`, from one file to another."""
-    package = Package.open(source)
+    """As `refresh`, and write the workbook to `target`, unless that is None."""
+    package = with_iteration(package) if iterate else package
     if not (values_only or _has_store(package)):
-        return recalculate_package(package, target, settings)
+        return recalculate_package(package, target, settings, keep_stored)
     if target is not None:
         check_writable(target)
-    data, report = refresh(package, settings, long_jobs=long_jobs)
+    data, report = refresh(package, settings, long_jobs=long_jobs, keep_stored=keep_stored)
     if values_only:
         from pfmodel.workbook.values_only import values_only as freeze
 
@@ -59,6 +68,13 @@ def refresh_file(
     if target is not None:
         write_atomic(target, data)
     return report
+
+
+def refresh_file(
+    source: Path, target: Path | None, settings: Mapping[str, Setting], **options: bool
+) -> Report:
+    """As `refresh_package`, from one file to another."""
+    return refresh_package(Package.open(source), target, settings, **options)
 
 
 def _has_store(package: Package) -> bool:

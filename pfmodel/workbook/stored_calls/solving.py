@@ -37,7 +37,9 @@ class Solution:
     blocks: Mapping[Name, tuple[Area, Grid]]
 
 
-def solve(book: Book, settings: Mapping[str, Setting], long_jobs: bool) -> Solution:
+def solve(
+    book: Book, settings: Mapping[str, Setting], long_jobs: bool, keep_stored: bool = False
+) -> Solution:
     """Run the stored calls. Without `long_jobs`, those keep their results and may go stale."""
     every = layout.read_calls(book)
     calls = [call for call in every if long_jobs or not call.long]
@@ -53,7 +55,9 @@ def solve(book: Book, settings: Mapping[str, Setting], long_jobs: bool) -> Solut
         and name.sheet is None
         and (area := name_area(book, name))
     }
-    fresh, live = _run(book, calls, inputs, settings) if calls or inputs else ({}, None)
+    fresh, live = (
+        _run(book, calls, inputs, settings, keep_stored) if calls or inputs else ({}, None)
+    )
     blocks = _stacked(grids | fresh)
 
     cells: dict[Place, Cell] = {
@@ -67,7 +71,7 @@ def solve(book: Book, settings: Mapping[str, Setting], long_jobs: bool) -> Solut
     draft.set_names({name: absolute(area) for name, (area, _) in blocks.items()})
     data = draft.pack()
     del draft, cells  # With a long history, they take as much memory as the recalculation.
-    data, report = recalculate_book(Book(Package(data, book.package.label)), settings)
+    data, report = recalculate_book(Book(Package(data, book.package.label)), settings, keep_stored)
     checks = tuple(
         each._replace(message=OUT_OF_DATE) if str(layout.UP_TO_DATE) in each.message else each
         for each in report.failed_checks
@@ -104,14 +108,20 @@ def _keep_empty_text(draft: Draft, cells: Mapping[Place, Cell]) -> None:
 
 
 def _run(
-    book: Book, calls: Sequence[StoredCall], inputs: Sequence[Name], settings: Mapping[str, Setting]
+    book: Book,
+    calls: Sequence[StoredCall],
+    inputs: Sequence[Name],
+    settings: Mapping[str, Setting],
+    keep_stored: bool,
 ) -> tuple[dict[Name, Grid], Report]:
     draft = Draft(book, Patch(formulas={call.holder: call.formula for call in calls}))
     # A name that is a formula has no cells to read, but is reported if it begins out_.
     draft.set_names(
         {Name(f"out_{name}", None): name.name for name in inputs if not _area(book, name)}
     )
-    data, report = recalculate_book(Book(Package(draft.pack(), book.package.label)), settings)
+    data, report = recalculate_book(
+        Book(Package(draft.pack(), book.package.label)), settings, keep_stored
+    )
     live = Book(Package(data))
     _check_once_is_enough(live, calls)
     grids = {call.result: _grid(report.cells, live.formulas[call.holder].area) for call in calls}
