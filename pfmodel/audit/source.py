@@ -14,10 +14,9 @@ from pfmodel.workbook.recalc.calculation import Calculation
 from pfmodel.workbook.recalc.engine import Engine, guarded
 from pfmodel.workbook.recalc.plan import OurCall
 from pfmodel.workbook.recalc.report import first_few
-from pfmodel.workbook.recalc.resolve import Site, name_area, scan_name
+from pfmodel.workbook.recalc.resolve import Site, is_ours, name_area, scan_name
 from pfmodel.workbook.recalc.settings import Setting, read_settings
 from pfmodel.workbook.recalc.settle import Settler
-from pfmodel.workbook.recalc.survey import is_ours
 from pfmodel.workbook.stored_calls import layout
 from pfmodel.xlsx.book import Book
 from pfmodel.xlsx.package import Package

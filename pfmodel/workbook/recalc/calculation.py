@@ -7,9 +7,9 @@ from datetime import datetime
 from functools import cached_property
 
 from pfmodel.functions.cells import Cell, CellError, Grid, Place
+from pfmodel.workbook.recalc.corrections.intersection import corrected
 from pfmodel.workbook.recalc.engine import Engine, unreadable
 from pfmodel.workbook.recalc.graph import Graph
-from pfmodel.workbook.recalc.intersection import corrected
 from pfmodel.workbook.recalc.plan import Computed, Plan
 from pfmodel.workbook.recalc.reads import reads_itself
 from pfmodel.workbook.recalc.resolve import Site, name_area
@@ -33,10 +33,11 @@ class Calculation:
     """
 
     def __init__(self, book: Book, settings: Mapping[Place, Cell], watched: Sequence[Name]) -> None:
-        self._book, self._settings = book, settings
-        self._survey = survey(book)
+        self._book = book
+        self._survey = survey(book, settings.values())
         check_ranges(book)
         self._plan = Plan(book, self._survey, watched)
+        self._settings = {at: self._plan.precision.value(at, v) for at, v in settings.items()}
         self._now = datetime.now()
         self._obstacles = self._plan.obstacles
         self._extents: dict[Place, Area] = {}
@@ -57,6 +58,7 @@ class Calculation:
             self.spills = measured_spills(self._plan, engine)
             self._collect(engine)
             self._find_unreadable(engine)
+            self._find_doubts(engine)
             if engine.iteration.enabled:
                 self._find_divergence(engine)
             else:
@@ -186,6 +188,11 @@ class Calculation:
         for site, text in texts:
             if text in refused:
                 self._obstacles.setdefault(site, UNREADABLE)
+
+    def _find_doubts(self, engine: Engine) -> None:
+        for site, probe, guards, reason in self._plan.doubts:
+            if engine.value(probe) is True and engine.takes(guards):
+                self._obstacles.setdefault(site, reason)
 
     def _find_circles(self) -> None:
         """The engine does not report a circle, but leaves one of three traces in its cells."""

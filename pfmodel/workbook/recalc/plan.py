@@ -2,20 +2,29 @@
 
 import contextlib
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple, TypeAlias
 
 from pfmodel.functions.cells import Block, Cell, Place
+from pfmodel.workbook.recalc.corrections.calls import refuse_indirect_formula
+from pfmodel.workbook.recalc.corrections.names import Repairs
+from pfmodel.workbook.recalc.corrections.precision import Precision
+from pfmodel.workbook.recalc.corrections.rows import Doubted
+from pfmodel.workbook.recalc.corrections.spills import spill_or_cell
 from pfmodel.workbook.recalc.forgetting import parts_without_results
-from pfmodel.workbook.recalc.idioms import check_indirect, reworded
 from pfmodel.workbook.recalc.relocate import (
     Context,
     Relocator,
     reference_of,
-    spill_or_cell,
 )
-from pfmodel.workbook.recalc.repairs import Repairs
-from pfmodel.workbook.recalc.resolve import Site, scan_name, trimmed_corner
+from pfmodel.workbook.recalc.resolve import (
+    Site,
+    UnsupportedError,
+    is_ours,
+    local_names,
+    scan_name,
+    trimmed_corner,
+)
 from pfmodel.workbook.recalc.scratch import (
     TAKEN,
     UNTOUCHED,
@@ -24,14 +33,7 @@ from pfmodel.workbook.recalc.scratch import (
     quoted,
     sheet_prefix,
 )
-from pfmodel.workbook.recalc.survey import (
-    GENERATORS,
-    UNREADABLE,
-    Survey,
-    UnsupportedError,
-    is_ours,
-    local_names,
-)
+from pfmodel.workbook.recalc.survey import GENERATORS, UNREADABLE, Survey
 from pfmodel.xlsx.book import Book, Form, Name
 from pfmodel.xlsx.patch import Patch
 from pfmodel.xlsx.references import Area
@@ -78,6 +80,10 @@ class Plan:
         self.calls: list[OurCall] = []
         # For each array that a function makes: a cell that holds its size, and its guards.
         self.arrays: list[tuple[Site, Place, list[Place]]] = []
+        # For each call that may differ from Excel: a cell that is TRUE if so, its guards, and why.
+        self.doubts: list[tuple[Site, Place, list[Place], str]] = []
+        self.precision = Precision(book)
+        self._corrections = found.corrections
         self.scratch = Scratch(book)
         self._slots: dict[Node, Place] = {}
         self._relocator = Relocator(book, self.scratch, self._result)
@@ -91,6 +97,9 @@ class Plan:
                 self.obstacles[site] = str(error)
             except ScanError:
                 self.obstacles[site] = f"it uses a name, and {UNREADABLE}"
+        for place in book.formulas if self.precision.formats else ():
+            if place not in self.obstacles:
+                self._round(place)
         self.watched = {name: self._watch(name) for name in watched}
 
     def working_copy(self, settings: Mapping[Place, Cell], circles: Collection[Place]) -> bytes:
@@ -112,7 +121,7 @@ class Plan:
             if master in self.rewritten and place not in self.rewritten:
                 patch.formulas[place] = render(formula.scan())
         parts = parts_without_results(self.book, patch, circles)
-        if self.rewritten or self.watched or self.arrays:
+        if self.rewritten or self.watched or self.arrays or self.doubts:
             names = {at: text for at, text in self.rewritten.items() if isinstance(at, Name)}
             parts |= self.scratch.parts(names)
         return self.book.package.pack(parts, compress=False)
@@ -136,10 +145,10 @@ class Plan:
         else:
             nodes, ordinary = scan_name(self.book, site), False
         original = render(nodes)
-        check_indirect(self.book, nodes, site)
+        refuse_indirect_formula(self.book, nodes, site)
         if (repaired := self._repairs.text(nodes, site)) != original:
             nodes = scan(repaired)
-        if (plainer := reworded(self.book, nodes, site, arrays=not ordinary)) != repaired:
+        if (plainer := self._corrections.reworded(nodes, site, not ordinary)) != repaired:
             nodes = scan(plainer)
         calls: list[OurCall] = []
         self._collect(nodes, Context(site, site.sheet, ordinary), (), calls)
@@ -156,6 +165,14 @@ class Plan:
             self.rewritten[site] = absolute(Area.at(self._slot(whole)))
         elif (text := render(nodes, rewrite)) != original:
             self.rewritten[site] = text
+
+    def _round(self, place: Place) -> None:
+        text = self.rewritten.get(place) or render(self.book.formulas[place].scan())
+        try:
+            if (rounded := self.precision.formula(place, text)) != text:
+                self.rewritten[place] = rounded
+        except UnsupportedError as error:
+            self.obstacles[place] = str(error)
 
     def _collect(
         self,
@@ -179,6 +196,9 @@ class Plan:
                     inner = inner.bind(names[index // 2], argument)
             if node.name in GENERATORS:
                 self._measure(node, context, branches)
+            for row in self._corrections.rows(node):
+                if isinstance(row, Doubted):
+                    self._doubt(row, node, context, branches)
             if is_ours(node):
                 given = node.arguments if node.arguments[1:] or solid(node.arguments[0]) else []
                 arguments = [self._argument(each, context) for each in given]
@@ -193,6 +213,19 @@ class Plan:
             size = self.scratch.probe(f"MAX({'*'.join(sides) or 1})")
             guards = [guard for branch in branches if (guard := self._guard(branch))]
             self.arrays.append((context.site, size, guards))
+
+    def _doubt(
+        self, row: Doubted, call: Call, context: Context, branches: Sequence[_Branch]
+    ) -> None:
+        with contextlib.suppress(UnsupportedError):  # It is given a LAMBDA's parameter.
+            whole = replace(context, ordinary=False)
+            parts = [self._relocator.argument(each, whole).strip() for each in call.arguments]
+            if condition := row.condition(call, parts):
+                guards = [guard for branch in branches if (guard := self._guard(branch))]
+                reason = (
+                    f"it gives {call.name} {row.given}, for which the engine differs from Excel"
+                )
+                self.doubts.append((context.site, self.scratch.probe(condition), guards, reason))
 
     def _argument(self, nodes: Sequence[Node], context: Context) -> Argument:
         node = only(nodes)

@@ -5,9 +5,18 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from pfmodel.functions.cells import Place
-from pfmodel.workbook.recalc.resolve import Site, area_of, name_of, scan_name, table_area
+from pfmodel.workbook.recalc.corrections.spills import spill_or_cell
+from pfmodel.workbook.recalc.resolve import (
+    Site,
+    UnsupportedError,
+    area_of,
+    is_ours,
+    local_names,
+    name_of,
+    scan_name,
+    table_area,
+)
 from pfmodel.workbook.recalc.scratch import Scratch, absolute, quoted, sheet_prefix
-from pfmodel.workbook.recalc.survey import UnsupportedError, is_ours, local_names
 from pfmodel.xlsx.book import Book, Name
 from pfmodel.xlsx.references import Area, is_relative
 from pfmodel.xlsx.scanner import (
@@ -63,16 +72,6 @@ class Binding(NamedTuple):
     name: str
     value: Sequence[Node] | None
     context: Context
-
-
-def spill_or_cell(book: Book, node: Node, site: Site) -> str | None:
-    """A form of `A1#` that also works where A1 gave one value, which the engine calls #REF!."""
-    if isinstance(node, Call) and node.name == "ANCHORARRAY":
-        area = area_of(book, node.arguments[0], site)
-        if area and area.size == 1 and area.corner in book.formulas:
-            cell = absolute(area)
-            return f"IF(ISERROR(ROWS(_xlfn.ANCHORARRAY({cell}))),{cell},_xlfn.ANCHORARRAY({cell}))"
-    return None
 
 
 class Relocator:

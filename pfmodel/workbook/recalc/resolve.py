@@ -4,16 +4,45 @@ import re
 from collections.abc import Sequence
 from typing import TypeAlias
 
+from pfmodel.functions import table as functions
 from pfmodel.functions.cells import Place
 from pfmodel.xlsx.book import Book, Name, Table
 from pfmodel.xlsx.references import Area, parse_area
-from pfmodel.xlsx.scanner import Call, Kind, Node, ScanError, Token, only, scan, solid, unquote
+from pfmodel.xlsx.scanner import (
+    Call,
+    Kind,
+    Node,
+    ScanError,
+    Token,
+    only,
+    plain_name,
+    render,
+    scan,
+    solid,
+    unquote,
+)
 
 Site: TypeAlias = Place | Name
 """Where a formula lives: in a cell or in a defined name."""
 
 _GIVES_REFERENCE = {"", "CHOOSE", "IF", "INDEX", "INDIRECT", "OFFSET", "XLOOKUP"}
 _SPECIFIER = re.compile(r"\[((?:'.|[^\[\]'])*)\]")
+
+
+class UnsupportedError(Exception):
+    """A formula cannot be computed here. The message says why."""
+
+
+def is_ours(node: Node) -> bool:
+    """Whether `node` calls one of our functions, under whatever path to the add-in."""
+    return isinstance(node, Call) and node.name in functions.FUNCTIONS
+
+
+def local_names(call: Call) -> list[str]:
+    """The names that a LET or a LAMBDA introduces."""
+    step = {"LET": 2, "LAMBDA": 1}.get(call.name)
+    declared = call.arguments[:-1:step] if step else []
+    return [plain_name(render(each).strip(" []\r\n")) for each in declared]
 
 
 def is_external(book: Book, node: Node) -> bool:
@@ -117,6 +146,10 @@ def table_area(book: Book, token: Token, site: Site) -> Area | None:
     bands = [_band(table, each, site) for each in specifiers if each.startswith("#")]
     rows = [row for band in bands or [_band(table, "#DATA", site)] for row in band]
     titles = [re.sub("'(.)", r"\1", each) for each in specifiers if not each.startswith("#")]
+    # A table stores a line break in a heading as an escape, and a formula does not.
+    titles = [
+        title if title in table.columns else title.replace("\n", "_X000A_") for title in titles
+    ]
     if not rows or any(title not in table.columns for title in titles):
         return None
     whole = table.area

@@ -8,11 +8,10 @@ from collections.abc import Sequence
 
 from pfmodel.errors import FileError
 from pfmodel.functions.cells import Place
+from pfmodel.workbook.recalc.corrections.calls import ELEMENTWISE
 from pfmodel.workbook.recalc.engine import Engine
-from pfmodel.workbook.recalc.idioms import ELEMENTWISE
 from pfmodel.workbook.recalc.plan import Plan
-from pfmodel.workbook.recalc.resolve import Site, area_of, name_area
-from pfmodel.workbook.recalc.survey import is_ours
+from pfmodel.workbook.recalc.resolve import Site, area_of, is_ours, name_area
 from pfmodel.xlsx import limits
 from pfmodel.xlsx.book import Book, Form
 from pfmodel.xlsx.references import Area

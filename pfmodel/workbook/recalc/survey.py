@@ -2,36 +2,32 @@
 
 import difflib
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from pfmodel.functions import table
-from pfmodel.functions.cells import Place
+from pfmodel.functions.cells import Cell, Place
 from pfmodel.workbook.recalc import engine
-from pfmodel.workbook.recalc.intersection import ARRAY_ARGUMENTS, may_be_wrong
-from pfmodel.workbook.recalc.resolve import Site, is_external, name_of
-from pfmodel.xlsx.book import Book, Form, Name
-from pfmodel.xlsx.references import is_relative, parse_area
+from pfmodel.workbook.recalc.corrections.criteria import spells_errors
+from pfmodel.workbook.recalc.corrections.intersection import ARRAY_ARGUMENTS, may_be_wrong
+from pfmodel.workbook.recalc.corrections.names import needs_repair
+from pfmodel.workbook.recalc.corrections.rows import WITH_ARRAYS, Corrections
+from pfmodel.workbook.recalc.resolve import Site, is_external, is_ours, local_names, name_of
+from pfmodel.xlsx.book import Book, Form
 from pfmodel.xlsx.scanner import (
     Call,
     Kind,
     NestingError,
-    Node,
     ScanError,
     Token,
     only,
-    plain_name,
     render,
     scan,
     walk,
 )
 
 UNREADABLE = "its formula cannot be read"
-WANTS_REFERENCE = frozenset(
-    ("AREAS", "CELL", "COLUMN", "FORMULATEXT", "ISFORMULA", "ISREF", "OFFSET", "ROW", "SHEET")
-)
-_REWRITTEN = {"ADDRESS", "ANCHORARRAY", "FORMULATEXT", "INDIRECT", "IRR", "LOOKUP", "MIRR"}
 # The arguments that give the rows and columns of the array that a function makes.
 GENERATORS = {
     "EXPAND": (1, 2),
@@ -49,10 +45,6 @@ _CELL = re.compile(
 _PLAIN_CELL_FACTS = {'"address"', '"col"', '"contents"', '"row"', '"type"'}
 
 
-class UnsupportedError(Exception):
-    """A call cannot be computed away from its cell. The message says why."""
-
-
 class _Facts(NamedTuple):
     obstacle: str | None = None
     functions: frozenset[str] = frozenset()
@@ -67,26 +59,15 @@ class Survey:
     after. `roaming` ones choose what to read as they run.
     """
 
+    corrections: Corrections
     rewritable: list[Site] = field(default_factory=list)
     doubtful: list[Place] = field(default_factory=list)
     roaming: list[Site] = field(default_factory=list)
     obstacles: dict[Site, str] = field(default_factory=dict)
 
 
-def is_ours(node: Node) -> bool:
-    """Whether `node` calls one of our functions, under whatever path to the add-in."""
-    return isinstance(node, Call) and node.name in table.FUNCTIONS
-
-
-def local_names(call: Call) -> list[str]:
-    """The names that a LET or a LAMBDA introduces."""
-    step = {"LET": 2, "LAMBDA": 1}.get(call.name)
-    declared = call.arguments[:-1:step] if step else []
-    return [plain_name(render(each).strip(" []\r\n")) for each in declared]
-
-
-def survey(book: Book) -> Survey:
-    found = Survey()
+def survey(book: Book, settings: Iterable[Cell] = ()) -> Survey:
+    found = Survey(Corrections(book, spells_errors(book, settings)))
     texts: dict[Site, str] = dict(iter(book.names.items()))
     for place, formula in book.formulas.items():
         if formula.form is not Form.DATA_TABLE:
@@ -99,7 +80,7 @@ def survey(book: Book) -> Survey:
         key = (_CELL.sub("A1", text), site.sheet)
         facts = known.get(key)
         if facts is None or facts.obstacle:
-            facts = known[key] = _examine(book, site, text)
+            facts = known[key] = _examine(book, site, text, found.corrections)
         ordinary = isinstance(site, Place) and book.formulas[site].form is Form.ORDINARY
         if facts.obstacle:
             found.obstacles[site] = facts.obstacle
@@ -112,32 +93,7 @@ def survey(book: Book) -> Survey:
     return found
 
 
-def _is_fixed(book: Book, name: Name) -> bool:
-    """Whether `name` is simply an absolute reference, which the engine needs no help with."""
-    try:
-        node = only(scan(book.names[name]))
-    except ScanError:
-        return False
-    if not isinstance(node, Token) or node.kind is not Kind.REFERENCE or is_relative(node.body):
-        return False
-    area = parse_area("", node.body)
-    return not (area and area.is_whole)
-
-
-def _may_stretch(call: Call) -> bool:
-    """Whether `call` may be a SUMIF whose two ranges differ in shape."""
-    if call.name not in ("SUMIF", "AVERAGEIF") or len(call.arguments) != 3:
-        return False
-    shapes = set()
-    for node in map(only, call.arguments[::2]):
-        area = parse_area("", node.body) if isinstance(node, Token) else None
-        if node is None or area is None or is_relative(node.body):
-            return True
-        shapes.add((area.height, area.width))
-    return len(shapes) > 1
-
-
-def _examine(book: Book, site: Site, text: str) -> _Facts:
+def _examine(book: Book, site: Site, text: str, corrections: Corrections) -> _Facts:
     try:
         nodes = list(walk(scan(text)))
     except NestingError as error:
@@ -152,13 +108,11 @@ def _examine(book: Book, site: Site, text: str) -> _Facts:
         if obstacle := _obstacle(book, site, call, variables):
             return _Facts(obstacle)
     functions = frozenset(call.name for call in calls)
-    names = {name for node in nodes if (name := name_of(book, node, site.sheet))}
-    if_arrays = not functions.isdisjoint(("ROW", "COLUMN", "OFFSET"))
+    if_arrays = not functions.isdisjoint(WITH_ARRAYS)
     rewritable = (
-        any(is_ours(call) or call.name in _REWRITTEN or _may_stretch(call) for call in calls)
+        any(is_ours(c) or (c.name not in WITH_ARRAYS and corrections.rows(c)) for c in calls)
         or not functions.isdisjoint(GENERATORS)
-        or not all(_is_fixed(book, name) for name in names)
-        or bool(names and functions & WANTS_REFERENCE)
+        or needs_repair(book, nodes, site)
         or (if_arrays and not functions.isdisjoint(("SUMPRODUCT", *ARRAY_ARGUMENTS)))
     )
     doubtful = any(may_be_wrong(book, node, site.sheet) for node in nodes)

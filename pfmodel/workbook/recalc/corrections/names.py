@@ -1,16 +1,20 @@
-"""Rewrites formulas in the working copy where the engine would otherwise differ from Excel.
+"""Rewrites names, and arguments that must be references, where the engine would differ from Excel.
 
-The engine does not move a name's relative references, does not take a name where a function wants
-a reference, does not find names through INDIRECT, miscounts whole columns through a name, and does
-not stretch the range that SUMIF sums.
+It does not move a name's relative references, take a name where a function wants a reference, find
+names through INDIRECT, count whole columns through a name, read a name with a question mark, or
+always stretch the range that SUMIF sums.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from pfmodel.functions.cells import Place
+from pfmodel.workbook.recalc.corrections import spills, tables
 from pfmodel.workbook.recalc.resolve import (
     Site,
+    UnsupportedError,
     area_of,
+    is_ours,
+    local_names,
     may_be_reference,
     name_area,
     name_of,
@@ -18,22 +22,70 @@ from pfmodel.workbook.recalc.resolve import (
     table_area,
 )
 from pfmodel.workbook.recalc.scratch import Scratch, absolute, sheet_prefix
-from pfmodel.workbook.recalc.survey import WANTS_REFERENCE, UnsupportedError, is_ours, local_names
 from pfmodel.xlsx.book import Book, Form, Name
-from pfmodel.xlsx.references import Area, is_relative
+from pfmodel.xlsx.references import COLUMNS, ROWS, Area, is_relative, parse_area
 from pfmodel.xlsx.scanner import (
     Call,
     Kind,
     Node,
+    ScanError,
     Token,
     arguments_text,
     only,
+    plain_name,
     render,
+    scan,
     solid,
     walk,
 )
 
 _LONGEST = 100_000
+WANTS_REFERENCE = frozenset(
+    ("AREAS", "CELL", "COLUMN", "FORMULATEXT", "ISFORMULA", "ISREF", "OFFSET", "ROW", "SHEET")
+)
+_UNREAD = str.maketrans({"?": "_query_", "\\": "_slash_"})
+
+
+def needs_repair(book: Book, nodes: Sequence[Node], site: Site) -> bool:
+    """Whether `Repairs` may change a formula, of which `nodes` are the pieces at every depth."""
+    calls = [node for node in nodes if isinstance(node, Call)]
+    names = {name for node in nodes if (name := name_of(book, node, site.sheet))}
+    return (
+        any(call.name in ("ANCHORARRAY", "INDIRECT") or _may_stretch(call) for call in calls)
+        or any(_is_unread(name) for call in calls for name in local_names(call))
+        or any(_is_unread(name.name) or not _is_fixed(book, name) for name in names)
+        or bool(names and any(call.name in WANTS_REFERENCE for call in calls))
+        or bool(book.tables and any(tables.is_table(book, node) for node in nodes))
+    )
+
+
+def _is_unread(name: str) -> bool:
+    return "?" in name or "\\" in name
+
+
+def _is_fixed(book: Book, name: Name) -> bool:
+    """Whether `name` is simply an absolute reference, which the engine needs no help with."""
+    try:
+        node = only(scan(book.names[name]))
+    except ScanError:
+        return False
+    if not isinstance(node, Token) or node.kind is not Kind.REFERENCE or is_relative(node.body):
+        return False
+    area = parse_area("", node.body)
+    return not (area and area.is_whole)
+
+
+def _may_stretch(call: Call) -> bool:
+    """Whether `call` may be a SUMIF whose two ranges differ in shape."""
+    if call.name not in ("SUMIF", "AVERAGEIF") or len(call.arguments) != 3:
+        return False
+    shapes = set()
+    for node in map(only, call.arguments[::2]):
+        area = parse_area("", node.body) if isinstance(node, Token) else None
+        if node is None or area is None or is_relative(node.body):
+            return True
+        shapes.add((area.height, area.width))
+    return len(shapes) > 1
 
 
 class Repairs:
@@ -52,6 +104,7 @@ class Repairs:
         book = self._book
         calls = (node for node in walk(nodes) if isinstance(node, Call))
         variables = {name for call in calls for name in local_names(call)}
+        ends = spills.range_ends(nodes)
 
         def defined(node: Node | None) -> Name | None:
             if node is None or node.body.upper() in variables:
@@ -63,19 +116,25 @@ class Repairs:
             name = defined(node)
             if name and isinstance(node, Token) and may_be_reference(scan_name(book, name)):
                 return self._inline(name, site, within) or render(argument)
-            return render(argument, rewrite)
+            return spills.as_range(node) or render(argument, rewrite)
 
         def rewrite(node: Node) -> str | None:
+            if _is_unread(node.body) and plain_name(node.body.strip("[]")) in variables:
+                return node.body.translate(_UNREAD) + arguments_text(node, rewrite)
             if name := defined(node):
                 area = name_area(book, name) if isinstance(node, Token) else None
-                if area and area.is_whole and not self._is_relative(name):
+                unread = _is_unread(name.name)
+                if area and (area.is_whole or unread) and not self._is_relative(name):
                     return absolute(area)
-                moved = isinstance(site, Place) and self._is_relative(name)
+                moved = unread or (isinstance(site, Place) and self._is_relative(name))
                 text = self._inline(name, site, within) if moved else None
                 text = text or (sheet_prefix(name.sheet) if name.sheet else "") + node.body
                 return text + arguments_text(node, rewrite) if moved or within else None
             if isinstance(node, Token):
-                return None
+                table = node.body.upper() not in variables and tables.is_table(book, node)
+                return tables.address(book, node, site) if table else None
+            if node in ends and (text := spills.as_range(node)):
+                return text
             if node.name in WANTS_REFERENCE:
                 return f"{node.body}({','.join(map(reference, node.arguments))})"
             if node.name == "INDIRECT" and (directory := self._directory(site.sheet)):
@@ -83,18 +142,30 @@ class Repairs:
                 if "".join(style).strip().upper() in ("", "TRUE", "1"):
                     return f"INDIRECT(IFERROR(VLOOKUP({first},{directory},2,FALSE),{first}))"
             if node.name in ("SUMIF", "AVERAGEIF") and len(node.arguments) == 3:
-                tested, summed = (area_of(book, node.arguments[i], site) for i in (0, 2))
-                if (
-                    tested
-                    and summed
-                    and (tested.height, tested.width) != (summed.height, summed.width)
-                ):
-                    parts = [render(each, rewrite) for each in node.arguments[:2]]
-                    stretched = absolute(Area.at(summed.corner, tested.height, tested.width))
-                    return f"{node.body}({','.join(parts)},{stretched})"
+                parts = [render(each, rewrite) for each in node.arguments]
+                parts[2] = self._stretched(node, site, parts, reference)
+                return f"{node.body}({','.join(parts)})"
             return None
 
         return render(nodes, rewrite)
+
+    def _stretched(
+        self, call: Call, site: Site, parts: list[str], reference: Callable[[Sequence[Node]], str]
+    ) -> str:
+        """The range that a SUMIF sums, in the shape of the one that it tests."""
+        tested, summed = (area_of(self._book, call.arguments[i], site) for i in (0, 2))
+        if tested and summed:
+            if (tested.height, tested.width) == (summed.height, summed.width):
+                return parts[2]
+            height = min(tested.height, ROWS - summed.top)
+            width = min(tested.width, COLUMNS - summed.left)
+            return absolute(Area.at(summed.corner, height, width))
+        if not parts[2].strip() or any(map(is_ours, walk(call.arguments[0] + call.arguments[2]))):
+            return parts[2]
+        rows, columns = f"ROWS({parts[0]})", f"COLUMNS({parts[0]})"
+        alike = f"AND({rows}=ROWS({parts[2]}),{columns}=COLUMNS({parts[2]}))"
+        stretched = f"OFFSET({reference(call.arguments[2])},0,0,{rows},{columns})"
+        return f"IF(IFERROR({alike},TRUE),{parts[2]},{stretched})"
 
     def _inline(self, name: Name, site: Site, within: tuple[Name, ...]) -> str | None:
         """The formula of `name` as `site` sees it, unless it calls one of our functions."""
@@ -127,6 +198,8 @@ class Repairs:
                     self._relative[name] |= self._is_relative(inner)
                 elif isinstance(node, Token) and node.kind is Kind.REFERENCE:
                     self._relative[name] |= is_relative(node.body)
+                else:
+                    self._relative[name] |= tables.is_this_row(node)
         return self._relative[name]
 
     def _directory(self, sheet: str | None) -> str | None:

@@ -25,6 +25,8 @@ ARRAY_ARGUMENTS: dict[str, Sequence[int]] = {
     "XIRR": (0, 1),
     "XNPV": (1, 2),
 }
+# After the first, it takes one value from each range that these test.
+_TESTED = dict.fromkeys(("MAXIFS", "MINIFS"), range(3, 255, 2))
 # Even there, these take one value from the range that they test.
 _CHOOSERS = {"IF", "CHOOSE", "IFERROR", "IFNA"}
 
@@ -33,6 +35,8 @@ def may_be_wrong(book: Book, node: Node, sheet: str | None) -> bool:
     """Whether a formula with `node` in it is worth putting through `corrected`."""
     if isinstance(node, Token):
         return _is_array(book, node, sheet)
+    if node.name in _TESTED:
+        return len(node.arguments) > 3
     positions = ARRAY_ARGUMENTS.get(node.name, ())
     given = [node.arguments[index] for index in positions if index < len(node.arguments)]
     return any(not isinstance(only(argument), Token) for argument in given)
@@ -51,6 +55,8 @@ def corrected(book: Book, shown: str, sheet: str) -> str | None:
                     correct(argument, inside or index in positions)
                     for index, argument in enumerate(node.arguments)
                 ]
+                for index in _TESTED.get(node.name, ())[: max(len(arguments) - 2, 0) // 2]:
+                    arguments[index] = arguments[index].strip().removeprefix("@")
                 parts.append(f"{node.prefix}{node.body}({','.join(arguments)})")
             elif node.body != "@" or not (whole or _is_array(book, following, sheet)):
                 parts.append(render([node]))
