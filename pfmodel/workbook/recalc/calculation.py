@@ -143,17 +143,17 @@ class Calculation:
                 engine.set_value(place, 0.0 if value is None else value)
 
     def _collect(self, engine: Engine) -> None:
+        filled = []
         for anchor, formula in self._book.formulas.items():
             if formula.form is Form.ORDINARY:
-                value = engine.value(anchor)
-                self.results[anchor] = 0.0 if value is None else value
+                filled.append(anchor)
                 continue
             area = self.spills.get(anchor, formula.area)
-            for place in area.places():
-                value = engine.value(place)
-                self.results[place] = 0.0 if value is None else value
+            filled += area.places()
             if area != formula.area:
                 self._extents[anchor] = area
+        for place, value in engine.values(filled).items():
+            self.results[place] = 0.0 if value is None else value
         if self._extents:
             vars(self).pop("_graph", None)  # Spills have moved since it was drawn.
         for site in self._callers:

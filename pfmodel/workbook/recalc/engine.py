@@ -25,7 +25,7 @@ ERRORS = [
     EXTERNAL BUSY PYTHON UNKNOWN""".split()  # noqa: SIM905
 ]
 
-_abandoned: list[Instance] = []  # Still running, so they must never be freed.
+_FEW = 4  # Reading cells together takes three calls.
 _catalogue, _catalogue_lock = cache(Instance), threading.Lock()
 
 
@@ -78,8 +78,8 @@ class Engine:
     """One workbook, loaded. Reading a value first recalculates whatever has changed."""
 
     def __init__(self, data: bytes, now: datetime) -> None:
-        self._wasm = Instance()
-        self._watchdog = Watchdog(self._wasm.wreck)
+        self._wasm = Instance(stoppable=True)
+        self._watchdog = Watchdog(self._wasm.stop)
         try:
             self._load(data, now)
         except BaseException:
@@ -105,10 +105,8 @@ class Engine:
         self._do("set_calc_mode", AUTO_NO_TABLE)
 
     def close(self) -> None:
-        if self._watchdog.close():
-            self._wasm.close()
-        else:
-            _abandoned.append(self._wasm)
+        self._watchdog.close()
+        self._wasm.close()
 
     def calculate(self) -> None:
         if self._stale:
@@ -129,14 +127,29 @@ class Engine:
 
     def value(self, place: Place) -> Cell:
         self.calculate()
-        wasm, (sheet, row, column) = self._wasm, place
-        wasm.do("fm_workbook_get_value", self._book, self._sheets[sheet], row, column, wasm.out)
-        kind, number = wasm.answer("<i4xd")
+        self._do("get_value", *self._at(place), self._wasm.out)
+        return self._cell(*self._wasm.answer("16s"))
+
+    def values(self, places: Iterable[Place]) -> dict[Place, Cell]:
+        """Many times faster than asking for each `value`."""
+        wanted = list(places)
+        if len(wanted) < _FEW:
+            return {place: self.value(place) for place in wanted}
+        self.calculate()
+        records = self._wasm.values(self._book, [self._at(place) for place in wanted])
+        # The engine keeps only the last text that it gave, so each is asked for again.
+        return {
+            place: self.value(place) if record[0] == TEXT else self._cell(record)
+            for place, (record,) in zip(wanted, struct.iter_unpack("16s", records), strict=True)
+        }
+
+    def _cell(self, record: bytes) -> Cell:
+        kind, number = struct.unpack("<i4xd", record)
         if kind == NUMBER:
             return number
-        (content,) = wasm.answer("<8xI")
+        (content,) = struct.unpack_from("<8xI", record)
         if kind == TEXT:
-            return wasm.text(content)
+            return self._wasm.text(content)
         if kind == BOOL:
             return bool(content)
         if kind == ERROR:
@@ -159,14 +172,14 @@ class Engine:
         if value is None:
             self._do("set_blank", *at)
         elif isinstance(value, bool):
-            self._do("set_bool", *at, value)
+            self._do("set_bool", *at, int(value))
         elif isinstance(value, str):
             with _text(self._wasm, value) as text:
                 self._do("set_text", *at, text)
         elif isinstance(value, CellError):
             self._do("set_error", *at, ERRORS.index(value))
         else:
-            self._do("set_number", *at, value)
+            self._do("set_number", *at, float(value))
         self._stale = True
 
     def formula(self, place: Place) -> str | None:

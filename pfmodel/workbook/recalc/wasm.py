@@ -1,88 +1,117 @@
 """Calls formulon's C interface, in the WebAssembly that its package ships.
 
-Its own Python layer takes a tenth of a second to import and a fifth of a millisecond a call, and
-one crash ends its work for the whole process. Here each workbook has an instance to itself.
+Its own Python layer takes a tenth of a second to import, cannot be stopped, and one crash ends its
+work for the whole process. Here each workbook has an instance to itself.
 """
 
-import ctypes
 import struct
-from collections.abc import Callable
-from functools import cache
+from collections.abc import Sequence
 from importlib.util import find_spec
-from itertools import cycle
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import platformdirs
 import wasmtime
-from wasmtime import _bindings as ffi
 
 from pfmodel.workbook.recalc.wasm_cache import load_module
 from pfmodel.xlsx import limits
 
-_SLOTS = {"i32": "I12x", "f64": "d8x"}  # wasmtime passes each number in sixteen bytes.
-_RESULT = struct.Struct("<I")
 _OUT_BYTES = 64
-_TOKEN_CODES = 64
+_NEVER = 2**48  # More epochs than will ever pass.
+# A call from Python costs far more than reading a cell, so this reads many in one call. Each
+# record holds a sheet, row and column, and is overwritten with the value there.
+_READER = """(module
+  (import "formulon" "memory" (memory 0))
+  (import "formulon" "fm_workbook_get_value" (func $get (param i32 i32 i32 i32 i32) (result i32)))
+  (func (export "read_values") (param $book i32) (param $at i32) (param $end i32) (result i32)
+    (local $status i32)
+    (loop $next
+      (local.set $status (call $get (local.get $book) (i32.load (local.get $at))
+        (i32.load offset=4 (local.get $at)) (i32.load offset=8 (local.get $at)) (local.get $at)))
+      (local.set $at (i32.add (local.get $at) (i32.const 16)))
+      (br_if $next (i32.and (i32.eqz (local.get $status))
+        (i32.lt_u (local.get $at) (local.get $end)))))
+    (local.get $status)))"""
 
 
 class EngineError(Exception):
     """The engine refused a request, or crashed."""
 
 
-@cache
-def _module() -> tuple[wasmtime.Engine, wasmtime.Module]:
-    package = find_spec("formulon")
+class _Runtime(NamedTuple):
+    engine: wasmtime.Engine
+    formulon: wasmtime.Module
+    reader: wasmtime.Module
+
+
+# A new epoch stops all that runs on a wasmtime engine, so no two workbooks may share one.
+_idle: list[_Runtime] = []
+
+
+def _borrow_runtime() -> _Runtime:
+    try:
+        return _idle.pop()
+    except IndexError:
+        package = find_spec("formulon")
     if package is None or package.origin is None:
         raise EngineError("formulon is not installed")
     wasm = (Path(package.origin).parent / "_wasm" / "formulon_capi.wasm").read_bytes()
-    engine = wasmtime.Engine()
+    config = wasmtime.Config()
+    config.epoch_interruption = True
+    engine = wasmtime.Engine(config)
     folder = platformdirs.user_cache_path("pfmodel", appauthor=False)
-    return engine, load_module(engine, wasm, folder)
+    return _Runtime(engine, load_module(engine, wasm, folder), wasmtime.Module(engine, _READER))
 
 
 class Instance:
     """One running copy, for one thread at a time. `out` is where a function may put its answer."""
 
-    def __init__(self) -> None:
-        engine, module = _module()
-        self._store = store = wasmtime.Store(engine)
+    def __init__(self, stoppable: bool = False) -> None:
+        runtime = _borrow_runtime()
+        self._borrowed = runtime if stoppable else None
+        self._store = store = wasmtime.Store(runtime.engine)
+        store.set_epoch_deadline(1 if stoppable else _NEVER)
         store.set_limits(memory_size=limits.MEMORY_BYTES)
         store.set_wasi(wasmtime.WasiConfig())  # No files, no network and no environment.
-        linker = wasmtime.Linker(engine)
+        self._linker = linker = wasmtime.Linker(runtime.engine)
         linker.define_wasi()
-        linker.define_unknown_imports_as_default_values(store, module)  # A notice of growth.
+        linker.define_unknown_imports_as_default_values(store, runtime.formulon)  # A growth notice.
         try:
-            self._instance = linker.instantiate(store, module)
+            linker.define_instance(store, "formulon", linker.instantiate(store, runtime.formulon))
         except wasmtime.WasmtimeError:
             raise EngineError(
                 "it could not reserve its address space: lift any limit on virtual memory"
             ) from None
-        self._memory = wasmtime.Memory._from_raw(self._export("memory").memory)
-        self._core = self._memory.get_buffer_ptr(store)
-        self._fills = cycle((0xFF, *range(_TOKEN_CODES)))
+        linker.define_instance(store, "formulon", linker.instantiate(store, runtime.reader))
+        if not stoppable:
+            _idle.append(runtime)
+        self._memory: wasmtime.Memory = self._export("memory")
         self._view: Any = None
-        self._functions: dict[str, Callable[..., int]] = {}
+        self._functions: dict[str, wasmtime.Func] = {}
         self.call("_initialize")
         self.out = self._allocate(_OUT_BYTES)
 
     def close(self) -> None:
         self._functions.clear()
         self._view = None
+        self._linker.close()
         self._store.close()
+        if self._borrowed:
+            _idle.append(self._borrowed)
+            self._borrowed = None
 
-    def wreck(self) -> None:
-        """Make a call that is running on another thread trap. The instance is of no more use.
-
-        Every pointer in its stack and allocator is sent out of bounds, which the sandbox catches.
-        The parser may instead loop until it reads a certain token, so later calls offer each code.
-        wasmtime's own interruption (epochs) would slow every recalculation by a fifth or more.
-        """
-        ctypes.memset(self._core, next(self._fills), len(self._core))
+    def stop(self) -> None:
+        """From any thread, make the running call of a stoppable instance fail, and later ones."""
+        if self._borrowed:
+            self._borrowed.engine.increment_epoch()
 
     def call(self, name: str, *arguments: float) -> int:
-        function = self._functions.get(name) or self._bind(name)
-        return function(*arguments)
+        if name not in self._functions:
+            self._functions[name] = self._export(name)
+        try:
+            return self._functions[name](self._store, *arguments) or 0
+        except (wasmtime.Trap, wasmtime.WasmtimeError) as error:
+            raise EngineError(_last_line(error)) from None
 
     def do(self, name: str, *arguments: float) -> None:
         """Call a function that returns a status."""
@@ -97,6 +126,16 @@ class Instance:
             # wasmtime reserves all four gigabytes at the start, so memory grows without moving.
             self._view = self._memory.get_buffer_ptr(self._store, _OUT_BYTES, self.out)
         return struct.unpack_from(layout, self._view)
+
+    def values(self, book: int, cells: Sequence[tuple[int, int, int]]) -> bytes:
+        """formulon's record of the value at each sheet, row and column of `cells`."""
+        records = b"".join(struct.pack("<3I4x", *cell) for cell in cells)
+        if records:
+            start = self.put(records)
+            self.do("read_values", book, start, start + len(records))
+            records = self.read(start, len(records))
+            self.call("free", start)
+        return records
 
     def put(self, data: bytes) -> int:
         """The address of a copy of `data`, which the caller frees."""
@@ -122,33 +161,10 @@ class Instance:
         raise MemoryError
 
     def _export(self, name: str) -> Any:
-        item, raw = ffi.wasmtime_extern_t(), name.encode()
-        instance = ctypes.byref(self._instance._instance)
-        context = self._store._context()
-        if not ffi.wasmtime_instance_export_get(context, instance, raw, len(raw), item):
-            raise EngineError(f"this version of formulon has no {name}")
-        return item.of
-
-    def _bind(self, name: str) -> Callable[..., int]:
-        """wasmtime's ordinary call looks up the function's type each time. This does so once."""
-        function = wasmtime.Func._from_raw(self._export(name).func)
-        kinds = function.type(self._store).params
-        pack = struct.Struct("<" + "".join(_SLOTS[str(kind)] for kind in kinds)).pack_into
-        count = max(len(kinds), 1)
-        slots, trap = (ffi.wasmtime_val_raw_t * count)(), ctypes.POINTER(ffi.wasm_trap_t)()
-        fixed = (self._store._context(), ctypes.byref(function._func), slots, count)
-
-        def call(*arguments: float) -> int:
-            pack(slots, 0, *arguments)
-            if error := ffi.wasmtime_func_call_unchecked(*fixed, ctypes.byref(trap)):
-                raise EngineError(_last_line(wasmtime.WasmtimeError._from_ptr(error)))
-            if trap:
-                del self._functions[name]  # The exception now owns `trap`.
-                raise EngineError(_last_line(wasmtime.Trap._from_ptr(trap)))
-            return _RESULT.unpack_from(slots)[0]
-
-        self._functions[name] = call
-        return call
+        try:
+            return self._linker.get(self._store, "formulon", name)
+        except wasmtime.WasmtimeError:
+            raise EngineError(f"this version of formulon has no {name}") from None
 
 
 def _last_line(error: Exception) -> str:

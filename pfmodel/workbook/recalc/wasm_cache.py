@@ -13,7 +13,8 @@ from pfmodel.xlsx.files import write_atomic
 
 def load_module(engine: wasmtime.Engine, wasm: bytes, folder: Path) -> wasmtime.Module:
     """`wasm` compiled, from `folder` if a sound copy is there. No fault of the cache is fatal."""
-    path = folder / f"formulon-{_checksum(wasm).hex()}-{len(wasm)}-{platform.machine()}.bin"
+    # Code that checks epochs has its own name, or two releases would keep replacing one file.
+    path = folder / f"formulon-{_checksum(wasm).hex()}-{len(wasm)}-{platform.machine()}-epochs.bin"
     # wasmtime refuses code made by another version or for another processor, but not damaged code.
     with contextlib.suppress(OSError, wasmtime.WasmtimeError):
         data = path.read_bytes()

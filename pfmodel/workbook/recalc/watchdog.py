@@ -12,7 +12,6 @@ from pfmodel.xlsx import limits
 
 VARIABLE = "PFMODEL_TIME_LIMIT"
 _GLANCE = 0.05  # Windows notices Ctrl+C only between waits.
-_TRIES_TO_HALT = 100
 
 
 def time_limit() -> float:
@@ -27,42 +26,35 @@ def time_limit() -> float:
 
 
 class Watchdog:
-    """The steps share one time limit. `halt` should make a step that is under way fail soon."""
+    """The steps share one time limit. `halt` must make a step fail, even one yet to start."""
 
     def __init__(self, halt: Callable[[], object]) -> None:
         self._halt, self._left = halt, time_limit()
         self._steps: SimpleQueue[Callable[[], object] | None] = SimpleQueue()
         self._ends: SimpleQueue[Exception | None] = SimpleQueue()
         self._thread = threading.Thread(target=self._work, daemon=True)
-        self._busy = False
         self._thread.start()
 
     def run(self, step: Callable[[], object]) -> None:
         """Raises TimeoutError when the time is used up. After any error, only `close` is left."""
         deadline = time.monotonic() + self._left
-        self._busy = True
         self._steps.put(step)
         while time.monotonic() < deadline:
             try:
                 error = self._ends.get(timeout=_GLANCE)
             except Empty:
                 continue
-            self._busy, self._left = False, deadline - time.monotonic()
+            self._left = deadline - time.monotonic()
             if error:
                 raise error
             return
         raise TimeoutError
 
-    def close(self) -> bool:
-        """End the thread, and say whether it has ended."""
+    def close(self) -> None:
+        """End any step that is under way, and the thread."""
+        self._halt()
         self._steps.put(None)
-        for _ in range(_TRIES_TO_HALT):
-            if self._busy:
-                self._halt()
-            self._thread.join(_GLANCE)
-            if not self._thread.is_alive():
-                return True
-        return False
+        self._thread.join()
 
     def _work(self) -> None:
         while step := self._steps.get():
