@@ -43,6 +43,7 @@ _LONGEST = 100_000
 WANTS_REFERENCE = frozenset(
     ("AREAS", "CELL", "COLUMN", "FORMULATEXT", "ISFORMULA", "ISREF", "OFFSET", "ROW", "SHEET")
 )
+_OPTIONAL = "_xlop."  # How a file declares an optional parameter of a LAMBDA.
 _UNREAD = str.maketrans({"?": "_query_", "\\": "_slash_"})
 
 
@@ -52,11 +53,16 @@ def needs_repair(book: Book, nodes: Sequence[Node], site: Site) -> bool:
     names = {name for node in nodes if (name := name_of(book, node, site.sheet))}
     return (
         any(call.name in ("ANCHORARRAY", "INDIRECT") or _may_stretch(call) for call in calls)
+        or any(map(_is_optional, nodes))
         or any(_is_unread(name) for call in calls for name in local_names(call))
         or any(_is_unread(name.name) or not _is_fixed(book, name) for name in names)
         or bool(names and any(call.name in WANTS_REFERENCE for call in calls))
         or bool(book.tables and any(tables.is_table(book, node) for node in nodes))
     )
+
+
+def _is_optional(node: Node) -> bool:
+    return node.body.startswith(_OPTIONAL)
 
 
 def _is_unread(name: str) -> bool:
@@ -119,6 +125,8 @@ class Repairs:
             return spills.as_range(node) or render(argument, rewrite)
 
         def rewrite(node: Node) -> str | None:
+            if _is_optional(node):
+                return f"[_xlpm.{node.body[len(_OPTIONAL) :].translate(_UNREAD)}]"
             if _is_unread(node.body) and plain_name(node.body.strip("[]")) in variables:
                 return node.body.translate(_UNREAD) + arguments_text(node, rewrite)
             if name := defined(node):
