@@ -77,6 +77,8 @@ class Verification:
             "volatile": len(self.volatile),
         }
         total = self.agreeing + len(self.differing) + sum(others.values())
+        if not total:
+            return "The workbook has no formulas, so nothing was compared."
         parts = [f"agree {self.agreeing:,}", f"differ {len(self.differing):,}"]
         if self.differing:
             parts[-1] += f" (first {len(self.first):,})"

@@ -49,6 +49,11 @@ def test_a_workbook_that_agrees_passes_and_nothing_is_written(folder):
     assert [each.read_bytes() for each in folder.iterdir()] == [data]
 
 
+def test_a_workbook_of_values_alone_says_that_nothing_was_compared():
+    save({"A1": 2}, {})
+    assert "no formulas, so nothing was compared" in pfmodel("verify", "m.xlsx").stdout
+
+
 def test_only_the_first_cells_that_differ_are_listed():
     cells = {"A1": 2, "B1": "=A1*2", "C1": "=SUM(B1:B9)", "D1": "=OFFSET(A1,0,2)", "E1": "=A1"}
     save(cells, {"B1": 5.0, "C1": 5.0, "D1": 5.0, "E1": 2.0})
@@ -118,6 +123,15 @@ def test_a_kept_cell_whose_input_changed_is_not_computed_now_or_from_the_copy():
     assert "out of date, as S!B1 has changed. That leaves 1 more cell not computed." in line
     again = recalculate(Path("out.xlsx"), None, keep_stored=True)
     assert "no stored value to keep" in again.lines()[0]
+
+
+@pytest.mark.parametrize(("varied", "withheld"), [("A1", True), ("A2", False)])
+def test_a_data_table_cannot_vary_the_input_of_a_kept_cell(varied, withheld):
+    data = save(MARKET | {"H1": "=D1", "G2": [3, 4], "H2": [0, 0]}, MARKET_VALUES)
+    data = books.data_table(data, "H2:H3", f'dt2D="0" dtr="0" r1="{varied}"')
+    _, report = recalculate_bytes(data, keep_stored=True)
+    assert report.cells[at("H3")] == (CellError.NA if withheld else 200)
+    assert ("the data table at S!H2 varies its inputs" in "".join(report.lines())) is withheld
 
 
 def test_spills_and_names_from_outside_are_kept_but_a_misspelt_call_is_not():

@@ -36,7 +36,7 @@ JUNK = [0.0, -5.5, 1e9, "old", "", True, CellError.NA, CellError.REF, None]
 def generated(chance):
     cells = {"A1": [chance.randint(1, 5) for _ in range(4)], "Other!A1": "=S!H4*2"}
     cells |= {f"H{row}": f"=A{row}*3" for row in range(1, 5)}
-    cells |= {"K1:K5": "=_xlfn.SEQUENCE(A1)", "M1:M3": "=H1:H3+1", "O1": "~=PF_COUNT(A2)"}
+    cells |= {"M1:M3": "=H1:H3+1", "O1": "~=PF_COUNT(A2)"}
     cells |= {"R1": "=H1+1", "Q2": [7, 8], "R2": [0, 0]}
     made = ["H1", "H3"]
     for row in chance.sample(range(1, 30), 7):
@@ -45,12 +45,14 @@ def generated(chance):
         made.append(f"F{row}")
 
     def prepare(_, sheet):
-        columns = [{"header": "Amount"}, {"header": "Double", "formula": "=[@Amount]*2+$H$1"}]
+        columns = [
+            {"header": "Amount"},
+            {"header": "Double", "formula": "=Costs[[#This Row],[Amount]]*2+$H$1"},
+        ]
         rows = [[chance.randint(1, 9)] for _ in range(3)]
         sheet.add_table("C1:D4", {"name": "Costs", "columns": columns, "data": rows})
         sheet.write_dynamic_array_formula("K1:K5", "=_xlfn.SEQUENCE(A1)")
 
-    del cells["K1:K5"]
     data = books.build(cells, {"rate": "=S!$H$2", "doubled": "=SUM(S!$H$1:$H$4)*2"}, prepare)
     data = books.edit(data, r"<f>A1\*3", '<f t="shared" ref="H1:H4" si="0">A1*3')
     data = books.edit(data, r"<f>A[234]\*3</f>", '<f t="shared" si="0"/>')
@@ -72,7 +74,7 @@ def test_any_stored_values_or_none_give_the_same_results(seed, monkeypatch):
         data = books.iterative(data)  # With no circle, that changes nothing.
     settings = {"S!A1": chance.randint(1, 7), "S!C2": chance.randint(1, 9)}
     expected = recalculate_bytes(storing(data, lambda: None), settings)[1]
-    assert expected.cells
+    assert expected.lines() == []
     for value in (lambda: chance.choice(JUNK), lambda: chance.uniform(1, 99)):
         assert recalculate_bytes(storing(data, value), settings)[1] == expected
 

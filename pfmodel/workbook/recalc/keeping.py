@@ -21,7 +21,7 @@ def calculate_keeping(
     """The calculation, and each cell that was kept in it with the reason why it had to be."""
     obstacles = survey(book).obstacles
     outside = cells_behind(book, {at: why for at, why in obstacles.items() if is_outside(why)})
-    refused = _without_values(book, outside)
+    refused = _varied(book, outside) | _without_values(book, outside)
     while True:
         kept = {place: why for place, why in outside.items() if place not in refused}
         calculation = calculate(Book(holding(book, kept)) if kept else book)
@@ -50,6 +50,24 @@ def _without_values(book: Book, outside: Mapping[Place, str]) -> dict[Place, str
         for place in outside
         if not can_hold(book, place) or (unfinished and CellError.NA in stored_values(book, place))
     }
+
+
+def _varied(book: Book, outside: Mapping[Place, str]) -> dict[Place, str]:
+    """A data table needs a value for each of its cases, and only one is stored."""
+    if not (outside and book.data_tables):
+        return {}
+    graph = Graph(book, {})
+    varied: dict[Place, str] = {}
+    for corner, table in book.data_tables.items():
+        feeding = graph.upstream(corner) - {corner}
+        if feeding.isdisjoint(outside):
+            continue
+        inputs = CellSet(filter(None, (table.row_input, table.column_input)))
+        readers = [site for site in feeding if inputs.first_within_reach(reads_of(book, site))]
+        reached = feeding.intersection(graph.downstream(readers))
+        why = f"the data table at {corner} varies its inputs"
+        varied |= {place: why for place in outside if place in reached}
+    return varied
 
 
 def _out_of_date(
