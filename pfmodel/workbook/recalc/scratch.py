@@ -71,6 +71,7 @@ class Scratch:
             self._stem += "x"
         self.result_arrays, self.argument_arrays = f"{self._stem}_out", f"{self._stem}_in"
         self._formulas: dict[Place, tuple[str, bool]] = {}
+        self._texts: dict[Place, str] = {}
         self._slots = self._probes = self._entries = 0
         self._mirrors: Counter[tuple[int, int]] = Counter()
 
@@ -114,8 +115,8 @@ class Scratch:
         area = Area.at(Place(f"{self._stem}_lookup", self._entries, 0), len(entries), 2)
         self._entries += len(entries)
         texts = (text for entry in entries.items() for text in entry)
-        for place, text in zip(area.places(), texts, strict=True):
-            self._formulas[place] = (quoted(text), True)
+        # Not as formulas: the engine would link each of them to every cell that looks one up.
+        self._texts.update(zip(area.places(), texts, strict=True))
         return absolute(area)
 
     @property
@@ -130,7 +131,8 @@ class Scratch:
         self._define(root, names)
         kind = next(t for link in links if (t := link.get("Type", "")).endswith("/worksheet"))
         parts = {}
-        for sheet, rows in self._rows().items() if self._slots or self._formulas else ():
+        used = self._slots or self._formulas or self._texts
+        for sheet, rows in self._rows().items() if used else ():
             part = f"xl/worksheets/{sheet}.xml"
             add_tab(root, sheet, sheet)
             _append(links, "Relationship", {"Id": sheet, "Type": kind, "Target": f"/{part}"})
@@ -152,6 +154,10 @@ class Scratch:
             form = f' t="array" ref="{address}"' if array else ""
             rows = sheets.setdefault(place.sheet, defaultdict(list))
             rows[place.row].append(f'<c r="{address}"><f{form}>{escape(formula)}</f></c>')
+        for place, text in self._texts.items():
+            content = f'<is><t xml:space="preserve">{escape(text)}</t></is>'
+            rows = sheets.setdefault(place.sheet, defaultdict(list))
+            rows[place.row].append(f'<c r="{place.address}" t="inlineStr">{content}</c>')
         return sheets
 
     def _define(self, root: Element, changed: dict[Name, str]) -> None:

@@ -9,6 +9,7 @@ from collections.abc import Callable, Sequence
 
 from pfmodel.functions.cells import Place
 from pfmodel.workbook.recalc.corrections import spills, tables
+from pfmodel.workbook.recalc.corrections.directory import Directory
 from pfmodel.workbook.recalc.resolve import (
     Site,
     UnsupportedError,
@@ -19,7 +20,6 @@ from pfmodel.workbook.recalc.resolve import (
     name_area,
     name_of,
     scan_name,
-    table_area,
 )
 from pfmodel.workbook.recalc.scratch import Scratch, absolute, sheet_prefix
 from pfmodel.xlsx.book import Book, Form, Name
@@ -98,7 +98,7 @@ class Repairs:
     def __init__(self, book: Book, scratch: Scratch) -> None:
         self._book, self._scratch = book, scratch
         self._relative: dict[Name, bool] = {}
-        self._directories: dict[str | None, str | None] = {}
+        self._directory = Directory(book, scratch)
 
     def text(self, nodes: Sequence[Node], site: Site) -> str:
         """The formula `nodes` of `site`, repaired."""
@@ -145,10 +145,10 @@ class Repairs:
                 return text
             if node.name in WANTS_REFERENCE:
                 return f"{node.body}({','.join(map(reference, node.arguments))})"
-            if node.name == "INDIRECT" and (directory := self._directory(site.sheet)):
+            if node.name == "INDIRECT":
                 first, *style = (render(each, rewrite) for each in node.arguments)
                 if "".join(style).strip().upper() in ("", "TRUE", "1"):
-                    return f"INDIRECT(IFERROR(VLOOKUP({first},{directory},2,FALSE),{first}))"
+                    return f"INDIRECT({self._directory.address(first, site.sheet)})"
             if node.name in ("SUMIF", "AVERAGEIF") and len(node.arguments) == 3:
                 parts = [render(each, rewrite) for each in node.arguments]
                 parts[2] = self._stretched(node, site, parts, reference)
@@ -209,20 +209,3 @@ class Repairs:
                 else:
                     self._relative[name] |= tables.is_this_row(node)
         return self._relative[name]
-
-    def _directory(self, sheet: str | None) -> str | None:
-        """A lookup table from each spelling of a name or table on `sheet` to its address."""
-        if sheet not in self._directories:
-            book, areas = self._book, {}
-            for name in book.names:
-                if book.find_name(name.name, sheet) == name:
-                    areas[name.name] = name_area(book, name)
-                if name.sheet:
-                    areas[str(name)] = name_area(book, name)
-                    areas[sheet_prefix(name.sheet) + name.name] = name_area(book, name)
-            for title, table in book.tables.items():
-                for key in [title, *(f"{title}[{each}]" for each in (*table.columns, "#ALL"))]:
-                    areas[key] = table_area(book, Token(Kind.TABLE, "", key), Name(title, None))
-            addresses = {key: absolute(area) for key, area in areas.items() if area}
-            self._directories[sheet] = self._scratch.lookup(addresses) if addresses else None
-        return self._directories[sheet]
