@@ -19,7 +19,7 @@ from pfmodel.errors import FileError
 @click.option(
     "--format",
     "form",
-    type=click.Choice(["text", "json", "junit"]),
+    type=click.Choice(["text", "json", "junit", "html"]),
     default="text",
     show_default=True,
     help="The form of the report.",
@@ -42,7 +42,7 @@ def diff(
     from pfmodel.xlsx.files import write_atomic
 
     if output and output.suffix.lower().startswith(".xls"):
-        raise FileError(f"{output} is a workbook's name. The report is text, JSON or XML.")
+        raise FileError(f"{output} is a workbook's name. The report is text, HTML, JSON or XML.")
     found = compare(
         Book.open(before),
         Book.open(after),
@@ -50,7 +50,12 @@ def diff(
         absolute=ABSOLUTE if absolute is None else absolute,
         ignore=ignore,
     )
-    report = {"text": lambda: found.text(None), "json": found.json, "junit": found.junit}[form]
+    report = {
+        "text": lambda: found.text(None),
+        "json": found.json,
+        "junit": found.junit,
+        "html": found.html,
+    }[form]
     if output:
         if output.exists() and any(output.samefile(each) for each in (before, after)):
             raise FileError(f"{output} is one of the workbooks. Choose another name.")

@@ -81,7 +81,7 @@ def test_a_shared_formula_equals_its_copies_and_a_data_table_shows_its_input():
 
 
 def test_sheets_and_names():
-    found = changes(build({"Old!A1": 1}, {"n": "=S!$A$1"}), build({"New!A1": 1}, {"N": "=S!$A$2"}))
+    found = changes(build({"Old!A1": 1}, {"n": "=S!$A$1"}), build({"New!A1": 2}, {"N": "=S!$A$2"}))
     assert list(map(str, found)) == [
         "New: sheet added",
         "Old: sheet removed",
@@ -107,7 +107,7 @@ class TestFiles:
     def test_json(self):
         report = json.loads(diff("a.xlsx", "b.xlsx", "--format", "json").stdout)
         assert not report["equal"]
-        assert list(report["changes"][0].values()) == [
+        assert list(report["changes"][0].values())[:7] == [
             "value",
             "Model",
             "C1",

@@ -1,57 +1,23 @@
-"""The differences between two workbooks, as text, JSON and JUnit XML."""
+"""The differences between two workbooks, as text, HTML, JSON and JUnit XML."""
 
 import json
 import math
 from collections import Counter
 from dataclasses import dataclass
-from typing import NamedTuple
+from itertools import islice
 
 from lxml import etree
 
 from pfmodel.functions.cells import Cell, CellError
+from pfmodel.workbook.diff.change import Change, printable
+from pfmodel.workbook.diff.page import page
+from pfmodel.workbook.diff.sections import grouped, sections
 from pfmodel.xlsx.package import serialise
 
 RELATIVE = 1e-9
 ABSOLUTE = 1e-6
 SHOWN = 50
-_FORMULAS = ("formula", "name")
-
-
-class Change(NamedTuple):
-    """For the kinds "formula" and "name", `before` and `after` are formulas."""
-
-    kind: str
-    sheet: str | None = None
-    cell: str | None = None
-    name: str | None = None
-    label: str | None = None
-    before: Cell = None
-    after: Cell = None
-
-    @property
-    def subject(self) -> str:
-        place = f"{self.sheet}!{self.cell}" if self.cell else self.sheet
-        words = (place, self.name, self.label and f'"{self.label}"')
-        return _printable(" ".join(word for word in words if word) or "Workbook")
-
-    @property
-    def detail(self) -> str:
-        old, new = self.before, self.after
-        if self.kind.startswith("sheet"):
-            return self.kind
-        if self.kind in _FORMULAS:
-            return _printable(f"{self.kind} {old or 'none'} -> {new or 'none'}")
-        if self.kind == "no stored value":
-            sides = " -> ".join("none" if each is None else _shown(each) for each in (old, new))
-            return f"no stored value ({sides}): recalculate first"
-        text = f"{_shown(old)} -> {_shown(new)}"
-        if isinstance(old, float) and isinstance(new, float):
-            share = f", {(new - old) / abs(old) * 100:+.3g}%" if old else ""
-            return f"{text} ({new - old:+.6g}{share})"
-        return text if self.kind == "value" else f"{self.kind} {text}"
-
-    def __str__(self) -> str:
-        return f"{self.subject}: {self.detail}"
+_SHARE = 5  # Lines kept for each section, however long those before it are.
 
 
 @dataclass(frozen=True)
@@ -67,39 +33,52 @@ class Differences:
     changes: tuple[Change, ...]
 
     def text(self, limit: int | None = SHOWN) -> str:
-        """A line for each change. Headline results and causes come first, before any cut."""
-        ordered = sorted(self.changes, key=_rank)
-        lines = [str(change) for change in ordered[:limit]]
-        if len(ordered) > len(lines):
-            lines.append(f"... and {len(ordered) - len(lines):,} more")
-        kinds = Counter(change.kind for change in ordered)
+        """At most `limit` lines of changes, under headings. Causes come first."""
+        parts = list(sections(self.changes))
+        lines = []
+        used = 0
+        for index, (title, found) in enumerate(parts):
+            room = None
+            if limit is not None:
+                kept = sum(min(_SHARE, len(later)) for _, later in parts[index + 1 :])
+                room = max(limit - used - kept, min(_SHARE, limit - used))
+            shown = list(islice(grouped(found), room))
+            used += len(shown)
+            lines.append(f"{title}:")
+            lines += [f"  {each.line(None) if limit is None else each}" for each, _ in shown]
+            if rest := len(found) - sum(count for _, count in shown):
+                lines.append(f"  ... and {rest:,} more")
+        return "\n".join([*lines, self._summary()])
+
+    def html(self) -> str:
+        return page(f"{self.before} → {self.after}", self._summary(), self.changes)
+
+    def _summary(self) -> str:
+        kinds = Counter(change.kind for change in self.changes)
         counts = ", ".join(f"{kind} {count:,}" for kind, count in kinds.items())
         verdict = f"Changes: {counts}" if kinds else "No changes"
         tolerances = f"relative tolerance {self.relative:g}, absolute {self.absolute:g}"
-        return "\n".join([*lines, f"{verdict}. Cells compared: {self.compared:,} ({tolerances})."])
+        return f"{verdict}. Cells compared: {self.compared:,} ({tolerances})."
 
     def json(self) -> str:
-        changes = [
-            each._asdict() | {"before": _plain(each.before), "after": _plain(each.after)}
-            for each in self.changes
-        ]
+        changes = [_record(each) for each in self.changes]
         return json.dumps({"equal": not changes, **vars(self), "changes": changes}, indent=1)
 
     def junit(self) -> str:
         """A failed test for each change, and a passed one for each sheet that has none."""
         root = etree.Element("testsuites")
-        suite = etree.SubElement(root, "testsuite", name=_printable(self.after))
+        suite = etree.SubElement(root, "testsuite", name=printable(self.after))
         for change in self.changes:
             group, name = (
-                _printable(change.sheet or "Workbook"),
+                printable(change.sheet or "Workbook"),
                 f"{change.subject} ({change.kind})",
             )
             case = etree.SubElement(suite, "testcase", classname=group, name=name)
             failure = etree.SubElement(case, "failure", type=change.kind, message=change.detail)
-            failure.text = str(change)
+            failure.text = change.line(None)
         changed = {change.sheet for change in self.changes}
         for sheet in (each for each in self.sheets if each not in changed):
-            etree.SubElement(suite, "testcase", classname=_printable(sheet), name="unchanged")
+            etree.SubElement(suite, "testcase", classname=printable(sheet), name="unchanged")
         suite.set("tests", str(len(suite)))
         suite.set("failures", str(len(self.changes)))
         suite.set("errors", "0")
@@ -107,18 +86,10 @@ class Differences:
         return serialise(root).decode()
 
 
-def _rank(change: Change) -> int:
-    if change.cell is None or (change.name or "").lower().startswith(("out_", "check_")):
-        return 0
-    return 1 if change.kind == "formula" else 2 if change.name else 3
-
-
-def _shown(value: Cell) -> str:
-    if isinstance(value, float):
-        return repr(value).removesuffix(".0")
-    if isinstance(value, str):
-        return _printable(f'"{value}"')
-    return "blank" if value is None else str(value).upper()
+def _record(change: Change) -> dict[str, object]:
+    held = [each._asdict() | {"value": _plain(each.value)} for each in change.contents]
+    sides = {"before": _plain(change.before), "after": _plain(change.after)}
+    return change._asdict() | sides | {"contents": held}
 
 
 def _plain(value: Cell) -> object:
@@ -126,8 +97,3 @@ def _plain(value: Cell) -> object:
     if isinstance(value, CellError) or (isinstance(value, float) and not math.isfinite(value)):
         return {"error": str(value)}
     return value
-
-
-def _printable(text: str) -> str:
-    """Control characters would break a line, steer a terminal or spoil the XML."""
-    return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in text)

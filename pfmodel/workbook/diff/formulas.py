@@ -1,10 +1,20 @@
 """Formulas as the user sees them, and apart from the ways in which a file may spell them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from pfmodel.functions.cells import Place
 from pfmodel.xlsx.book import Book, Form
-from pfmodel.xlsx.scanner import Call, Kind, Node, ScanError, plain_name, render, scan, unquote
+from pfmodel.xlsx.scanner import (
+    Call,
+    Kind,
+    Node,
+    ScanError,
+    Token,
+    plain_name,
+    render,
+    scan,
+    unquote,
+)
 
 
 def formula_text(book: Book, place: Place) -> str | None:
@@ -29,21 +39,25 @@ def formula_text(book: Book, place: Place) -> str | None:
     )
 
 
-def meaning(text: str, offset: tuple[int, int] = (0, 0)) -> str:
+def meaning(
+    text: str, offset: tuple[int, int] = (0, 0), follow: Callable[[Token], Token] | None = None
+) -> str:
     """The same for formulas that differ only in case, spacing, quotes or the add-in's path."""
     try:
-        return _plain(scan(text, *offset))
+        return _plain(scan(text, *offset), follow)
     except ScanError:
         return f"{text} {offset}"
 
 
-def _plain(nodes: Sequence[Node]) -> str:
+def _plain(nodes: Sequence[Node], follow: Callable[[Token], Token] | None) -> str:
     parts = []
-    for index, node in enumerate(nodes):
+    for index, piece in enumerate(nodes):
+        node = follow(piece) if follow and isinstance(piece, Token) else piece
         prefix = f"'{unquote(node.prefix).upper()}'!" if node.prefix else ""
         if isinstance(node, Call):
             owner = "" if node.name.startswith("PF_") else prefix
-            parts.append(f"{owner}{node.name}({','.join(map(_plain, node.arguments))})")
+            arguments = ",".join(_plain(each, follow) for each in node.arguments)
+            parts.append(f"{owner}{node.name}({arguments})")
         elif node.kind is Kind.SPACE:
             # Between two ranges, a space is the operator that takes their overlap.
             inside = 0 < index < len(nodes) - 1
