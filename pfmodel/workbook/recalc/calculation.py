@@ -1,7 +1,7 @@
 """One recalculation: the fresh value of every formula, or the reason why it has none."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import ExitStack, closing
 from datetime import datetime
 from functools import cached_property
@@ -10,6 +10,7 @@ from pfmodel.functions.cells import Cell, CellError, Grid, Place
 from pfmodel.workbook.recalc.corrections.intersection import corrected
 from pfmodel.workbook.recalc.engine import Engine, unreadable
 from pfmodel.workbook.recalc.graph import Graph
+from pfmodel.workbook.recalc.narrowing import Narrower
 from pfmodel.workbook.recalc.plan import Computed, Plan
 from pfmodel.workbook.recalc.reads import reads_itself
 from pfmodel.workbook.recalc.resolve import Site, name_area
@@ -41,6 +42,8 @@ class Calculation:
         self._now = datetime.now()
         self._obstacles = self._plan.obstacles
         self._extents: dict[Place, Area] = {}
+        self._narrowed: dict[Place, str] = {}
+        self._exhaustive = False  # Whether every iteration is run, however small the change.
         self.results: dict[Place, Cell] = {}
         self.spills: dict[Place, Area] = {}
         self.watched: dict[Name, Grid] = {}
@@ -48,6 +51,13 @@ class Calculation:
         self.uncomputed: dict[Site, str] = {}
 
     def run(self) -> None:
+        known = dict(self._obstacles)
+        while not self._attempt():
+            self._obstacles, self.problems, self.results = dict(known), [], {}
+        self._withhold()
+
+    def _attempt(self) -> bool:
+        """Calculate everything. False if the circles that it met call for another attempt."""
         with ExitStack() as self._engines:
             engine, settler = self._start()
             self._calculate_tables(engine, settler)
@@ -60,10 +70,12 @@ class Calculation:
             self._find_unreadable(engine)
             self._find_doubts(engine)
             if engine.iteration.enabled:
+                if not self._exhaustive and self._has_arrays(self._circles()):
+                    return False
                 self._find_divergence(engine)
-            else:
-                self._find_circles()
-        self._withhold()
+                return True
+            circle = self._find_circles()
+            return not self._narrow(engine, circle)
 
     @cached_property
     def _graph(self) -> Graph:
@@ -84,10 +96,20 @@ class Calculation:
         ours = [corner for corner in tables if corner in depths]
         return [tables[corner] for corner in sorted(ours, key=lambda corner: depths[corner])]
 
+    def _circles(self) -> set[Place]:
+        return {at for at in self._graph.circular(self._book.formulas) if isinstance(at, Place)}
+
+    def _filled(self, anchor: Place) -> Area:
+        return self._extents.get(anchor, self._book.formulas[anchor].area)
+
+    def _has_arrays(self, anchors: Iterable[Place]) -> bool:
+        return any(self._filled(anchor).size > 1 for anchor in anchors)
+
     def _start(self) -> tuple[Engine, Settler]:
-        circles = self._graph.circular(self._book.formulas) if self._book.iterates else ()
-        starts = {site for site in circles if isinstance(site, Place)}
-        data = self._plan.working_copy(self._settings, starts)
+        starts = self._circles() if self._book.iterates else set()
+        # The engine would stop as soon as the first cell of each array is steady.
+        self._exhaustive = self._has_arrays(starts)
+        self._data = data = self._plan.working_copy(self._settings, starts)
         engine = self._load(data)
         depths = self._graph.depths(self._callers) if self._callers else {}
         if depths and not engine.iteration.enabled:
@@ -112,6 +134,10 @@ class Calculation:
             text = corrected(self._book, shown, place.sheet) if "@" in shown else None
             if text:
                 engine.set_formula(place, text)
+        for place, text in self._narrowed.items():
+            engine.set_formula(place, text)
+        if self._exhaustive:
+            engine.exhaust_iterations()
         return engine
 
     def _settle(self, settler: Settler) -> None:
@@ -194,32 +220,54 @@ class Calculation:
             if engine.value(probe) is True and engine.takes(guards):
                 self._obstacles.setdefault(site, reason)
 
-    def _find_circles(self) -> None:
+    def _find_circles(self) -> set[Site]:
         """The engine does not report a circle, but leaves one of three traces in its cells."""
+        self._measure_broken_spills()
         found: set[Site] = set(self._holding(UNTOUCHED))
         if suspects := [*self._holding(CellError.REF), *self._callers]:
             found |= self._graph.circular(suspects)
         found.update(place for place in self._holding(0.0) if reads_itself(self._book, place))
         for site in found:
             self._obstacles.setdefault(site, _CIRCULAR)
+        return found
+
+    def _measure_broken_spills(self) -> None:
+        """A spill in a circle shrinks to one #REF!, which hides the circle. Iteration shows it."""
+        broken = [at for at in self.spills if self.results.get(at) is CellError.REF]
+        if broken:
+            engine = self._load(self._data)
+            engine.limit_iterations(1)
+            self._extents |= {anchor: engine.spill(anchor) for anchor in broken}
+            vars(self).pop("_graph", None)
+
+    def _narrow(self, engine: Engine, circle: set[Site]) -> bool:
+        """Whether any sum in `circle` has newly been made to read only the cells that it adds."""
+        formulas, before = self._book.formulas, len(self._narrowed)
+        cells = {site for site in circle if isinstance(site, Place)}
+        narrower = Narrower(self._book, cells)
+        for place in cells - self._narrowed.keys():
+            if formulas[place].form is not Form.ARRAY and "SUMIF" in formulas[place].text.upper():
+                text = narrower.formula(engine.formula(place) or "", place)
+                self._narrowed |= {place: text} if text else {}
+        return len(self._narrowed) > before
 
     def _find_divergence(self, engine: Engine) -> None:
         """Iterate once more from the answer, which must then stay where it is."""
-        circular = self._graph.circular(self._book.formulas).union(self._survey.roaming)
-        circle = [site for site in circular if isinstance(site, Place)]
+        circle = self._circles().union(at for at in self._survey.roaming if isinstance(at, Place))
         if not circle:
             return
         again = self._engines.enter_context(closing(Engine(engine.save(), self._now)))
         # An odd number of steps, or a value that flips between two would seem to be steady.
         again.limit_iterations(engine.iteration.max_iterations | 1)
-        for place in circle:
-            first, second = self.results[place], again.value(place)
+        anchors = {place: anchor for anchor in circle for place in self._filled(anchor).places()}
+        for place, value in again.values(anchors).items():
+            first, second = self.results[place], 0.0 if value is None else value
             if isinstance(first, float) and isinstance(second, float):
                 steady = abs(first - second) <= engine.iteration.max_change + 1e-12 * abs(first)
             else:
                 steady = same(first, second)
             if not steady:
-                self._obstacles.setdefault(place, _DIVERGES)
+                self._obstacles.setdefault(anchors[place], _DIVERGES)
 
     def _forget_unused_names(self) -> None:
         """Most workbooks have print titles or dead names, and tracing their users is slow."""

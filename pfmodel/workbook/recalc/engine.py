@@ -125,6 +125,10 @@ class Engine:
     def limit_iterations(self, count: int) -> None:
         self._do("set_iterative", 1, count, self.iteration.max_change)
 
+    def exhaust_iterations(self) -> None:
+        """Run every iteration that is allowed, however little changes."""
+        self._do("set_iterative", 1, self.iteration.max_iterations, 0.0)
+
     def value(self, place: Place) -> Cell:
         self.calculate()
         self._do("get_value", *self._at(place), self._wasm.out)
