@@ -36,7 +36,7 @@ def _tolerance(_: click.Context, __: click.Parameter, value: float) -> float:
 def verify(
     file: Path, keep_stored: bool, iterate: bool, relative: float, absolute: float, every: bool
 ) -> None:
-    """Check that recalculating a workbook gives the values stored in it.
+    """Check a recalculation against the stored values.
 
     Prints the first cells at which they part, and writes nothing. Exits with 1 if a formula
     differs, is not computed or has no stored value.
