@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple, TypeAlias
 
 from pfmodel.functions.cells import Block, Cell, Place
-from pfmodel.workbook.recalc.corrections.calls import refuse_indirect_formula
+from pfmodel.workbook.recalc.corrections.calls import Use, refuse_indirect_formula
 from pfmodel.workbook.recalc.corrections.names import Repairs
 from pfmodel.workbook.recalc.corrections.precision import Precision
 from pfmodel.workbook.recalc.corrections.rows import Doubted
@@ -220,7 +220,7 @@ class Plan:
         with contextlib.suppress(UnsupportedError):  # It is given a LAMBDA's parameter.
             whole = replace(context, ordinary=False)
             parts = [self._relocator.argument(each, whole).strip() for each in call.arguments]
-            if condition := row.condition(call, parts):
+            if condition := row.condition(Use(self.book, context.site, call, parts, True)):
                 guards = [guard for branch in branches if (guard := self._guard(branch))]
                 reason = (
                     f"it gives {call.name} {row.given}, for which the engine differs from Excel"

@@ -47,8 +47,9 @@ def as_errors(use: Use) -> str | None:
     return use.text(changes)
 
 
-def meets_error(call: Call, parts: Sequence[str]) -> str | None:
+def meets_error(use: Use) -> str | None:
     """A condition: a criterion still spells an error, and its range holds that error."""
+    call, parts = use.call, use.parts
     signs = '{"","=","<>"}'
     tests = [
         f'IF(SUM(IFERROR(--(_xlfn.TOCOL({parts[index]})={signs}&"{error}"),0)),'

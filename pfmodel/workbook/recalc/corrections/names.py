@@ -8,7 +8,8 @@ always stretch the range that SUMIF sums.
 from collections.abc import Callable, Sequence
 
 from pfmodel.functions.cells import Place
-from pfmodel.workbook.recalc.corrections import spills, tables
+from pfmodel.workbook.recalc import engine
+from pfmodel.workbook.recalc.corrections import spills, subtotals, tables
 from pfmodel.workbook.recalc.corrections.directory import Directory
 from pfmodel.workbook.recalc.resolve import (
     Site,
@@ -43,6 +44,7 @@ _LONGEST = 100_000
 WANTS_REFERENCE = frozenset(
     ("AREAS", "CELL", "COLUMN", "FORMULATEXT", "ISFORMULA", "ISREF", "OFFSET", "ROW", "SHEET")
 )
+_LOCAL = "_xlpm."  # How a file marks a variable of a LET or a LAMBDA.
 _OPTIONAL = "_xlop."  # How a file declares an optional parameter of a LAMBDA.
 _UNREAD = str.maketrans({"?": "_query_", "\\": "_slash_"})
 
@@ -54,7 +56,7 @@ def needs_repair(book: Book, nodes: Sequence[Node], site: Site) -> bool:
     return (
         any(call.name in ("ANCHORARRAY", "INDIRECT") or _may_stretch(call) for call in calls)
         or any(map(_is_optional, nodes))
-        or any(_is_unread(name) for call in calls for name in local_names(call))
+        or any(_renamed(name) != name for call in calls for name in local_names(call))
         or any(_is_unread(name.name) or not _is_fixed(book, name) for name in names)
         or bool(names and any(call.name in WANTS_REFERENCE for call in calls))
         or bool(book.tables and any(tables.is_table(book, node) for node in nodes))
@@ -63,6 +65,11 @@ def needs_repair(book: Book, nodes: Sequence[Node], site: Site) -> bool:
 
 def _is_optional(node: Node) -> bool:
     return node.body.startswith(_OPTIONAL)
+
+
+def _renamed(variable: str) -> str:
+    """A spelling that the engine can read, and that hides none of its functions."""
+    return variable.translate(_UNREAD) + "_local_" * engine.computes(plain_name(variable))
 
 
 def _is_unread(name: str) -> bool:
@@ -126,9 +133,11 @@ class Repairs:
 
         def rewrite(node: Node) -> str | None:
             if _is_optional(node):
-                return f"[_xlpm.{node.body[len(_OPTIONAL) :].translate(_UNREAD)}]"
-            if _is_unread(node.body) and plain_name(node.body.strip("[]")) in variables:
-                return node.body.translate(_UNREAD) + arguments_text(node, rewrite)
+                return f"[_xlpm.{_renamed(node.body)[len(_OPTIONAL) :]}]"
+            if node.body.startswith(_LOCAL) or (
+                _is_unread(node.body) and node.body.upper() in variables
+            ):
+                return _renamed(node.body) + arguments_text(node, rewrite)
             if name := defined(node):
                 area = name_area(book, name) if isinstance(node, Token) else None
                 unread = _is_unread(name.name)
@@ -143,7 +152,7 @@ class Repairs:
                 return tables.address(book, node, site) if table else None
             if node in ends and (text := spills.as_range(node)):
                 return text
-            if node.name in WANTS_REFERENCE:
+            if node.name in WANTS_REFERENCE or node.name in subtotals.FIRST_RANGE:
                 return f"{node.body}({','.join(map(reference, node.arguments))})"
             if node.name == "INDIRECT":
                 first, *style = (render(each, rewrite) for each in node.arguments)

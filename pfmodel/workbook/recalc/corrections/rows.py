@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Sequence
 from typing import NamedTuple
 
-from pfmodel.workbook.recalc.corrections import calls, criteria, doubts
+from pfmodel.workbook.recalc.corrections import calls, criteria, doubts, subtotals
 from pfmodel.workbook.recalc.corrections.intersection import ARRAY_ARGUMENTS
 from pfmodel.workbook.recalc.resolve import Site
 from pfmodel.xlsx.book import Book
@@ -31,7 +31,7 @@ class Doubted(NamedTuple):
 
     name: str
     functions: Collection[str]
-    condition: Callable[[Call, Sequence[str]], str | None]
+    condition: Callable[[calls.Use], str | None]
     given: str
     concerns: Callable[[Call], bool] = bool
 
@@ -41,9 +41,12 @@ MENDED = (
     Mended("table as a range", "tables"),
     Mended("relative name", "names"),
     Mended("name as a reference", "names"),
+    Mended("subtotal of a name", "names"),
     Mended("whole columns through a name", "names"),
     Mended("name through INDIRECT", "names"),
     Mended("question mark", "names"),
+    Mended("optional parameter", "names"),
+    Mended("variable named as a function", "names"),
     Mended("stretched sum range", "names"),
     Mended("spill as a range", "spills"),
     Mended("spill of one value", "spills"),
@@ -72,6 +75,13 @@ DOUBTED = (
     Doubted("one value to wrap", ("WRAPCOLS", "WRAPROWS"), doubts.wraps_one_value, "one value"),
     Doubted(
         "nothing sought", ("XLOOKUP",), doubts.seeks_nothing, "nothing to seek", calls.leaves_out
+    ),
+    Doubted(
+        "hidden rows",
+        subtotals.FIRST_RANGE,
+        subtotals.covers_hidden_row,
+        "a computed range with hidden rows",
+        subtotals.has_computed_range,
     ),
     Doubted("all but an error", criteria.POSITIONS, criteria.meets_error, "an error's name"),
 )
