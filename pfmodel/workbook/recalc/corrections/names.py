@@ -157,7 +157,7 @@ class Repairs:
             if node.name == "INDIRECT":
                 first, *style = (render(each, rewrite) for each in node.arguments)
                 if "".join(style).strip().upper() in ("", "TRUE", "1"):
-                    return f"INDIRECT({self._directory.address(first, site.sheet)})"
+                    return f"INDIRECT({self._directory.address(first, site, bool(variables))})"
             if node.name in ("SUMIF", "AVERAGEIF") and len(node.arguments) == 3:
                 parts = [render(each, rewrite) for each in node.arguments]
                 parts[2] = self._stretched(node, site, parts, reference)
