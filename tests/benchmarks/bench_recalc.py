@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import time
 from functools import partial
 from pathlib import Path
 
@@ -12,10 +13,12 @@ import xlsxwriter
 from xlsxwriter.utility import xl_rowcol_to_cell as cell
 
 from pfmodel.xlsx.book import Book
-from tests.benchmarks.harness import Comparison, race
+from pfmodel.xlsx.limits import SECONDS
+from tests.benchmarks.harness import Comparison, peak_memory, race
 from tests.projects import BASE
 
 CREST = Path(__file__).parents[3] / "shared/reference/nrel-crest-solar.xlsx"
+DECC = CREST.parent / "excel-saved/decc-2050.xlsx"
 # Left to itself, LibreOffice keeps the values that Excel stored.
 ALWAYS_RECALCULATE = """<oor:items xmlns:oor="http://openoffice.org/2001/registry">
 <item oor:path="/org.openoffice.Office.Calc/Formula/Load">
@@ -52,6 +55,20 @@ def calls(path, count, chained=False):
     return path
 
 
+def large(folder):
+    """One run, as it is slow. It fails if the engine passes the default time limit."""
+    code = f"""import os, pathlib
+from pfmodel.workbook.recalc import recalculate
+os.environ.pop("PFMODEL_TIME_LIMIT", None)
+report = recalculate(pathlib.Path({str(DECC)!r}), pathlib.Path({str(folder / "decc.xlsx")!r}))
+assert not report.uncomputed"""
+    start = time.perf_counter()
+    megabytes = peak_memory(code)
+    job = "Recalculate DECC 2050, of 121,580 formulas"
+    yield Comparison(job, time.perf_counter() - start, "limit", SECONDS, 1)
+    yield Comparison("Peak memory for DECC 2050", megabytes, "limit", 1000, 1, "MB")
+
+
 def run():
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
@@ -74,7 +91,7 @@ def run():
             convert = ["--headless", "--convert-to", "xlsx", "--outdir", folder / "peer", path]
             return partial(command, [program, profile, *convert])
 
-        books = [("5,000 plain formulas", plain(folder / "plain.xlsx"), 2)]
+        books = [("5,000 plain formulas", plain(folder / "plain.xlsx"), 1)]
         books += [("CREST, with its data tables", CREST, 1)] * CREST.exists()
         for job, path, target in books:
             race(ours(path), libreoffice(path), rounds=1)  # Each fills its caches.
@@ -91,3 +108,6 @@ def run():
             few()
             mine, peer = race(many, few, rounds=3)
             yield Comparison(f"Recalculate {job}", mine, "200 of them", peer, 0.1)
+
+        if DECC.exists() and sys.platform != "win32":
+            yield from large(folder)
