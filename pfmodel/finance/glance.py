@@ -5,10 +5,10 @@ from pfmodel.finance.inputs.cases import ACTUAL
 from pfmodel.finance.inputs.project import Project
 from pfmodel.finance.plant.operations import Deductions, Operations
 from pfmodel.finance.solver import Solver, equity_discount
-from pfmodel.values.arrays import Amount, weighted
+from pfmodel.values.arrays import Amount, added, weighted
 from pfmodel.values.findings import Findings
 
-FIGURES = ("cash", "debt", "service", "costs_of_debt", "actual_cash")
+FIGURES = ("cash", "debt", "service", "service_by_loan", "costs_of_debt", "actual_cash")
 _ANY_RATE = 0.1
 
 
@@ -35,6 +35,9 @@ class Glance:
             self.actual_cash = cash(Operations(project.in_case(ACTUAL), actual=True))
         self.debt = debt.amount + debt.upfront_fee
         self.service = weighted(debt.senior.service + debt.junior.service + zero, discount)
+        # Loans at one rate can trade places and leave their total as it was.
+        by_loan = added(place * loan.service for place, loan in enumerate(debt.loans, 1))
+        self.service_by_loan = weighted(by_loan + zero, discount)
         building = debt.building.interest + debt.building.commitment_fees
         held = debt.dsra + debt.dsra_interest + debt.letter_fees
         self.costs_of_debt = weighted(building + held + debt.senior.fees + zero, discount)
