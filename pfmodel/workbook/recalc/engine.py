@@ -3,7 +3,7 @@
 import contextlib
 import struct
 import threading
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import datetime
 from functools import cache, partial
 from typing import NamedTuple
@@ -25,7 +25,7 @@ ERRORS = [
     EXTERNAL BUSY PYTHON UNKNOWN""".split()  # noqa: SIM905
 ]
 
-_FEW = 4  # Reading cells together takes three calls.
+_FEW = 4  # A batch of cells takes three calls.
 _catalogue, _catalogue_lock = cache(Instance), threading.Lock()
 
 
@@ -140,7 +140,8 @@ class Engine:
         if len(wanted) < _FEW:
             return {place: self.value(place) for place in wanted}
         self.calculate()
-        records = self._wasm.values(self._book, [self._at(place) for place in wanted])
+        asked = b"".join(struct.pack("<3I4x", *self._at(place)) for place in wanted)
+        records = self._wasm.batch("get_values", self._book, asked)
         # The engine keeps only the last text that it gave, so each is asked for again.
         return {
             place: self.value(place) if record[0] == TEXT else self._cell(record)
@@ -185,6 +186,18 @@ class Engine:
         else:
             self._do("set_number", *at, float(value))
         self._stale = True
+
+    def set_values(self, values: Mapping[Place, Cell]) -> None:
+        """Many times faster than `set_value` for each number."""
+        records = []
+        for place, value in values.items():
+            if isinstance(value, float) and len(values) >= _FEW:
+                records.append(struct.pack("<3I4xd", *self._at(place), value))
+            else:
+                self.set_value(place, value)
+        if records:
+            self._wasm.batch("set_numbers", self._book, b"".join(records))
+            self._stale = True
 
     def formula(self, place: Place) -> str | None:
         """The formula as Excel 365 would show it, with `@` wherever one value is taken."""

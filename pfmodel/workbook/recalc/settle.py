@@ -110,13 +110,13 @@ class Settler:
         blocks: dict[Area | Computed, Block] = {}
         for argument in wanted:
             if isinstance(argument, Area):
-                cells = _rows(self._clip(argument))
-                rows = [[self._value(place) for place in row] for row in cells]
+                rows = self._grid(self._clip(argument))
                 blocks[argument] = Block(rows, argument.corner)
                 continue
             rows = [[probed[argument]]]
             if argument in arrays:
-                rows = [[self._engine.value(at) for at in row] for row in _rows(arrays[argument])]
+                values = self._engine.values(arrays[argument].places())
+                rows = [[values[place] for place in row] for row in _rows(arrays[argument])]
             rows = [[None if value == BLANK else value for value in row] for row in rows]
             blocks[argument] = Block(rows, argument.origin)
         return blocks
@@ -155,11 +155,12 @@ class Settler:
         if room is None or room.height < height or room.width < width:
             room = self._rooms[slot] = self._results.take(height, width)
         corners = (room.top + 1, room.left + 1, room.top + height, room.left + width)
-        for column, number in enumerate(corners, 1):
-            engine.set_value(slot._replace(column=column), float(number))
+        values: dict[Place, Cell] = {
+            slot._replace(column=column): float(number) for column, number in enumerate(corners, 1)
+        }
         for places, row in zip(_rows(Area.at(room.corner, height, width)), grid, strict=True):
-            for place, value in zip(places, row + [""] * (width - len(row)), strict=True):
-                engine.set_value(place, value)
+            values.update(zip(places, row + [""] * (width - len(row)), strict=True))
+        engine.set_values(values)
 
     def _spill(self, argument: Computed, size: str) -> Area:
         """Where the array that `argument` gives can be read."""
@@ -174,12 +175,13 @@ class Settler:
             self._engine.set_formula(room.corner, formula)
         return room
 
-    def _value(self, place: Place) -> Cell:
-        if place in self._typed:
-            return self._typed[place]
-        if place in self._book.formulas or place.sheet in self._anchors:
-            return self._engine.value(place)
-        return None
+    def _grid(self, area: Area) -> list[list[Cell]]:
+        typed, formulas, spills = self._typed, self._book.formulas, area.sheet in self._anchors
+        rows = list(_rows(area))
+        computed = self._engine.values(
+            at for row in rows for at in row if at not in typed and (spills or at in formulas)
+        )
+        return [[typed[at] if at in typed else computed.get(at) for at in row] for row in rows]
 
     def _clip(self, area: Area) -> Area:
         """`area`, with whole rows or columns cut off where the sheet's contents end."""

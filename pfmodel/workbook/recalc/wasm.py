@@ -5,7 +5,6 @@ work for the whole process. Here each workbook has an instance to itself.
 """
 
 import struct
-from collections.abc import Sequence
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -18,20 +17,25 @@ from pfmodel.xlsx import limits
 
 _OUT_BYTES = 64
 _NEVER = 2**48  # More epochs than will ever pass.
-# A call from Python costs far more than reading a cell, so this reads many in one call. Each
-# record holds a sheet, row and column, and is overwritten with the value there.
-_READER = """(module
+# A call from Python costs far more than reading or writing a cell, so these do many in one call.
+# Each record begins with a sheet, row and column. A value that is read overwrites its record.
+_LOOP = """(func (export "{name}") (param $book i32) (param $at i32) (param $end i32) (result i32)
+  (local $status i32)
+  (loop $next
+    (local.set $status (call ${name} (local.get $book) (i32.load (local.get $at))
+      (i32.load offset=4 (local.get $at)) (i32.load offset=8 (local.get $at)) {last}))
+    (local.set $at (i32.add (local.get $at) (i32.const {size})))
+    (br_if $next (i32.and (i32.eqz (local.get $status))
+      (i32.lt_u (local.get $at) (local.get $end)))))
+  (local.get $status))"""
+_BATCHES = f"""(module
   (import "formulon" "memory" (memory 0))
-  (import "formulon" "fm_workbook_get_value" (func $get (param i32 i32 i32 i32 i32) (result i32)))
-  (func (export "read_values") (param $book i32) (param $at i32) (param $end i32) (result i32)
-    (local $status i32)
-    (loop $next
-      (local.set $status (call $get (local.get $book) (i32.load (local.get $at))
-        (i32.load offset=4 (local.get $at)) (i32.load offset=8 (local.get $at)) (local.get $at)))
-      (local.set $at (i32.add (local.get $at) (i32.const 16)))
-      (br_if $next (i32.and (i32.eqz (local.get $status))
-        (i32.lt_u (local.get $at) (local.get $end)))))
-    (local.get $status)))"""
+  (import "formulon" "fm_workbook_get_value"
+    (func $get_values (param i32 i32 i32 i32 i32) (result i32)))
+  (import "formulon" "fm_workbook_set_number"
+    (func $set_numbers (param i32 i32 i32 i32 f64) (result i32)))
+  {_LOOP.format(name="get_values", size=16, last="(local.get $at)")}
+  {_LOOP.format(name="set_numbers", size=24, last="(f64.load offset=16 (local.get $at))")})"""
 
 
 class EngineError(Exception):
@@ -41,7 +45,7 @@ class EngineError(Exception):
 class _Runtime(NamedTuple):
     engine: wasmtime.Engine
     formulon: wasmtime.Module
-    reader: wasmtime.Module
+    batches: wasmtime.Module
 
 
 # A new epoch stops all that runs on a wasmtime engine, so no two workbooks may share one.
@@ -60,7 +64,7 @@ def _borrow_runtime() -> _Runtime:
     config.epoch_interruption = True
     engine = wasmtime.Engine(config)
     folder = platformdirs.user_cache_path("pfmodel", appauthor=False)
-    return _Runtime(engine, load_module(engine, wasm, folder), wasmtime.Module(engine, _READER))
+    return _Runtime(engine, load_module(engine, wasm, folder), wasmtime.Module(engine, _BATCHES))
 
 
 class Instance:
@@ -82,7 +86,7 @@ class Instance:
             raise EngineError(
                 "it could not reserve its address space: lift any limit on virtual memory"
             ) from None
-        linker.define_instance(store, "formulon", linker.instantiate(store, runtime.reader))
+        linker.define_instance(store, "formulon", linker.instantiate(store, runtime.batches))
         if not stoppable:
             _idle.append(runtime)
         self._memory: wasmtime.Memory = self._export("memory")
@@ -127,14 +131,12 @@ class Instance:
             self._view = self._memory.get_buffer_ptr(self._store, _OUT_BYTES, self.out)
         return struct.unpack_from(layout, self._view)
 
-    def values(self, book: int, cells: Sequence[tuple[int, int, int]]) -> bytes:
-        """formulon's record of the value at each sheet, row and column of `cells`."""
-        records = b"".join(struct.pack("<3I4x", *cell) for cell in cells)
-        if records:
-            start = self.put(records)
-            self.do("read_values", book, start, start + len(records))
-            records = self.read(start, len(records))
-            self.call("free", start)
+    def batch(self, name: str, book: int, records: bytes) -> bytes:
+        """Run a function of `_BATCHES` on one or more records, and return them as it left them."""
+        start = self.put(records)
+        self.do(name, book, start, start + len(records))
+        records = self.read(start, len(records))
+        self.call("free", start)
         return records
 
     def put(self, data: bytes) -> int:
