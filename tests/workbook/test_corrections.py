@@ -128,6 +128,8 @@ def test_formulon_still_needs_it(name):
         ('=_xlfn.TEXTBEFORE("a-b","-",,1)', "a"),
         ("~=SUM(_xlfn.RANDARRAY(,2,1,,TRUE))", 2),
         ("~=SUM(NPV(_xlfn.SEQUENCE(2),6))", 5),
+        ("~=SUM(_xlfn.LET(_xlpm.r,B1:B2,NPV(_xlpm.r,6)))", 5),
+        ("~=_xlfn.LET(_xlpm.r,B1,SUM(A1:A3*NPV(_xlpm.r,6)))", 54),
         ("~=MMULT(_xlfn.ANCHORARRAY(C1),B1:B3)", 14),
         ("=IF(TRUE,1,_xlfn.VALUETOTEXT(G1))", 1),
         ('=COUNTIF(A1:A3,"<>#N/A")', 3),

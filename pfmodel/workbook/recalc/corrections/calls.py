@@ -100,7 +100,9 @@ def may_have_several(call: Call) -> bool:
 def mapped(use: Use) -> str | None:
     position = ONE_AT_A_TIME[use.call.name]
     given = use.call.arguments[position] if position < len(use.parts) else []
-    if not _is_several(use, given, ("ANCHORARRAY", "SEQUENCE") if use.arrays else ()):
+    # NPV gives a wrong number for an array, and not an error, so any that may be one is mapped.
+    unknown = use.arrays and use.call.name == "NPV" and not area_of(use.book, given, use.site)
+    if not (unknown or _is_several(use, given, ("ANCHORARRAY", "SEQUENCE") if use.arrays else ())):
         return None
     if position and _is_several(use, use.call.arguments[0]):
         raise UnsupportedError(f"it gives {use.call.name} several values and positions at once")

@@ -115,9 +115,9 @@ class Repairs:
         self, nodes: Sequence[Node], site: Site, scope: str | None, within: tuple[Name, ...]
     ) -> str:
         book = self._book
-        calls = (node for node in walk(nodes) if isinstance(node, Call))
+        calls = [node for node in walk(nodes) if isinstance(node, Call)]
         variables = {name for call in calls for name in local_names(call)}
-        ends = spills.range_ends(nodes)
+        ends = spills.range_ends(nodes) if any(c.name == "ANCHORARRAY" for c in calls) else ()
 
         def defined(node: Node | None) -> Name | None:
             if node is None or node.body.upper() in variables:
