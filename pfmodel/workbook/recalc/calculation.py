@@ -256,7 +256,9 @@ class Calculation:
         circle = self._circles().union(at for at in self._survey.roaming if isinstance(at, Place))
         if not circle:
             return
-        again = self._engines.enter_context(closing(Engine(engine.save(), self._now)))
+        saved = engine.save()
+        self._engines.close()  # Two copies of a large workbook would double the memory.
+        again = self._engines.enter_context(closing(Engine(saved, self._now)))
         # An odd number of steps, or a value that flips between two would seem to be steady.
         again.limit_iterations(engine.iteration.max_iterations | 1)
         anchors = {place: anchor for anchor in circle for place in self._filled(anchor).places()}
