@@ -70,7 +70,7 @@ class Calculation:
             self._find_unreadable(engine)
             self._find_doubts(engine)
             if engine.iteration.enabled:
-                if not self._exhaustive and self._has_arrays(self._circles()):
+                if not self._exhaustive and self._has_arrays(self._circles):
                     return False
                 self._find_divergence(engine)
                 return True
@@ -96,8 +96,16 @@ class Calculation:
         ours = [corner for corner in tables if corner in depths]
         return [tables[corner] for corner in sorted(ours, key=lambda corner: depths[corner])]
 
+    @cached_property
     def _circles(self) -> set[Place]:
-        return {at for at in self._graph.circular(self._book.formulas) if isinstance(at, Place)}
+        # A graph of every formula is large, so it is kept only if our calls need it.
+        graph = self._graph if self._callers else Graph(self._book, self._extents)
+        return {at for at in graph.circular(self._book.formulas) if isinstance(at, Place)}
+
+    def _redraw(self) -> None:
+        """Spills have moved since the graph was drawn."""
+        for drawn in ("_graph", "_circles"):
+            vars(self).pop(drawn, None)
 
     def _filled(self, anchor: Place) -> Area:
         return self._extents.get(anchor, self._book.formulas[anchor].area)
@@ -106,7 +114,7 @@ class Calculation:
         return any(self._filled(anchor).size > 1 for anchor in anchors)
 
     def _start(self) -> tuple[Engine, Settler]:
-        starts = self._circles() if self._book.iterates else set()
+        starts = self._circles if self._book.iterates else set()
         # The engine would stop as soon as the first cell of each array is steady.
         self._exhaustive = self._has_arrays(starts)
         self._data = data = self._plan.working_copy(self._settings, starts)
@@ -181,7 +189,7 @@ class Calculation:
         for place, value in engine.values(filled).items():
             self.results[place] = 0.0 if value is None else value
         if self._extents:
-            vars(self).pop("_graph", None)  # Spills have moved since it was drawn.
+            self._redraw()
         for site in self._callers:
             if isinstance(site, Place) and self.results[site] is CellError.SPILL:
                 self.problems.append((site, "The result cannot spill: clear the cells in its way."))
@@ -238,7 +246,7 @@ class Calculation:
             engine = self._load(self._data)
             engine.limit_iterations(1)
             self._extents |= {anchor: engine.spill(anchor) for anchor in broken}
-            vars(self).pop("_graph", None)
+            self._redraw()
 
     def _narrow(self, engine: Engine, circle: set[Site]) -> bool:
         """Whether any sum in `circle` has newly been made to read only the cells that it adds."""
@@ -253,7 +261,7 @@ class Calculation:
 
     def _find_divergence(self, engine: Engine) -> None:
         """Iterate once more from the answer, which must then stay where it is."""
-        circle = self._circles().union(at for at in self._survey.roaming if isinstance(at, Place))
+        circle = self._circles.union(at for at in self._survey.roaming if isinstance(at, Place))
         if not circle:
             return
         saved = engine.save()
