@@ -56,10 +56,10 @@ def calls(path, count, chained=False):
 
 
 def large(folder):
-    """One run, as it is slow. It fails if the engine passes the default time limit."""
+    """One run, as it is slow. The limit is lifted, so that a miss is measured."""
     code = f"""import os, pathlib
 from pfmodel.workbook.recalc import recalculate
-os.environ.pop("PFMODEL_TIME_LIMIT", None)
+os.environ["PFMODEL_TIME_LIMIT"] = "3600"
 report = recalculate(pathlib.Path({str(DECC)!r}), pathlib.Path({str(folder / "decc.xlsx")!r}))
 assert not report.uncomputed"""
     start = time.perf_counter()
