@@ -95,6 +95,12 @@ def test_labels_pass_over_units_and_keep_to_their_own_table():
     assert [each.label for each in found] == ["Energy sold", "Energy sold", "Debt service"]
 
 
+def test_a_short_label_far_from_a_heading_is_no_unit():
+    labels = {"A1": "Returns", "I1": "PLCR"}
+    (found,) = changes(labels | {"N1": 1}, labels | {"N1": 2})
+    assert found.label == "PLCR"
+
+
 @pytest.mark.usefixtures("_files")
 class TestFiles:
     def test_text_is_as_the_manual_shows(self):

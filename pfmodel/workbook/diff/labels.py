@@ -9,7 +9,8 @@ from pfmodel.workbook.recalc.resolve import name_area
 from pfmodel.xlsx.book import Book
 from pfmodel.xlsx.references import Area, is_relative
 
-_UNIT = 7  # Text no longer than this, such as "USD/MWh", may be a unit and not the label.
+_UNIT = 7  # Text no longer than this, such as "USD/MWh", may be a unit and not the label,
+_REACH = 5  # if it stands within this many columns of other text.
 
 
 class Labels:
@@ -37,7 +38,8 @@ class Labels:
         while index:
             (left, _), (column, text) = texts[index - 1 : index + 1]
             between = (place._replace(column=each) for each in range(left + 1, column))
-            if left < column - 1 and (len(text) > _UNIT or any(map(self._is_filled, between))):
+            may_be_unit = len(text) <= _UNIT and column - left <= _REACH
+            if left < column - 1 and (not may_be_unit or any(map(self._is_filled, between))):
                 break
             index -= 1
         return texts[index][1]
