@@ -66,6 +66,7 @@ def _functions(monkeypatch):
         ("~=_xlfn.LET(_xlpm.flows,5,PF_TOTAL(_xlpm.flows))", 5),
         ("~=_xlfn.LET(_xlpm.x,1,PF_TOTAL(_xlfn.LET(_xlpm.x,_xlpm.x+A3,_xlpm.x*2)))", 10),
         ("~=SUM(_xlfn.MAP(flows,_xlfn.LAMBDA(_xlpm.x,_xlpm.x*PF_TOTAL(A2))))", 14),
+        ("=VLOOKUP(PF_TOTAL(A2),A1:A3,1,FALSE)", 2),
         # Array constants are whole even in an ordinary formula.
         ("=SUM({1,2}*2)", 6),
         ("=SUM(SUMIF(flows,{1,4}))", 5),
@@ -87,7 +88,8 @@ def test_formula(formula, expected):
         (',"a""b",', "[[None]]@None [['a\"b']]@None [[None]]@None"),
         ("IF(TRUE,B1)", "[[None]]@None"),
         ("_xlfn.SINGLE(B1:B3)", "[[None]]@None"),
-        ("CHOOSE(1,A3:A4)", "[[4.0], [None]]@None"),
+        ("CHOOSE(1,A3:A4)", "[[4.0], [None]]@S!A3"),
+        ("CHOOSE(1,A3:A4,A1:A2)", "[[4.0], [None]]@None"),
         ('TRUE,""&B1', "[[True]]@None [['']]@None"),
         ("1/0", "[[<CellError.DIV0: '#DIV/0!'>]]@None"),
         ("_xlfn.ANCHORARRAY(H1)", "[[1.0], [2.0]]@S!H1"),

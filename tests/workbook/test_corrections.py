@@ -55,6 +55,7 @@ ANSWERS = {
     "positions of a computed range": ('=SUMPRODUCT(ROW(INDIRECT("1:4"))*2)', 20),
     "text of a formula": ("=_xlfn.FORMULATEXT(J2)", "=SUM(T[cost])"),
     "one value at a time": ("=SUMPRODUCT(HLOOKUP(5,A1:B3,{1,3},0))", 12),
+    "zero sought": ("=IFERROR(VLOOKUP(J9,A1:B5,2,FALSE),9)", 9),
     "padding with #N/A": ("~=INDEX(_xlfn.EXPAND(A1:A3,4,1,NA()),2,1)", 6),
     "blank if not found": ('=_xlfn.TEXTAFTER("a","b",1,0,0,J9)', ""),
     "error as a criterion": ("=SUMIF(G1:G2,G3,A1:A2)", 5),
@@ -140,6 +141,34 @@ def test_formulon_still_needs_it(name):
 def test_kin_are_computed(formula, expected):
     values, report = run(workbook(formula))
     assert (values["K10"], where(report.uncomputed)) == (expected, [])
+
+
+@pytest.mark.parametrize(
+    ("formula", "expected"),
+    [
+        ("=VLOOKUP(0,N1:O3,2,FALSE)", 30),
+        ("=VLOOKUP(B1-1,N:O,2,)", 30),
+        ("=VLOOKUP(0,N1:O2,2,0)", CellError.NA),
+        ("=VLOOKUP(0,N1:O3,0,0)", CellError.VALUE),
+        ("=VLOOKUP(0,N1:O3,3,0)", CellError.REF),
+        ("=VLOOKUP(G1,N1:O3,2,0)", CellError.NA),
+        ("=VLOOKUP(B1,N1:O3,2,NOT(G2))", 20),
+        ("=VLOOKUP(5.5,A1:B3,2,G2)", 1),
+        ("=VLOOKUP(J:J,J10:J11,1,0)", 8),
+        ("=HLOOKUP(0,M3:O4,2,FALSE)", 40),
+        ("~=SUM(VLOOKUP(N2:N3,N1:O3,2,0))", 50),
+        ("=SUMPRODUCT(VLOOKUP(N2:N3,N1:O3,2,0))", 50),
+        ("=SUMPRODUCT(VLOOKUP(0,N1:O3,{1,2},0))", 30),
+    ],
+)
+def test_an_empty_cell_is_not_the_zero_that_is_sought(formula, expected):
+    assert run(workbook(formula, N2=[1, 0, 40], O1=[10, 20, 30]))[0]["K10"] == expected
+
+
+@pytest.mark.parametrize("ranges", ["OFFSET(Z!A1,0,0,3),1,P1", "B1:B3,3,INDEX(P1:Q1,1)"])
+def test_a_stretched_sum_is_withheld_with_a_cell_that_it_reaches(ranges):
+    data = workbook(f"=SUMIF({ranges})", P3="=ANOTHER_ADDIN()", **{"Z!A3": 1})
+    assert {"S!K10", "S!P3"} <= set(where(run(data)[1].uncomputed))
 
 
 def test_a_column_that_a_table_lacks_is_listed():

@@ -44,7 +44,11 @@ def test_one_value_replaces_a_whole_profile_and_leaves_its_note():
 @pytest.mark.parametrize(
     ("data", "key", "cause"),
     [
-        (workbook(), "staf.amount", 'no line is named "staf", and no loan. Did you mean staff.amount'),
+        (
+            workbook(),
+            "staf.amount",
+            'no line is named "staf", and no loan. Did you mean staff.amount',
+        ),
         (workbook(), "staff.per", 'its table has no column "per"'),
         (workbook(), "lease.amount", "S!C7 holds a formula"),
         (workbook([*TABLE, TABLE[2]]), "staff.amount", "it could be S!C6 and S!C8"),

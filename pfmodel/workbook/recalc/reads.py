@@ -103,5 +103,10 @@ class _Collector:
             tested, summed = (area_of(self.book, arguments[i], self.site) for i in (0, 2))
             if tested and summed:
                 self.reads.possible.append(Area.at(summed.corner, tested.height, tested.width))
+            elif summed:
+                rest = summed._replace(bottom=ROWS - 1, right=COLUMNS - 1)
+                self.reads.possible.append(rest)
+            else:
+                self._offsets = True
         for argument in arguments:
             self.visit(argument, scope)

@@ -3,7 +3,14 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from pfmodel.workbook.recalc.resolve import Site, UnsupportedError, area_of, is_ours, name_area
+from pfmodel.workbook.recalc.resolve import (
+    Site,
+    UnsupportedError,
+    area_of,
+    is_ours,
+    may_be_reference,
+    name_area,
+)
 from pfmodel.workbook.recalc.scratch import quoted
 from pfmodel.xlsx.book import Book, Form
 from pfmodel.xlsx.scanner import (
@@ -29,6 +36,7 @@ DEFAULTS = {
 }
 # The argument for which Excel gives one result to each value, and the engine does not.
 ONE_AT_A_TIME = {"HLOOKUP": 2, "LOOKUP": 0, "NPV": 0, "VLOOKUP": 2}
+FIRST_LINE = {"VLOOKUP": "0,1", "HLOOKUP": "1,0"}  # As INDEX takes it.
 PADDING = {"EXPAND": 3, "WRAPCOLS": 2, "WRAPROWS": 2}
 
 
@@ -106,8 +114,32 @@ def mapped(use: Use) -> str | None:
         return None
     if position and _is_several(use, use.call.arguments[0]):
         raise UnsupportedError(f"it gives {use.call.name} several values and positions at once")
-    one = use.text({position: "_xlpm.sought_"})
+    parts = ["_xlpm.sought_" if at == position else part for at, part in enumerate(use.parts)]
+    single = use._replace(parts=parts)
+    one = (may_seek_zero(use.call) and zero_is_not_blank(single)) or single.text({})
     return f"_xlfn.MAP({use.parts[position]},_xlfn.LAMBDA(_xlpm.sought_,{one}))"
+
+
+def may_seek_zero(call: Call) -> bool:
+    """Whether VLOOKUP or HLOOKUP may be looking for exactly 0, or a blank, among cells."""
+    if call.name not in FIRST_LINE or len(call.arguments) != 4:
+        return False
+    sought, table, _, sorted_ = call.arguments
+    key = only(sought)
+    is_text = isinstance(key, Token) and key.kind is Kind.TEXT
+    return not is_text and may_be_reference(table) and render(sorted_).strip() not in ("TRUE", "1")
+
+
+def zero_is_not_blank(use: Use) -> str | None:
+    """The engine's lookups take an empty cell for the 0 that they seek. Its MATCH does not."""
+    calls = (node.name for node in walk(use.call.arguments[0]) if isinstance(node, Call))
+    if any(name.startswith("RAND") for name in calls):  # It cannot be worked out twice.
+        return None
+    sought, table, position, sorted_ = use.parts
+    line = f"MATCH(0,INDEX({table},{FIRST_LINE[use.call.name]}),0)"
+    cell = f"{line},{position}" if use.call.name == "VLOOKUP" else f"{position},{line}"
+    zero = f"IF(({position})<1,#VALUE!,INDEX({table},{cell}))"
+    return f"IF((({sought})=0)*NOT({sorted_.strip() or 0}),{zero},{use.text({})})"
 
 
 def default_padding(use: Use) -> str | None:

@@ -62,6 +62,7 @@ REWORDED = (
     Reworded("positions of a computed range", ("ROW", "COLUMN"), calls.counted_positions),
     Reworded("text of a formula", ("FORMULATEXT",), calls.original_formula),
     Reworded("one value at a time", calls.ONE_AT_A_TIME, calls.mapped, calls.may_have_several),
+    Reworded("zero sought", calls.FIRST_LINE, calls.zero_is_not_blank, calls.may_seek_zero),
     Reworded("padding with #N/A", calls.PADDING, calls.default_padding),
     Reworded("blank if not found", _TEXT_PARTS, calls.blank_as_text),
     Reworded("several offsets", ("OFFSET",), calls.refuse_several_offsets),
