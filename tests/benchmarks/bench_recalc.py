@@ -56,10 +56,9 @@ def calls(path, count, chained=False):
 
 
 def large(folder):
-    """One run, as it is slow. The limit is lifted, so that a miss is measured."""
-    code = f"""import os, pathlib
+    """One run, as it is slow. It fails if the default time limit refuses the workbook."""
+    code = f"""import pathlib
 from pfmodel.workbook.recalc import recalculate
-os.environ["PFMODEL_TIME_LIMIT"] = "3600"
 report = recalculate(pathlib.Path({str(DECC)!r}), pathlib.Path({str(folder / "decc.xlsx")!r}))
 assert not report.uncomputed"""
     start = time.perf_counter()

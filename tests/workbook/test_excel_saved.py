@@ -42,3 +42,8 @@ def test_ozzit(folder):
         return formula.replace('"1/7/2026"', '"2026-07-01"')
 
     assert check(folder / "ozzit.xlsx", unambiguous) == (18_343, 72)
+
+
+def test_decc(folder, monkeypatch):
+    monkeypatch.setenv("PFMODEL_TIME_LIMIT", "3600")  # Its speed is a matter for the benchmark.
+    assert check(folder / "decc-2050.xlsx") == (121_580, 0)

@@ -89,7 +89,7 @@ class Engine:
     def _load(self, data: bytes, now: datetime) -> None:
         wasm = self._wasm
         out, file = wasm.out, wasm.put(data)
-        self._watchdog.run(partial(wasm.do, "fm_workbook_load", file, len(data), out))
+        self._watchdog.run_apart(partial(wasm.do, "fm_workbook_load", file, len(data), out))
         (self._book,) = wasm.answer("<I")
         wasm.call("free", file)
         count = wasm.call("fm_workbook_sheet_count", self._book)
@@ -210,7 +210,7 @@ class Engine:
 
     def save(self) -> bytes:
         self.calculate()
-        self._do_at_length("save", self._wasm.out, self._wasm.out + 4)
+        self._watchdog.run_apart(partial(self._do, "save", self._wasm.out, self._wasm.out + 4))
         return self._wasm.read(*self._wasm.answer("<II"))
 
     def _at(self, place: Place) -> tuple[int, int, int]:

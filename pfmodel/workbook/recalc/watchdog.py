@@ -50,6 +50,12 @@ class Watchdog:
             return
         raise TimeoutError
 
+    def run_apart(self, step: Callable[[], object]) -> None:
+        """Run `step` with a time limit of its own, and leave that of the others as it is."""
+        left, self._left = self._left, time_limit()
+        self.run(step)
+        self._left = left
+
     def close(self) -> None:
         """End any step that is under way, and the thread."""
         self._halt()
