@@ -60,7 +60,7 @@ ANSWERS = {
     "blank if not found": ('=_xlfn.TEXTAFTER("a","b",1,0,0,J9)', ""),
     "error as a criterion": ("=SUMIF(G1:G2,G3,A1:A2)", 5),
 }
-# These are listed. The value is Excel's: see the workbooks of test_excel_saved.py.
+# These are listed. The value is Excel's, by the workbooks of test_excel_saved.py or its manual.
 LISTED = {
     "several offsets": ("=SUMPRODUCT(N(OFFSET(A1,{0,2},0)))", 12),
     "logical matrix": ("~=MMULT(G2:G2,A1:A1)", CellError.VALUE),
@@ -69,6 +69,7 @@ LISTED = {
     "padding with an error": ("~=INDEX(_xlfn.WRAPROWS(A1:A3,2,1/0),1,1)", 5),
     "one value to wrap": ("~=_xlfn.WRAPCOLS(IF(1=0,{1,2,3}),2)", False),
     "nothing sought": ("=_xlfn.XLOOKUP(,L:L,A:A,,1,2)", 7),
+    "blank found": ("=_xlfn.XLOOKUP(0,A1:A4,G1:G4,9)", 9),
     "hidden rows": ("=SUBTOTAL(109,OFFSET(A1,0,0,3))", 12),
     "all but an error": ('=COUNTIF(G1:G2,"<>#N/A")', 1),
 }
@@ -169,6 +170,22 @@ def test_an_empty_cell_is_not_the_zero_that_is_sought(formula, expected):
 def test_a_stretched_sum_is_withheld_with_a_cell_that_it_reaches(ranges):
     data = workbook(f"=SUMIF({ranges})", P3="=ANOTHER_ADDIN()", **{"Z!A3": 1})
     assert {"S!K10", "S!P3"} <= set(where(run(data)[1].uncomputed))
+
+
+@pytest.mark.parametrize(
+    ("formula", "listed"),
+    [
+        ("=_xlfn.XMATCH(0,A1:A4)", True),
+        ("=_xlfn.XMATCH(2,A1:A4,-1)", True),
+        ("=_xlfn.XLOOKUP(-1,A1:A4,B1:B4,,1)", True),
+        ("~=SUM(_xlfn.XMATCH({5,0},A1:A4))", True),
+        ("=_xlfn.XMATCH(6.5,A1:A4,-1)", False),
+        ("=_xlfn.XLOOKUP(0,A1:A3,B1:B3,9)", False),
+        ("=_xlfn.XLOOKUP(J9,A1:A4,G1:G4)", False),
+    ],
+)
+def test_a_number_that_finds_an_empty_cell_is_listed(formula, listed):
+    assert where(run(workbook(formula))[1].uncomputed) == ["S!K10"] * listed
 
 
 def test_a_column_that_a_table_lacks_is_listed():

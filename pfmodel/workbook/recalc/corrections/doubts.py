@@ -31,3 +31,13 @@ def wraps_one_value(use: Use) -> str | None:
 
 def seeks_nothing(use: Use) -> str | None:
     return f"ABS({use.parts[5]})=2" if not use.parts[0] and "".join(use.parts[5:]) else None
+
+
+def finds_a_blank(use: Use) -> str | None:
+    """XLOOKUP and XMATCH take an empty cell for 0, whether they seek that or the nearest number."""
+    if len(use.parts) < 2 or not all(use.parts[:2]):
+        return None
+    sought, among, *rest = use.parts
+    modes = rest[2:] if use.call.name == "XLOOKUP" else rest
+    found = f"_xlfn.XLOOKUP({','.join([sought, among, among, '1', *modes])})"
+    return f'OR(ISNUMBER({sought})*IFERROR({found}&""="",FALSE))'

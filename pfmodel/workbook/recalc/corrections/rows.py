@@ -78,6 +78,12 @@ DOUBTED = (
         "nothing sought", ("XLOOKUP",), doubts.seeks_nothing, "nothing to seek", calls.leaves_out
     ),
     Doubted(
+        "blank found",
+        ("XLOOKUP", "XMATCH"),
+        doubts.finds_a_blank,
+        "a number for which an empty cell is found",
+    ),
+    Doubted(
         "hidden rows",
         subtotals.FIRST_RANGE,
         subtotals.covers_hidden_row,
