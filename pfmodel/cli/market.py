@@ -23,9 +23,31 @@ def with_flags(message: str) -> str:
     return re.sub(rf"(?<=[Ss]et )({'|'.join(HELP)})\b", lambda name: _flag(name[0]), message)
 
 
+def _by_file(_: Any, __: Any, given: tuple[tuple[str, str], ...]) -> dict[str, Any] | None:
+    found: dict[str, dict[str, Any]] = {}
+    for file, setting in given:
+        name, _, value = setting.partition("=")
+        if not value.strip():
+            raise click.BadParameter(f'"{setting}" is not of the form NAME=VALUE.')
+        own = found.setdefault(file, {})
+        own[name] = f"{own[name]};{value}" if name in own else value
+    return found or None
+
+
 def reader_options(command: Any) -> Any:
+    command = click.option(
+        "--for",
+        "for_files",
+        nargs=2,
+        multiple=True,
+        callback=_by_file,
+        metavar="FILE NAME=VALUE",
+        help="An option for one file, or a pattern of them, such as: --for farm.csv stamp=end",
+    )(command)
     for name, help in reversed(HELP.items()):
-        command = click.option(_flag(name), help=help)(command)
+        many = {"multiple": True, "callback": lambda _, __, given: given or None}
+        more: dict[str, Any] = many if name == "where" else {}
+        command = click.option(_flag(name), help=help, **more)(command)
     return command
 
 
@@ -49,8 +71,8 @@ def _shown(name: str, value: Any, as_csv: bool) -> str:
 def market(files: tuple[Path, ...], as_csv: bool, strike: float, **options: Any) -> None:
     """Print monthly statistics of price and output from market data.
 
-    Reads AEMO, OpenNEM and ENTSO-E files, and any CSV or .xlsx with a time column, zipped or
-    not. Gaps and assumptions are reported on standard error.
+    Reads the files of market operators and yield tools, and any CSV or .xlsx with a time column,
+    zipped or not. Gaps and assumptions are reported on standard error.
     """
     from pfmodel.market.monthly import monthly_statistics
     from pfmodel.market.reader import read_trace

@@ -1,11 +1,13 @@
 """The reader's options, declared once for Python, the command, the button and the worksheet."""
 
 import math
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
 
 from pfmodel.errors import InputError
+from pfmodel.market import limits
 from pfmodel.values.parsing import name_key, parse_number, suggestion
 
 LENGTHS = (5, 10, 15, 30, 60)
@@ -26,7 +28,8 @@ def _option(help: str) -> Any:
 @dataclass(frozen=True)
 class Options:
     region: str | None = _option("The region to read, where there are several, such as SA1.")
-    unit: str | None = _option("The generating unit (DUID) to read, where there are several.")
+    unit: str | None = _option("The generating unit (DUID) to read, or several to sum: A1,A2.")
+    where: Mapping[str, str] | None = _option("HEADING=VALUE: the rows to read.")
     time_column: str | None = _option("The heading of the time column.")
     price_column: str | None = _option("The heading of the price column, a part of it, or none.")
     output_column: str | None = _option("The same for output, such as solar.")
@@ -37,6 +40,12 @@ class Options:
     day_first: bool | None = _option("yes if 01/02/2024 is in February, no if in January.")
     decimal: str | None = _option("point or comma: the decimal mark.")
     time_zone: str | None = _option("The zone of local clock times, such as Australia/Sydney.")
+    year: int | None = _option("The year in which to put a typical year.")
+
+    @property
+    def units(self) -> list[str]:
+        names = (each.strip() for each in (self.unit or "").split(","))
+        return list({name_key(name): name for name in names if name}.values())
 
 
 HELP = {each.name: each.metadata["help"] for each in fields(Options)}
@@ -52,7 +61,28 @@ def number(name: str, value: Any) -> float:
     return found
 
 
+def _conditions(value: Any) -> dict[str, str]:
+    """From a mapping, from HEADING=VALUE, or from several of those in a list or parted by ;."""
+    if isinstance(value, Mapping):
+        value = [f"{heading}={cell}" for heading, cell in value.items()]
+    texts = value if isinstance(value, list | tuple) else re.split(r";(?=[^;]*=)", str(value))
+    found: dict[str, str] = {}
+    for text in texts:
+        heading, _, cell = (part.strip() for part in str(text).partition("="))
+        if not (heading and cell):
+            raise InputError(f'where is "{text}", which is not of the form HEADING=VALUE.', "where")
+        if found.setdefault(heading, cell) != cell:
+            raise InputError(f'where gives "{heading}" two values, so no row can match.', "where")
+    return found
+
+
 def _value(name: str, value: Any) -> Any:
+    if name == "where":
+        return _conditions(value)
+    if name == "year":
+        if (year := number(name, value)) not in range(*limits.YEARS):
+            raise InputError(f"year is {year:g}. Give one such as 2024.", name)
+        return int(year)
     if name in ("capacity_mw", "strike"):
         found = number(name, value)
         if found <= 0 and name == "capacity_mw":
@@ -70,7 +100,7 @@ def read_options(given: Iterable[tuple[Any, Any]], *more: str) -> dict[str, Any]
     known = {name_key(name): name for name in (*HELP, *more)}
     found: dict[str, Any] = {}
     for typed, value in given:
-        if value is None or (isinstance(value, str) and not value.strip()):
+        if value is None or (isinstance(value, str | tuple) and not "".join(value).strip()):
             continue
         if (name := known.get(name_key(str(typed)))) is None:
             raise InputError(f'"{typed}" is not an option.{suggestion(str(typed), known.values())}')

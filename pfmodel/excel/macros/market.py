@@ -24,9 +24,9 @@ def _options(text: str) -> dict[str, Any]:
     # A comma parts two options only before a name and =, as a value may hold one.
     parts = re.split(r"[,;](?=\s*[\w -]+=)", text) if text.strip() else []
     for part in parts:
-        if part.count("=") != 1:
+        if part.count("=") != 1 + part.strip().lower().startswith("where"):
             raise InputError(f'"{part}" is not of the form name=value, name=value.')
-    return read_options((part.split("=") for part in parts), "strike")  # type: ignore[misc]
+    return read_options((part.split("=", 1) for part in parts), "strike")  # type: ignore[misc]
 
 
 def _number_format(name: str) -> str:

@@ -1,6 +1,6 @@
 """Reading sources of market data into one trace."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -9,37 +9,47 @@ import pandas as pd
 from pfmodel.errors import InputError
 from pfmodel.market import limits
 from pfmodel.market.options import Options, read_options
-from pfmodel.market.reader.columns import QUANTITIES, Chooser
-from pfmodel.market.reader.pieces import Piece, read_piece
-from pfmodel.market.reader.sources import Opener, each_source
-from pfmodel.market.reader.table import Table, listed
+from pfmodel.market.reader.gathering import FileOptions, gather, holds
+from pfmodel.market.reader.pieces import OVERRUN, Piece
+from pfmodel.market.reader.sources import each_source
 from pfmodel.market.reader.zones import NEM_OFFSET, standard_offset, zone_of
 from pfmodel.market.stamps import Minutes, shown
 from pfmodel.market.trace import Trace, as_index, covering, distinct
-from pfmodel.progress import steps
 from pfmodel.values.arrays import Flows
 
 _COLUMNS = ("price", "output", "output_mw", "demand")
 
 
-def read_trace(sources: Any, *, region: str | None = None, **options: Any) -> Trace:
+def read_trace(
+    sources: Any,
+    *,
+    region: str | None = None,
+    for_files: FileOptions | None = None,
+    **options: Any,
+) -> Trace:
     """Price, output and demand from paths, DataFrames or rows of cells, joined on time.
 
-    The options are `unit`, `time_column`, `price_column`, `output_column`, `demand_column`,
-    `capacity_mw`, `stamp`, `minutes`, `day_first`, `decimal` and `time_zone`.
+    The options are `unit`, `where`, `time_column`, `price_column`, `output_column`,
+    `demand_column`, `capacity_mw`, `stamp`, `minutes`, `day_first`, `decimal`, `time_zone` and
+    `year`. `for_files` gives some files their own, as in {"farm*": {"stamp": "end"}}.
 
     >>> rows = [["interval_end", "price"], ["2024-01-01 00:30", 40], ["2024-01-01 01:00", 60]]
     >>> read_trace(rows).regular(60).price.tolist()
     [50.0]
     """
-    return read(sources, read_options({"region": region, **options}.items()))
+    return read(sources, read_options({"region": region, **options}.items()), for_files=for_files)
 
 
-def read(sources: Any, given: Mapping[str, Any], assume_wind: bool = True) -> Trace:
+def read(
+    sources: Any,
+    given: Mapping[str, Any],
+    assume_wind: bool = True,
+    for_files: FileOptions | None = None,
+) -> Trace:
     """The same, from checked options. Where notes cannot be shown, wind must not be assumed."""
     options = Options(**given)
     zone = zone_of(options.time_zone) if options.time_zone else None
-    pieces, notes = _pieces(each_source(sources), options, assume_wind)
+    pieces, notes = gather(each_source(sources), options, for_files or {}, assume_wind)
     doubts = [piece.timing.doubt for piece in pieces if piece.timing.doubt]
     if doubts and (len(pieces) > 1 or _meets_a_month(pieces[0].timing.starts)):
         raise doubts[0]
@@ -60,7 +70,7 @@ def read(sources: Any, given: Mapping[str, Any], assume_wind: bool = True) -> Tr
             else:
                 notes.append(f"{piece.table.label} states no zone, so is taken to be in that time.")
 
-    series = {name: _series(name, pieces) for name in _COLUMNS if _holds(pieces, name)}
+    series = {name: _summed(name, pieces) for name in _COLUMNS if holds(pieces, name)}
     if "output" in series and "output_mw" in series:
         cause = "Some output is in MW and some is a capacity factor. Set capacity_mw."
         raise InputError(cause, "capacity_mw")
@@ -83,59 +93,33 @@ def _joined(series: Mapping[str, tuple[Minutes, Minutes, Flows]]) -> pd.DataFram
     return table.dropna(how="all", subset=list(series))
 
 
-def _holds(pieces: list[Piece], name: str) -> bool:
-    return any(name in each.values and not np.isnan(each.values[name]).all() for each in pieces)
-
-
 def _meets_a_month(starts: Minutes) -> bool:
     months = (distinct(starts)[[0, -1]] - [1, 0]).astype("datetime64[m]").astype("datetime64[M]")
     return bool(months[0] != months[1])
 
 
-def _tables(sources: list[Any], options: Options) -> Iterator[Table]:
-    opener = Opener(options)
-    with steps(len(sources), "Reading market data") as advance:
-        for source in sources:
-            yield from opener.tables(source)
-            advance(1)
-
-
-def _pieces(sources: list[Any], options: Options, wind: bool) -> tuple[list[Piece], list[str]]:
-    chooser = Chooser(options, wind)
-    pieces, notes, rows = [], [], 0
-    headings: dict[str, None] = {}
-    for table in _tables(sources, options):
-        headings.update(dict.fromkeys(filter(None, table.headings)))
-        if piece := read_piece(table, chooser, options):
-            pieces.append(piece)
-            rows += len(piece.lines)
-        else:
-            notes.append(f"{table.label} has a table with none of the values asked for.")
-        notes += table.notes
-        # Price, output and demand may each come in files of their own.
-        if rows > len(QUANTITIES) * limits.INTERVALS:
-            raise InputError(f"The data passes the limit of {limits.INTERVALS:,} intervals.")
-    if missing := chooser.missing():
-        raise InputError(*missing)
-    for kind, seen in chooser.seen.items():
-        if (wanted := getattr(options, kind)) and not seen:
-            notes.append(f'The data names no {kind}, so nothing shows that it is of "{wanted}".')
-    known = f"The headings are {listed(headings)}."
-    for name in QUANTITIES:
-        typed = getattr(options, option := f"{name}_column") or "none"
-        if typed.lower() != "none" and not (_holds(pieces, name) or _holds(pieces, f"{name}_mw")):
-            raise InputError(
-                f'{option} is "{typed}", but no such column has values. {known}', option
-            )
-    if not pieces:
-        cause = "No price, output or demand was found. If a column has prices, set price_column."
-        raise InputError(f"{cause} {known}", "price_column")
-    return pieces, notes
+def _summed(name: str, pieces: list[Piece]) -> tuple[Minutes, Minutes, Flows]:
+    """One column. Output of several units is added up, and is missing where any one's is."""
+    pieces = [each for each in pieces if name in each.values]
+    units = dict.fromkeys(each.unit for each in pieces)
+    if not name.startswith("output") or units.keys() == {None}:
+        return _series(name, pieces)
+    if None in units:
+        raise InputError("Some output names no unit, so the units cannot be summed.", "unit")
+    table = _joined({f"unit {u}": _series(name, [p for p in pieces if p.unit == u]) for u in units})
+    table = table.dropna()
+    if table.empty:
+        raise InputError("There is no time at which every unit has output.", "unit")
+    starts = table.index.to_numpy("datetime64[m]").astype(np.int64)
+    total = table.drop(columns="minutes").sum(axis=1).to_numpy()
+    if name == "output" and total.max() > 1 + OVERRUN:
+        cause = f"Together the units make {total.max():.0%} of capacity_mw, which is for them all."
+        raise InputError(cause, "capacity_mw")
+    return starts, starts + table["minutes"].to_numpy(), total
 
 
 def _series(name: str, pieces: list[Piece]) -> tuple[Minutes, Minutes, Flows]:
     """The starts, ends and values of one column, in order and with agreeing duplicates dropped."""
-    pieces = [each for each in pieces if name in each.values]
     values = np.concatenate([each.values[name] for each in pieces])
     starts = np.concatenate([each.timing.starts for each in pieces])
     ends = starts + np.concatenate([each.timing.lengths for each in pieces])

@@ -1,6 +1,7 @@
 """What a table's headings mean, and which of its rows belong to the region or unit asked for."""
 
 import re
+from copy import copy
 from functools import lru_cache
 
 import pandas as pd
@@ -11,16 +12,18 @@ from pfmodel.values.parsing import name_key
 
 QUANTITIES = ("price", "output", "demand")
 FACTOR = {"cf", "pu", "capacityfactor", "loadfactor", "%"}
-POWER = {"kw": 1e-3, "mw": 1.0, "gw": 1e3}
-ENERGY = {"kwh": 1e-3, "mwh": 1.0, "gwh": 1e3}
+POWER = {"watts": 1e-6, "kw": 1e-3, "mw": 1.0, "gw": 1e3}
+ENERGY = {"wh": 1e-6, "kwh": 1e-3, "mwh": 1.0, "gwh": 1e3}
 _TIME = {"time", "date", "datetime", "timestamp", "settlementdate", "mtu", "interval", "utc"}
 _TIME |= {"start", "end", "ending", "beginning", "period", "hour", "day", "datum", "zeit"}
 _WORDS = {
-    "price": {"price", "prices", "rrp", "lmp", "spot", "preis", "prix"},
+    "price": {"price", "prices", "rrp", "lmp", "lbmp", "spot", "preis", "prix"},
     "demand": {"demand", "totaldemand", "load"},
     "output": {"output", "generation", "production", "scadavalue", "wind", "solar", "pv"},
 }
 _NOT_VALUES = {"status", "flag", "type", "capacity", "speed", "direction", "currency", "forecast"}
+# A heading that ends so is about a quantity, and does not hold it.
+_ABOUT = re.compile(r"(?i)(version|[\W_]id|code|name|[\W_]count|rank|setter|quality)$")
 _BIDDING_ZONE = "BZN|"
 _REGION = re.compile(r"(nsw|qld|sa|tas|vic)1?")
 _CURRENCIES = {"aud", "nzd", "usd", "cad", "eur", "gbp", "chf", "pln", "ron", "bgn", "czk", "huf"}
@@ -33,7 +36,8 @@ _EDGES = (
     ("start", {"from"}),
 )
 _KEYS = {
-    "region": {"region", "regionid", "area", "zone", "biddingzone", "mapcode"},
+    "region": {"region", "regionid", "area", "zone", "biddingzone", "mapcode"}
+    | {"pricearea", "pricezone", "settlementpoint", "settlementpointname"},
     "unit": {"duid", "unitid"},
 }
 
@@ -41,13 +45,16 @@ _KEYS = {
 @lru_cache(maxsize=4096)
 def words(heading: str) -> frozenset[str]:
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", heading).lower()
+    # A lone W may be the west, or part of W/m2.
+    text = re.sub(r"[(\[]w[)\]]|(_| in )w$", " watts ", text)
+    text = re.sub(r"(?<![a-z])([kmg]w)(ac|dc|el?)(?![a-z])", r"\1", text)
     text = re.sub(r"(capacity|load)[\W_]*factor", r"\1factor", text)
     return frozenset(re.findall(r"[^\W_]+|%", text))
 
 
 def _quantity(heading: str) -> str | None:
     found = words(heading)
-    if found & _NOT_VALUES:
+    if found & _NOT_VALUES or _ABOUT.search(heading) or name_key(heading) in _KEYS["region"]:
         return None
     for name, marks in _WORDS.items():
         if found & marks:
@@ -59,8 +66,10 @@ def _quantity(heading: str) -> str | None:
 
 
 def _named(headings: list[str], typed: str) -> list[int]:
-    exact = [at for at, each in enumerate(headings) if name_key(each) == name_key(typed)]
-    return exact or [at for at, each in enumerate(headings) if set() < words(typed) <= words(each)]
+    for forms in (headings, [re.sub(r" \([^()]*\)$", "", each) for each in headings]):
+        if exact := [at for at, each in enumerate(forms) if name_key(each) == name_key(typed)]:
+            return exact
+    return [at for at, each in enumerate(headings) if set() < words(typed) <= words(each)]
 
 
 def is_time_heading(heading: str, options: Options) -> bool:
@@ -91,6 +100,12 @@ def with_heading(table: Table, *keys: str) -> int | None:
     return next((at for at, each in enumerate(table.headings) if name_key(each) in keys), None)
 
 
+def key_column(table: Table, kind: str) -> int | None:
+    """The column that names each row's region, or its unit."""
+    declared = table.source.column(kind, table.headings)
+    return declared[0] if declared else with_heading(table, *_KEYS[kind])
+
+
 def _region_key(name: str) -> str:
     key = name_key(name.removeprefix(_BIDDING_ZONE))
     return match[1] if (match := _REGION.fullmatch(key)) else key
@@ -107,6 +122,12 @@ class Chooser:
         self.options, self.assume_wind = options, assume_wind
         self.seen: dict[str, dict[str, str]] = {"region": {}, "unit": {}}
         self._currencies: set[str] = set()
+
+    def using(self, options: Options) -> "Chooser":
+        """One for a file or unit with options of its own. What has been seen is shared."""
+        other = copy(self)
+        other.options = options
+        return other
 
     def _meet(self, table: Table, kind: str, names: list[str]) -> None:
         seen = self.seen[kind]
@@ -128,8 +149,11 @@ class Chooser:
         headings = table.headings
         chosen: dict[str, int] = {}
         typed = {name: getattr(self.options, f"{name}_column") for name in QUANTITIES}
+        declared = {name: table.source.column(name, headings) for name in QUANTITIES}
+        taken = {at for each in declared.values() for at in each}
         for name in sorted(QUANTITIES, key=lambda name: typed[name] is None):
-            usual = [at for at, each in enumerate(headings) if _quantity(each) == name]
+            likely = [at for at, each in enumerate(headings) if _quantity(each) == name]
+            usual = declared[name] or [at for at in likely if at not in taken]
             found = _named(headings, typed[name]) if typed[name] else usual
             found = [at for at in found if at in usual] or found
             found = self._in_region(table, [at for at in found if at not in chosen.values()])
@@ -161,13 +185,13 @@ class Chooser:
         return found
 
     def keep_rows(self, table: Table) -> None:
-        """Leave only the region and unit asked for, and AEMO's settled prices."""
+        """Leave only the region and unit asked for, and no forecasts."""
         if zones := [each for each in table.headings if each.startswith(_BIDDING_ZONE)]:
             self._meet(table, "region", zones)
             if _region_key(self.options.region or zones[0]) not in map(_region_key, zones):
                 table.cells = table.cells.iloc[:0]
         for kind, keys in _KEYS.items():
-            if (at := with_heading(table, *keys)) is None:
+            if (at := key_column(table, kind)) is None:
                 continue
             cells = table.cells[at]
             names = {
@@ -182,9 +206,6 @@ class Chooser:
                 raise table.refuse_cell(at, blank, f"leaves the row with no {kind}.")
             if len(own) < len(names):
                 table.cells = table.cells[cells.isin(own)]
-        if (at := with_heading(table, "intervention")) is not None:
-            physical = pd.to_numeric(table.cells[at], errors="coerce") == 1
-            self._drop(table, physical, "Intervention rows are left out: they set no price.")
         if (at := with_heading(table, "periodtype", "type")) is not None:
             forecast = table.cells[at].isin(["PD", "FORECAST", "Forecast", "forecast"])
             self._drop(table, forecast, "Forecast rows are left out.")
@@ -210,8 +231,9 @@ class Chooser:
 
     def missing(self) -> tuple[str, str] | None:
         """The cause and the option, if the region or unit asked for is in none of the tables."""
-        for kind, seen in self.seen.items():
-            if (wanted := getattr(self.options, kind)) and seen and _region_key(wanted) not in seen:
+        asked = [("region", self.options.region), *(("unit", each) for each in self.options.units)]
+        for kind, wanted in asked:
+            if wanted and (seen := self.seen[kind]) and _region_key(wanted) not in seen:
                 return f'There is no {kind} "{wanted}", only {listed(sorted(seen.values()))}.', kind
         return None
 
@@ -223,12 +245,13 @@ def capacity_column(table: Table, output: int) -> int | None:
     return found[0] if len(found) == 1 and found[0] != output else None
 
 
+def named_times(table: Table, options: Options) -> list[int]:
+    return _named(table.headings, options.time_column) if options.time_column else []
+
+
 def time_columns(table: Table, options: Options) -> list[int]:
     """The columns that may hold the time, with the likeliest first."""
-    if options.time_column:
-        if not (found := _named(table.headings, options.time_column)):
-            cause = f'no column is headed "{options.time_column}", only {listed(table.headings)}.'
-            raise table.refuse(cause, "time_column")
+    if found := named_times(table, options) or table.source.column("time", table.headings):
         return found
     if (settled := with_heading(table, "settlementdate")) is not None:
         return [settled]

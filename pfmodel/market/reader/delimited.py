@@ -22,7 +22,11 @@ _TOP_BYTES = 2**18
 _LARGE_BYTES = 2**22  # Above this, categories save more time than they cost.
 _AEMO_HEADINGS = re.compile(rb'^ *"?I"? *([,;\t|])[^\n]*', re.MULTILINE)
 _AEMO_VALUES = {"RRP", "TOTALDEMAND", "SCADAVALUE"}
+_NUMBER = re.compile(r"\W*\d[\d.,: e]*\W*")
+_POWER = re.compile(r"\W*[kMG]?Wh?\W*")
 _DISPATCH, _TRADING = ("DISPATCH", "DREGION"), ("TRADING", "TREGION")
+_BY_MONTH = "Monthly figures need no reader: paste them in as the history."
+_CURVE = "A price curve is no trace: paste it into a project as its merchant_price."
 
 
 class NoTableError(InputError):
@@ -35,6 +39,17 @@ def _split(line: str, separator: str) -> list[str]:
     except csv.Error:
         return []
     return [cell.strip() for cell in cells]
+
+
+def _heads_numbers(lines: list[str], at: int, separator: str) -> bool:
+    """Whether what follows a line is numbers or nothing, and not prose with commas in it."""
+    width = len(_split(lines[at], separator))
+    rows = [row for line in lines[at + 1 : at + 12] if any(row := _split(line, separator))]
+    return not rows or any(len(row) <= width and any(map(_NUMBER.fullmatch, row)) for row in rows)
+
+
+def _are_units(row: list[str]) -> bool:
+    return any(row) and not re.search(r"\d", re.sub(r"m\^?[23]", "", "".join(row)))
 
 
 def _find_headings(lines: list[str], options: Options) -> tuple[int, str] | None:
@@ -50,7 +65,8 @@ def _find_headings(lines: list[str], options: Options) -> tuple[int, str] | None
             dated = len(below) > 1 and any(map(looks_like_date, below))
             wanted = holds_quantity(row, options)
             score = (wanted and (timed or dated), timed, dated, -at)
-            if (dated or (timed and wanted)) and score > best:
+            tabular = dated or (timed and wanted and _heads_numbers(lines, at, separator))
+            if tabular and score > best:
                 best, found = score, (at, separator)
                 if all(score[:3]):
                     break
@@ -126,13 +142,17 @@ def text_tables(
         return
     lines = [line.decode(errors="replace") for line in top]
     if (found := _find_headings(lines, options)) is None:
-        monthly = re.search(r"^\W*month\b", "\n".join(lines), re.IGNORECASE | re.MULTILINE)
-        advice = " Monthly figures need no reader: paste them in as the history." * bool(monthly)
+        step = re.search(r"^\W*(month|quarter|year)\b", "\n".join(lines).lower(), re.MULTILINE)
+        advice = f" {_BY_MONTH if step[1] == 'month' else _CURVE}" if step else ""
         raise NoTableError(f"{label} has no headings over a column of dates and times.{advice}")
     at, separator = found
-    table = Table(label, _split(lines[at], separator), pd.DataFrame(), word)
+    row, above = (_split(lines[each], separator) for each in (at, max(at - 1, 0)))
+    under_names = at and len(above) == len(row) and all(above)
+    if under_names and not row[0] and _are_units(row) and any(map(_POWER.fullmatch, row)):
+        at, row = at - 1, above
+    table = Table(label, row, pd.DataFrame(), word, title="\n".join(lines[:at]))
     units = _split(lines[at + 1], separator) if at + 1 < len(lines) else []
-    if any(units) and len(units) == len(table.headings) and not re.search(r"\d", "".join(units)):
+    if len(units) == len(table.headings) and _are_units(units):
         at += 1
         for column, unit in enumerate(units):
             if unit and not is_time_heading(table.headings[column], options):

@@ -7,16 +7,19 @@ import numpy as np
 import pandas as pd
 
 from pfmodel.market import limits
-from pfmodel.market.options import Options
 from pfmodel.market.reader.columns import ENERGY, FACTOR, POWER, Chooser, capacity_column, words
+from pfmodel.market.reader.filters import choose_runs, refuse_mixed_rows
+from pfmodel.market.reader.layouts import gather_times
 from pfmodel.market.reader.numbers import read_numbers
 from pfmodel.market.reader.table import Table, quoted
 from pfmodel.market.reader.timing import Timing, read_timing, time_column
+from pfmodel.market.reader.titles import state_unit, stated_size
 from pfmodel.market.stamps import Minutes
 from pfmodel.values.arrays import Flags, Flows
 
 # Meters read a little over a plant's rating, and a little under zero when it is idle.
 OVERRUN = 0.1
+_PER_KWH = re.compile(r"(?i)\bprices?\b.*(/|per) ?kwh")
 _TOTAL = re.compile(r"((grand )?totals?|sum|average|mean):?", re.IGNORECASE)
 
 
@@ -28,6 +31,8 @@ class Piece:
     lines: Minutes
     timing: Timing
     values: dict[str, Flows]
+    # The unit whose output this is, if it is one of several that are summed.
+    unit: str | None = None
 
 
 def _megawatts(heading: str, values: Flows, lengths: Minutes) -> Flows:
@@ -94,24 +99,36 @@ def _drop_rows_without_data(table: Table, columns: list[int], time: int) -> None
     table.cells = cells
 
 
-def read_piece(table: Table, chooser: Chooser, options: Options) -> Piece | None:
-    """None if the table has nothing that was asked for."""
+def _check_summable(table: Table, at: int, values: Flows) -> None:
+    marks = words(heading := table.headings[at])
+    in_power = marks & {*POWER, *ENERGY, "scadavalue"} or np.nanmax(values, initial=0) > 1 + OVERRUN
+    if marks & FACTOR or not in_power:
+        raise table.refuse(f"{quoted(heading)} must be in MW for units to be summed.", "unit")
+
+
+def read_piece(table: Table, chooser: Chooser, summed: bool = False) -> Piece | None:
+    """None if the table has nothing that was asked for. `summed`: its unit is one of several."""
+    options = chooser.options
     if not (columns := chooser.columns(table)):
         return None
+    gather_times(table, options)
     if (lines := _lacking(table.cells, [*columns.values()]).nonzero()[0]).size:
         empty = table.cells.iloc[lines].isna().all(axis=1)
         table.cells = table.cells.drop(empty.index[empty])
     time = time_column(table, options)
     _drop_rows_without_data(table, list(columns.values()), time[0])
     chooser.keep_rows(table)
+    choose_runs(table, columns, time[0])
     if len(table.cells) > limits.INTERVALS:
         raise table.refuse(f"it passes the limit of {limits.INTERVALS:,} intervals.")
     if "price" in columns:
         chooser.check_currency(table, columns["price"])
-        if "kwh" in (heading := table.headings[columns["price"]]).lower():
+        heading = table.headings[columns["price"]]
+        titled = "mwh" not in heading.lower() and _PER_KWH.search(table.title)
+        if titled or "kwh" in heading.lower():
             raise table.refuse(f"{quoted(heading)} must be per MWh.")
     rating = None
-    if "output" in columns and options.capacity_mw is None:
+    if "output" in columns and options.capacity_mw is None and not summed:
         rating = capacity_column(table, columns["output"])
     wanted = [*columns.values(), *([] if rating is None else [rating])]
     numbers = read_numbers(table, wanted, options.decimal)
@@ -121,15 +138,25 @@ def read_piece(table: Table, chooser: Chooser, options: Options) -> Piece | None
     blank = np.logical_and.reduce(list(missing.values()))
     if blank.all():
         return None
+    for name, at in columns.items():
+        # A title's unit is not for a column that may hold fractions.
+        sized = np.nanmax(numbers[at], initial=0) > 1 + OVERRUN or table.source.output_unit
+        if name != "price" and sized:
+            state_unit(table, name, at)
+    refuse_mixed_rows(table, [at for at in time if at is not None], columns.values())
     timing = read_timing(table, time, options, blank)
     values = {name: numbers[at] for name, at in columns.items()}
     if "demand" in values:
         heading = table.headings[columns["demand"]]
         values["demand"] = _megawatts(heading, values["demand"], timing.lengths)
     if "output" in values:
-        capacity = options.capacity_mw if rating is None else numbers[rating]
+        if summed:
+            _check_summable(table, columns["output"], values["output"])
+        size = options.capacity_mw or stated_size(table)
+        capacity = size if rating is None else numbers[rating]
         name, output = _output(
             table, columns["output"], values.pop("output"), capacity, timing.lengths
         )
         values[name] = output
-    return Piece(replace(table, cells=pd.DataFrame()), table.cells.index.to_numpy(), timing, values)
+    lines, unit = table.cells.index.to_numpy(), options.unit if summed else None
+    return Piece(replace(table, cells=pd.DataFrame()), lines, timing, values, unit)

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from pfmodel.errors import InputError
+from pfmodel.market.reader.known import UNKNOWN, Source
 
 
 @dataclass
@@ -20,6 +21,9 @@ class Table:
     # The length of its intervals, where the format fixes it.
     minutes: int | None = None
     notes: list[str] = field(default_factory=list)
+    # The lines above the headings, and the publisher that they or the headings show.
+    title: str = ""
+    source: Source = UNKNOWN
 
     def place(self, line: int) -> str:
         return f"{self.label}, {self.line_word} {line}"

@@ -9,9 +9,12 @@ import numpy as np
 
 from pfmodel.errors import InputError
 from pfmodel.market.options import LENGTHS, Options
-from pfmodel.market.reader.columns import edge_of, time_columns, words
+from pfmodel.market.reader.columns import edge_of, named_times, time_columns, words
+from pfmodel.market.reader.layouts import in_year, number_column, numbered_starts
 from pfmodel.market.reader.table import Table, listed, quoted
+from pfmodel.market.reader.titles import stated_zone
 from pfmodel.market.reader.zones import (
+    ends_from_local,
     from_local,
     refuse_clock_change,
     standard_offset,
@@ -43,16 +46,18 @@ class Timing:
     offset: int | None
     # What to raise if the edge that the stamps mark, which was assumed, turns out to matter.
     doubt: InputError | None = None
+    # The edge that the table itself says that its stamps mark.
+    stated_edge: str | None = None
 
 
 def time_column(table: Table, options: Options) -> tuple[int, int | None]:
-    """The column of dates, and that of times of day if they are kept apart."""
+    """The column of dates, and that of times of day, or their numbers, if they are kept apart."""
     top = zip(table.cells.columns, table.cells.iloc[:12].to_numpy(object).T, strict=True)
     samples = {at: [str(each).strip() for each in cells] for at, cells in top}
     dated = [at for at, cells in samples.items() if any(map(looks_like_date, cells))]
     headed = time_columns(table, options)
     found = [at for at in headed if at in dated or any(map(is_serial, samples[at]))]
-    found = found or (dated if not options.time_column else []) or headed
+    found = found or ([] if named_times(table, options) else dated) or headed
     if not found:
         raise table.refuse("no column holds times. Set time_column.", "time_column")
     timed = [at for at in found if any(re.search(r"\d:\d|^\d{5}[.,]", c) for c in samples[at])]
@@ -64,6 +69,8 @@ def time_column(table: Table, options: Options) -> tuple[int, int | None]:
             raise table.refuse(cause, "time_column")
         return timed[edges.index("start")], None
     apart = [at for at, cells in samples.items() if any(map(_TIME_OF_DAY.fullmatch, cells))]
+    if not apart and (numbered := number_column(table, samples)) not in (None, found[0]):
+        return (timed or found)[0], numbered
     return (timed[0], None) if timed and not apart else (found[0], apart[0] if apart else None)
 
 
@@ -105,6 +112,20 @@ def _whole_days(clock: Minutes) -> str | None:
     return "end" if last == 0 and first in LENGTHS else None
 
 
+def _offsets(table: Table) -> Minutes | None:
+    """From a column that names each row's zone, as its publisher abbreviates it."""
+    known = table.source.offsets
+    at = next(
+        (at for at, each in enumerate(table.headings) if {"time", "zone"} <= words(each)), None
+    )
+    if not known or at is None:
+        return None
+    offsets = table.cells[at].map(lambda cell: known.get(str(cell).strip()))
+    if offsets.isna().any():
+        raise table.refuse_cell(at, offsets.isna().idxmax(), f"is not one of {listed(known)}.")
+    return offsets.to_numpy(np.int64)
+
+
 def read_timing(
     table: Table, columns: tuple[int, int | None], options: Options, blank: Flags
 ) -> Timing:
@@ -115,12 +136,16 @@ def read_timing(
     def refuse(position: Any, cause: str, *names: str) -> InputError:
         return table.refuse_cell(at, table.cells.index[position], cause, *names)
 
-    edge, day_first, lengths = edge_of(heading), options.day_first, None
-    if apart is not None:
+    source, day_first, lengths = table.source, options.day_first, None
+    edge, numbered = edge_of(heading) or source.edge, None
+    if apart is not None and ":" not in str(table.cells[apart].dropna().iloc[0]):
+        numbered = apart
+    elif apart is not None:
         days = cells.map(str).str.replace(r"[ T]00:00(:00)?$", "", regex=True)
         cells = table.cells[at] = days + " " + table.cells[apart].map(str)
         heading = f"{heading} {table.headings[apart]}"
-        edge = edge_of(heading)
+        edge = edge_of(heading) or source.edge
+    stated_edge = edge
     if _RANGE.fullmatch(str(cells.iloc[0]).strip()):
         texts = cells.map(str).str.strip()
         if zone_in(heading):  # ENTSO-E names the zone again, but only as the clocks change.
@@ -136,22 +161,32 @@ def read_timing(
         lengths = np.where((lengths > -60) & (lengths <= 120), (lengths - 1) % 60 + 1, lengths)
         if (odd := ~np.isin(lengths, LENGTHS)).any():
             raise refuse(odd.argmax(), "is not an interval of 5 to 60 minutes.")
-        edge = "start"
+        edge = stated_edge = "start"
     else:
         stamps, edge = read_stamps(cells, day_first, refuse), options.stamp or edge
 
     opennem = {"date"} == words(heading) and any(
         re.search(r" - +MW$", each) for each in table.headings
     )
+    name = zone_in(heading) or options.time_zone or stated_zone(table) or source.zone
+    zone = zone_of(name or "aest") if name or opennem else None
     times, offset = stamps.clock, None
-    if stamps.offsets is not None:
-        offset = int(stamps.offsets.min())
-        times = times - stamps.offsets + offset
-    elif name := zone_in(heading) or options.time_zone or ("aest" if opennem else None):
-        zone = zone_of(name)
+    # A column of hours beside whole times only repeats them.
+    if numbered is not None and not (times % DAY).any():
+        local = None if source.typical else zone
+        times, length = numbered_starts(table, numbered, times, local, options)
+        lengths, edge, stated_edge = np.full(len(times), length), "start", "start"
+    if source.typical and options.year:
+        times = in_year(times, options.year, refuse)
+    offsets = _offsets(table) if stamps.offsets is None else stamps.offsets
+    if offsets is not None:
+        offset = int(offsets.min())
+        times = times - offsets + offset
+    elif zone:
         offset = standard_offset(zone, int(times[0]))
-        if isinstance(zone, ZoneInfo):
-            times = from_local(times, zone, blank, refuse) + offset
+        if isinstance(zone, ZoneInfo) and not source.typical:
+            to_utc = ends_from_local if edge == "end" else from_local
+            times = to_utc(times, zone, blank, refuse) + offset
     else:
         refuse_clock_change(times, blank, refuse)
 
@@ -170,4 +205,4 @@ def read_timing(
     if lengths is None:
         distinct, firsts, back = np.unique(times, return_index=True, return_inverse=True)
         lengths = _lengths(distinct, edge == "end", lambda n, *why: refuse(firsts[n], *why))[back]
-    return Timing(times - lengths * (edge == "end"), lengths, offset, doubt)
+    return Timing(times - lengths * (edge == "end"), lengths, offset, doubt, stated_edge)

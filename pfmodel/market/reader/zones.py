@@ -22,6 +22,7 @@ _HEADED |= {"settlementdate": "aest"}
 _SHIFTED = re.compile(
     r"(?:utc|gmt) ?([-+−]) ?(1[0-4]|0?\d)(?::?([0-5]\d))?(?![\d.])", re.IGNORECASE
 )
+_NAMED = re.compile(r"\b(Africa|America|Asia|Atlantic|Australia|Europe|Indian|Pacific)(/[\w-]+)+")
 _CHANGE_MONTHS, _NIGHT = (3, 4, 9, 10, 11), 6 * 60
 
 
@@ -29,6 +30,8 @@ def zone_in(heading: str) -> str | None:
     """The name of the zone that a heading states."""
     if shifted := re.search(r"(utc|gmt) ?[-+−] ?\d[\d:.]*", heading, re.IGNORECASE):
         return shifted[0]
+    if named := _NAMED.search(heading):
+        return named[0]
     return next((zone for word, zone in _HEADED.items() if word in words(heading)), None)
 
 
@@ -65,18 +68,41 @@ def from_local(clock: Minutes, zone: dt.tzinfo, blank: Flags, refuse: Refuse) ->
     return known.to_numpy("datetime64[m]").astype(np.int64)
 
 
+def ends_from_local(clock: Minutes, zone: dt.tzinfo, blank: Flags, refuse: Refuse) -> Minutes:
+    """The same for the ends of intervals, which are on the clock of either edge.
+
+    "Hour ending 02:00" names the hour from 01:00, even if the clocks then jump to 03:00. The
+    reading that leaves the fewest gaps and overlaps is the one that the file means.
+    """
+    step = int(np.diff(np.unique(clock)).min(initial=60))
+    readings, errors = [], []
+    for back in (0, step):
+        try:
+            readings.append(from_local(clock - back, zone, blank, refuse) + back)
+        except InputError as error:
+            errors.append(error)
+    if not readings:
+        raise errors[0]
+    return min(readings, key=lambda times: int((np.diff(np.sort(times[~blank])) != step).sum()))
+
+
+def is_change_day(clock: Minutes) -> Flags:
+    """Whether each time is on a Sunday, in a month in which clocks change somewhere."""
+    sunday = 3  # 1970 began on a Thursday.
+    months = clock.astype("datetime64[m]").astype("datetime64[M]").astype(np.int64) % 12 + 1
+    return (clock // DAY % 7 == sunday) & np.isin(months, _CHANGE_MONTHS)
+
+
 def refuse_clock_change(clock: Minutes, blank: Flags, refuse: Refuse) -> None:
     """Times with no zone may not lose or repeat just one hour on a night when clocks change."""
     times = np.sort(clock[~blank], kind="stable")
     steps = np.diff(times)
     odd = times[:-1][(steps == 0) | ((steps > 60) & (steps <= 120))]
-    sunday = 3  # 1970 began on a Thursday.
-    for time in odd[(odd // DAY % 7 == sunday) & (odd % DAY < _NIGHT)]:
+    for time in odd[is_change_day(odd) & (odd % DAY < _NIGHT)]:
         midnight = time // DAY * DAY
         night = times[slice(*np.searchsorted(times, [midnight, midnight + _NIGHT]))]
         apart = np.diff(np.unique(night))
-        month = np.datetime64(int(time), "m").item().month
-        if month in _CHANGE_MONTHS and len(apart) and abs(len(night) * apart.min() - _NIGHT) == 60:
+        if len(apart) and abs(len(night) * apart.min() - _NIGHT) == 60:
             cause = (
                 "is beside an hour that is missing or repeated, as when the clocks change. Set "
                 "time_zone: such as Australia/Sydney if they did, or UTC+10 if they did not."
