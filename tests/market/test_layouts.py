@@ -100,6 +100,8 @@ def test_year_moves_a_typical_year_and_not_prices():
         ("Demand in GW", "Output", 4000),
         ("Farm in WA", "Output", 4000),
         ("Farm", "Output [W]", 0.004),
+        ("Farm", "Output \uff08W\uff09", 0.004),
+        ("OUTPUT IN KW", "Output", 4),
         ("Farm", "output_w", 0.004),
         ("Farm", "Output (kWac)", 4),
         ("Farm", "Wind W", 4000),
@@ -132,6 +134,11 @@ def test_the_time_of_a_download_is_not_the_zone_of_its_data(tmp_path):
 def test_a_unit_in_a_title_is_not_for_fractions(tmp_path):
     text = "Units: MW\nstart,Demand,Wind\n2024-01-05 00:00,900,0.5\n2024-01-05 00:30,900,0.25\n"
     assert read(tmp_path, text).intervals.output.tolist() == [0.5, 0.25]
+
+
+def test_parts_of_a_date_with_no_rows(tmp_path):
+    with pytest.raises(PfmodelError, match="No price"):
+        read(tmp_path, "Month,Day,Hour,Output (W)\n")
 
 
 def test_hours_and_minutes_in_columns_of_their_own():

@@ -20,13 +20,7 @@ from pfmodel.values.arrays import Flows
 _COLUMNS = ("price", "output", "output_mw", "demand")
 
 
-def read_trace(
-    sources: Any,
-    *,
-    region: str | None = None,
-    for_files: FileOptions | None = None,
-    **options: Any,
-) -> Trace:
+def read_trace(sources: Any, *, region: str | None = None, **options: Any) -> Trace:
     """Price, output and demand from paths, DataFrames or rows of cells, joined on time.
 
     The options are `unit`, `where`, `time_column`, `price_column`, `output_column`,
@@ -37,6 +31,7 @@ def read_trace(
     >>> read_trace(rows).regular(60).price.tolist()
     [50.0]
     """
+    for_files = options.pop("for_files", None)
     return read(sources, read_options({"region": region, **options}.items()), for_files=for_files)
 
 

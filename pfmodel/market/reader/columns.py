@@ -1,6 +1,7 @@
 """What a table's headings mean, and which of its rows belong to the region or unit asked for."""
 
 import re
+import unicodedata
 from copy import copy
 from functools import lru_cache
 
@@ -44,7 +45,8 @@ _KEYS = {
 
 @lru_cache(maxsize=4096)
 def words(heading: str) -> frozenset[str]:
-    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", heading).lower()
+    text = unicodedata.normalize("NFKC", heading)
+    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text).lower()
     # A lone W may be the west, or part of W/m2.
     text = re.sub(r"[(\[]w[)\]]|(_| in )w$", " watts ", text)
     text = re.sub(r"(?<![a-z])([kmg]w)(ac|dc|el?)(?![a-z])", r"\1", text)

@@ -147,8 +147,8 @@ def text_tables(
         raise NoTableError(f"{label} has no headings over a column of dates and times.{advice}")
     at, separator = found
     row, above = (_split(lines[each], separator) for each in (at, max(at - 1, 0)))
-    under_names = at and len(above) == len(row) and all(above)
-    if under_names and not row[0] and _are_units(row) and any(map(_POWER.fullmatch, row)):
+    under_names = at and len(above) == len(row) and sum(map(bool, above)) > sum(map(bool, row))
+    if under_names and _are_units(row) and any(map(_POWER.fullmatch, row)):
         at, row = at - 1, above
     table = Table(label, row, pd.DataFrame(), word, title="\n".join(lines[:at]))
     units = _split(lines[at + 1], separator) if at + 1 < len(lines) else []

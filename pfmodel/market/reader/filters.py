@@ -16,7 +16,9 @@ _PARTS_OF_AN_HOUR = {"interval", "minute", "quarter"}
 
 def _names(cells: pd.Series) -> dict[object, str]:
     """Each distinct cell as it would be typed."""
-    return {cell: re.sub(r"\.0$", "", str(cell).strip()) for cell in cells.dropna().unique()}
+    return {
+        cell: " ".join(str(cell).split()).removesuffix(".0") for cell in cells.dropna().unique()
+    }
 
 
 class Filters:
@@ -37,7 +39,7 @@ class Filters:
             at = with_heading(table, name_key(heading))
             if at is not None and name_key(heading) not in map(name_key, where):
                 names = _names(table.cells[at])
-                others = [cell for cell in names if not re.fullmatch(pattern, names[cell])]
+                others = [cell for cell in names if not re.fullmatch(f"(?i){pattern}", names[cell])]
                 if others and len(others) < len(names):
                     table.cells = table.cells[~table.cells[at].isin(others)]
                     left = listed(names[cell] for cell in others)

@@ -30,7 +30,9 @@ class Source:
 
     def column(self, role: str, headings: Sequence[str]) -> list[int]:
         pattern = self.columns.get(role)
-        return [at for at, each in enumerate(headings) if pattern and re.match(pattern, each)]
+        if pattern is None:
+            return []
+        return [at for at, each in enumerate(headings) if re.match(pattern, each, re.IGNORECASE)]
 
 
 UNKNOWN = Source()
@@ -38,9 +40,10 @@ SOURCES = (
     Source("AEMO", r"^SETTLEMENTDATE$", {"price": "RRP$"}),
     Source(
         "CAISO",
-        r"^LMP_TYPE$",
-        {"time": "INTERVALSTARTTIME_GMT", "region": "NODE$", "price": "(MW|PRC|VALUE)$"},
+        r"^LMP.TYPE\b",
+        {"time": "INTERVALSTARTTIME.GMT", "region": "NODE$", "price": r"(MW|PRC|VALUE)\b"},
         rows={"LMP_TYPE": "LMP"},
+        edge="start",
     ),
     Source("ENTSO-E", r"^MTU\b", rows={"Sequence": r"(Sequence )*1|Without Sequence"}),
     Source(
@@ -51,24 +54,23 @@ SOURCES = (
     ),
     Source(
         "renewables.ninja",
-        r"(?i)renewables\.ninja",
+        r"renewables\.ninja",
         {"time": r"time\b", "output": r"electricity\b"},
+        output_unit="kW",
         size_kw=r"\bcapacity\W+(\d+\.?\d*)",
         edge="start",
     ),
     Source(
         "PVGIS",
-        r"^time\nP\n(.*\n)*G[bdr]?\(i\)$",
-        {"output": r"P\b"},
+        r"^(H_sun|WS10m)\b",
+        {"time": r"time\b", "output": r"P\b"},
         output_unit="W",
         edge="start",
         zone="UTC",
         # The minutes are those at which the satellite passed, and stand for the whole hour.
         spelling=(r"(\d{4})(\d\d)(\d\d):(\d\d)\d\d", r"\1-\2-\3 \4:00"),
     ),
-    Source(
-        "PVsyst", r"(?i:pvsyst)(.*\n)+E_Grid\b", {"output": r"E_Grid\b"}, edge="start", typical=True
-    ),
+    Source("PVsyst", r"PVsyst(.*\n)+E_Grid\b", {"output": r"E_Grid\b"}, edge="start", typical=True),
     Source(
         "PVWatts",
         r"PVWatts(.*\n)+AC System Output",
@@ -79,7 +81,7 @@ SOURCES = (
     Source(
         "SAM",
         r"^Time stamp\n(.*\n)*.*System power generated",
-        {"output": ".*System power generated"},
+        {"time": "Time stamp", "output": ".*System power generated"},
         edge="start",
         spelling=(r"([A-Za-z]{3} \d\d?), (\d\d?:\d\d ?[apAP][mM])", r"\1 {year} \2"),
         typical=True,
@@ -89,4 +91,5 @@ SOURCES = (
 
 def source_of(title: str, headings: Sequence[str]) -> Source:
     text = "\n".join([title, *headings])
-    return next((each for each in SOURCES if re.search(each.sign, text, re.MULTILINE)), UNKNOWN)
+    found = (each for each in SOURCES if re.search(each.sign, text, re.MULTILINE | re.IGNORECASE))
+    return next(found, UNKNOWN)

@@ -31,26 +31,29 @@ def _texts(cells: pd.Series) -> pd.Series:
 
 def gather_times(table: Table, options: Options) -> None:
     """Put a publisher's own spelling, a date in parts, or "00 - 01" into the usual forms."""
-    if table.source.spelling:
-        _respell(table, options, *table.source.spelling)
+    if table.cells.empty:
+        return
+    for at in table.source.column("time", table.headings)[:1]:
+        if table.source.spelling:
+            _respell(table, at, options, *table.source.spelling)
     _join_date(table, options)
     _join_minutes(table)
     for at, heading in enumerate(table.headings):
         named = words(heading) & {*_HOURS, *_PERIODS, "time"}
-        if named and len(table.cells) and _SPAN.fullmatch(str(table.cells[at].iloc[0]).strip()):
+        if named and _SPAN.fullmatch(str(table.cells[at].iloc[0]).strip()):
             table.cells[at] = _texts(table.cells[at]).str.replace(
                 _SPAN, lambda span: f"{span[1]}{span[2] or ':00'}", regex=True
             )
             table.headings[at] = f"Start {heading}"
 
 
-def _respell(table: Table, options: Options, pattern: str, usual: str) -> None:
-    texts = _texts(table.cells[0])
+def _respell(table: Table, at: int, options: Options, pattern: str, usual: str) -> None:
+    texts = _texts(table.cells[at])
     if not (matching := texts.str.fullmatch(pattern)).any():
         return
     if "{year}" in usual:
         usual = usual.format(year=_typical_year(table, options))
-    table.cells[0] = texts.str.replace(f"^{pattern}$", usual, regex=True).where(texts != "nan")
+    table.cells[at] = texts.str.replace(f"^{pattern}$", usual, regex=True).where(texts != "nan")
     # A legend may follow the last row.
     is_legend = (texts.index > matching[matching].index[-1]) & ~texts.str.match(r"\d")
     table.cells = table.cells[~is_legend]

@@ -7,7 +7,7 @@ from pfmodel.market.reader.known import source_of
 from pfmodel.market.reader.table import Table
 from pfmodel.market.reader.zones import zone_in
 
-_UNIT = r"(?:[kMG]Wh?|Wh?)(?![\w/])"
+_UNIT = r"(?i:[kMG]?Wh?)(?![\w/])"
 _SUBJECTS = {
     "demand": "values|data|figures|demand|load",
     "output": "values|data|figures|output|generation|production",
