@@ -1,6 +1,7 @@
 import gc
 import os
 import shutil
+import signal
 from pathlib import Path
 
 import pytest
@@ -32,3 +33,9 @@ def libreoffice():
     if program is None:
         unavailable("LibreOffice is not on the PATH")
     return Path(program)
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _ctrl_c():
+    """A job in the background starts with the signal ignored."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)

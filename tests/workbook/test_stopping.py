@@ -54,8 +54,6 @@ def test_ctrl_c(starts):
                 signal.raise_signal(signal.SIGINT)
                 return
 
-    # A job in the background starts with the signal ignored.
-    before = signal.signal(signal.SIGINT, signal.default_int_handler)
     finger = threading.Thread(target=press)
     finger.start()
     try:
@@ -65,7 +63,6 @@ def test_ctrl_c(starts):
     finally:
         over.set()
         finger.join()
-        signal.signal(signal.SIGINT, before)
 
 
 def test_stopping_one_workbook_spares_another(monkeypatch):
