@@ -65,10 +65,10 @@ def _conditions(value: Any) -> dict[str, str]:
     """From a mapping, from HEADING=VALUE, or from several of those in a list or parted by ;."""
     if isinstance(value, Mapping):
         value = [f"{heading}={cell}" for heading, cell in value.items()]
-    texts = value if isinstance(value, list | tuple) else re.split(r";(?=[^;]*=)", str(value))
+    texts = value if isinstance(value, list | tuple) else [value]
     found: dict[str, str] = {}
-    for text in texts:
-        heading, _, cell = (part.strip() for part in str(text).partition("="))
+    for text in (part for each in texts for part in re.split(r";(?=[^;]*=)", str(each))):
+        heading, _, cell = (part.strip() for part in text.partition("="))
         if not (heading and cell):
             raise InputError(f'where is "{text}", which is not of the form HEADING=VALUE.', "where")
         if found.setdefault(heading, cell) != cell:
@@ -104,7 +104,9 @@ def read_options(given: Iterable[tuple[Any, Any]], *more: str) -> dict[str, Any]
             continue
         if (name := known.get(name_key(str(typed)))) is None:
             raise InputError(f'"{typed}" is not an option.{suggestion(str(typed), known.values())}')
-        if found.setdefault(name, read := _value(name, value)) != read:
+        if name == "where" and name in found:
+            found[name] = _conditions([*map("=".join, found[name].items()), value])
+        elif found.setdefault(name, read := _value(name, value)) != read:
             raise InputError(f"{name} is set twice, with different values.", name)
     return found
 

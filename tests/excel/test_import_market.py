@@ -6,6 +6,7 @@ from types import SimpleNamespace
 import pytest
 
 from pfmodel.excel import macros
+from pfmodel.excel.macros.market import _options
 from pfmodel.functions.table import FUNCTIONS
 from tests.cells import run
 from tests.excel.test_macros import as_typed
@@ -96,3 +97,11 @@ def test_a_refusal_adds_no_sheet(book, press, rows, options, cause):
     reply = press(rows, "both", options)
     assert (reply.kind, len(book.sheets)) == ("failed", 1)
     assert cause in reply.text
+
+
+def test_several_filters():
+    typed = "where=Production Type=Wind Onshore, where=Run=1, stamp=end"
+    assert _options(typed) == {
+        "where": {"Production Type": "Wind Onshore", "Run": "1"},
+        "stamp": "end",
+    }

@@ -185,7 +185,9 @@ def test_an_intervention_in_one_interval():
     assert (found.price.tolist(), found.demand.tolist()) == ([10, 20], [900, 1100])
 
 
-@pytest.mark.parametrize("where", ["Kind=b; Run=2", {"kind": "B", "run": 2}, ["Kind=b", "Run=2"]])
+@pytest.mark.parametrize(
+    "where", ["Kind=b; Run=2", {"kind": "B", "run": 2}, ["Kind=b", "Run=2"], ("Kind=b;Run=2",)]
+)
 def test_where(where):
     rows = [["start", "Kind", "Run", "price"]]
     for time in ("00:00", "00:30"):
