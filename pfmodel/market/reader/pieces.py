@@ -99,6 +99,12 @@ def _drop_rows_without_data(table: Table, columns: list[int], time: int) -> None
     table.cells = cells
 
 
+def _check_per_mwh(table: Table, heading: str) -> None:
+    titled = "mwh" not in heading.lower() and _PER_KWH.search(table.title)
+    if titled or "kwh" in heading.lower():
+        raise table.refuse(f"{quoted(heading)} must be per MWh.")
+
+
 def _check_summable(table: Table, at: int, values: Flows) -> None:
     marks = words(heading := table.headings[at])
     in_power = marks & {*POWER, *ENERGY, "scadavalue"} or np.nanmax(values, initial=0) > 1 + OVERRUN
@@ -123,10 +129,7 @@ def read_piece(table: Table, chooser: Chooser, summed: bool = False) -> Piece | 
         raise table.refuse(f"it passes the limit of {limits.INTERVALS:,} intervals.")
     if "price" in columns:
         chooser.check_currency(table, columns["price"])
-        heading = table.headings[columns["price"]]
-        titled = "mwh" not in heading.lower() and _PER_KWH.search(table.title)
-        if titled or "kwh" in heading.lower():
-            raise table.refuse(f"{quoted(heading)} must be per MWh.")
+        _check_per_mwh(table, table.headings[columns["price"]])
     rating = None
     if "output" in columns and options.capacity_mw is None and not summed:
         rating = capacity_column(table, columns["output"])

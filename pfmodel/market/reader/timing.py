@@ -6,6 +6,7 @@ from typing import Any
 from zoneinfo import ZoneInfo
 
 import numpy as np
+import pandas as pd
 
 from pfmodel.errors import InputError
 from pfmodel.market.options import LENGTHS, Options
@@ -25,6 +26,7 @@ from pfmodel.market.stamps import (
     DAY,
     Minutes,
     Refuse,
+    Stamps,
     is_serial,
     looks_like_date,
     read_stamps,
@@ -126,6 +128,25 @@ def _offsets(table: Table) -> Minutes | None:
     return offsets.to_numpy(np.int64)
 
 
+def _ranges(
+    cells: pd.Series, heading: str, day_first: bool | None, refuse: Refuse
+) -> tuple[Stamps, Minutes]:
+    """The starts and lengths of cells that give both ends."""
+    texts = cells.map(str).str.strip()
+    if zone_in(heading):  # ENTSO-E names the zone again, but only as the clocks change.
+        texts = texts.str.replace(r" \([CEW]ES?T\)", "", regex=True)
+    halves = texts.str.extract(_RANGE)
+    if day_first is None and re.match(r"\d\d\.\d\d\.|.*\bMTU\b", f"{halves.iat[0, 0]} {heading}"):
+        day_first = True  # As ENTSO-E writes them.
+    stamps, ends = (read_stamps(halves[half], day_first, refuse) for half in (0, 1))
+    lengths = ends.clock - stamps.clock
+    # A range across a change of the clocks looks an hour longer or shorter than it is.
+    lengths = np.where((lengths > -60) & (lengths <= 120), (lengths - 1) % 60 + 1, lengths)
+    if (odd := ~np.isin(lengths, LENGTHS)).any():
+        raise refuse(odd.argmax(), "is not an interval of 5 to 60 minutes.")
+    return stamps, lengths
+
+
 def read_timing(
     table: Table, columns: tuple[int, int | None], options: Options, blank: Flags
 ) -> Timing:
@@ -138,7 +159,7 @@ def read_timing(
 
     source, day_first, lengths = table.source, options.day_first, None
     edge, numbered = edge_of(heading) or source.edge, None
-    if apart is not None and ":" not in str(table.cells[apart].dropna().iloc[0]):
+    if apart is not None and not any(":" in str(each) for each in table.cells[apart].iloc[:12]):
         numbered = apart
     elif apart is not None:
         days = cells.map(str).str.replace(r"[ T]00:00(:00)?$", "", regex=True)
@@ -147,20 +168,7 @@ def read_timing(
         edge = edge_of(heading) or source.edge
     stated_edge = edge
     if _RANGE.fullmatch(str(cells.iloc[0]).strip()):
-        texts = cells.map(str).str.strip()
-        if zone_in(heading):  # ENTSO-E names the zone again, but only as the clocks change.
-            texts = texts.str.replace(r" \([CEW]ES?T\)", "", regex=True)
-        halves = texts.str.extract(_RANGE)
-        if day_first is None and re.match(
-            r"\d\d\.\d\d\.|.*\bMTU\b", f"{halves.iat[0, 0]} {heading}"
-        ):
-            day_first = True  # As ENTSO-E writes them.
-        stamps, ends = (read_stamps(halves[half], day_first, refuse) for half in (0, 1))
-        lengths = ends.clock - stamps.clock
-        # A range across a change of the clocks looks an hour longer or shorter than it is.
-        lengths = np.where((lengths > -60) & (lengths <= 120), (lengths - 1) % 60 + 1, lengths)
-        if (odd := ~np.isin(lengths, LENGTHS)).any():
-            raise refuse(odd.argmax(), "is not an interval of 5 to 60 minutes.")
+        stamps, lengths = _ranges(cells, heading, day_first, refuse)
         edge = stated_edge = "start"
     else:
         stamps, edge = read_stamps(cells, day_first, refuse), options.stamp or edge
