@@ -16,7 +16,7 @@ def _compare(job, paths):
         lambda: [pd.read_csv(path, parse_dates=["SETTLEMENTDATE"]) for path in paths],
         rounds=5,
     )
-    return Comparison(job, ours, "pandas.read_csv with dates", peer, 1 / 3)
+    return Comparison(job, ours, "pandas.read_csv with dates", peer, 1 / 4)
 
 
 def run():

@@ -193,3 +193,9 @@ def test_where(where):
     for time in ("00:00", "00:30"):
         rows += [[f"2024-01-05 {time}", k, r, ord(k) * r] for k in "ab" for r in (1, 2)]
     assert read_trace(rows, where=where).intervals.price.tolist() == [196, 196]
+
+
+def test_a_missing_time_in_a_dataframe_is_refused():
+    times = pd.array(["2024-01-05 00:00", None], dtype="string")
+    with pytest.raises(PfmodelError, match="row 2: A blank"):
+        read_trace(pd.DataFrame({"start": times, "price": [1, 2]}))

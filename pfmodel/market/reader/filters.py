@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Mapping
 
+import numpy as np
 import pandas as pd
 
 from pfmodel.market.reader.columns import with_heading, words
@@ -72,6 +73,10 @@ def choose_runs(table: Table, columns: Mapping[str, int], time: int) -> None:
 def refuse_mixed_rows(table: Table, times: list[int], values: Collection[int]) -> None:
     """Name the column that tells apart several series, if the rows hold more than one."""
     cells = table.cells
+    # Most files end here, and a list counts far more quickly than pandas does.
+    stamps = np.asarray(cells[times[0]].dropna()).tolist()
+    if not stamps or stamps.count(stamps[0]) == 1:
+        return
     first = cells[(cells[times] == cells[times].iloc[0]).all(axis=1)]
     if len(first) < 2 or all(first[at].nunique() < 2 for at in values):
         return
