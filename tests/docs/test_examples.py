@@ -71,6 +71,7 @@ def test_formulas_fit_their_functions(formula, _):
         assert quoted == {INPUTS[name].name for name in quoted}
 
 
+@pytest.mark.slow
 def test_the_first_model_runs_as_written(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     blocks = FENCE.findall((DOCS / "first-model.md").read_text("utf-8"))
