@@ -115,10 +115,8 @@ class _Gathering:
         for own in [replace(options, unit=unit) for unit in options.units] if summed else [options]:
             part = replace(table, headings=[*table.headings], cells=table.cells.copy(deep=False))
             if piece := read_piece(part, self._chooser.using(own), summed):
-                found, self._rows = (
-                    True,
-                    self._rows + len(piece.lines) // max(len(options.units), 1),
-                )
+                found = True
+                self._rows += len(piece.lines) // max(len(options.units), 1)
                 yield piece
         if not found:
             self.notes.append(f"{table.label} has a table with none of the values asked for.")

@@ -93,11 +93,7 @@ def numbered_starts(
     table: Table, at: int, days: Minutes, zone: dt.tzinfo | None, options: Options
 ) -> tuple[Minutes, int]:
     """The local time at which each numbered period starts, and their one length."""
-    heading = table.headings[at]
-
-    def refuse(position: int, cause: str, *names: str) -> Exception:
-        return table.refuse_cell(at, table.cells.index[position], cause, *names)
-
+    heading, refuse = table.headings[at], table.refuser(at)
     read = pd.to_numeric(table.cells[at], errors="coerce").to_numpy(float)
     if (odd := ~((read >= 0) & (read <= 300) & (read % 1 == 0))).any():
         raise refuse(int(odd.argmax()), "is not the number of an hour or period.")

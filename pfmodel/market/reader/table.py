@@ -1,6 +1,6 @@
 """A table as it was found, before its cells are understood."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -36,6 +36,10 @@ class Table:
         said = "A blank" if pd.isna(cell) else quoted(cell)
         under = quoted(self.headings[column])
         return self.refuse(f"{said} under {under} {cause}", *options, line=line)
+
+    def refuser(self, column: int) -> Callable[..., InputError]:
+        """`refuse_cell` for one column, by a cell's position and not its line."""
+        return lambda position, *why: self.refuse_cell(column, self.cells.index[position], *why)
 
 
 def quoted(cell: Any) -> str:

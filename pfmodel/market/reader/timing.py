@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import dataclass
-from typing import Any
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -152,11 +151,7 @@ def read_timing(
 ) -> Timing:
     """`blank` marks the rows that have no value."""
     at, apart = columns
-    cells, heading = table.cells[at], table.headings[at]
-
-    def refuse(position: Any, cause: str, *names: str) -> InputError:
-        return table.refuse_cell(at, table.cells.index[position], cause, *names)
-
+    cells, heading, refuse = table.cells[at], table.headings[at], table.refuser(at)
     source, day_first, lengths = table.source, options.day_first, None
     edge, numbered = edge_of(heading) or source.edge, None
     if apart is not None and not any(":" in str(each) for each in table.cells[apart].iloc[:12]):
