@@ -199,3 +199,9 @@ def test_a_missing_time_in_a_dataframe_is_refused():
     times = pd.array(["2024-01-05 00:00", None], dtype="string")
     with pytest.raises(PfmodelError, match="row 2: A blank"):
         read_trace(pd.DataFrame({"start": times, "price": [1, 2]}))
+
+
+def test_hours_and_minutes_beside_whole_times_are_passed_over():
+    rows = [["Date", "Hour", "Minute", "Price"]]
+    rows += [[f"2024-01-05 00:{m:02}", 0, m, m] for m in (0, 30)]
+    assert read_trace(rows, stamp="start").regular(30).price.tolist() == [0, 30]

@@ -16,6 +16,7 @@ from pfmodel.market.stamps import DAY, Minutes, Refuse
 TYPICAL_YEAR = 2001
 _HOURS = {"hour", "hours", "hr", "he", "hora", "stunde", "heure"}
 _PERIODS = {"period", "periodid", "periodo", "settlementperiod", "sp"}
+_AFTER_MIDNIGHT = re.compile(r"[1-9]\d?:\d\d|\d:(?!00)\d\d|^\d{5}[.,]\d")
 _SPAN = re.compile(r"(\d\d?)(:\d\d)?\s*[-–]\s*\d\d?(:\d\d)?")
 
 
@@ -73,9 +74,10 @@ def _join_date(table: Table, options: Options) -> None:
 
 
 def _join_minutes(table: Table) -> None:
-    hour, minute = with_heading(table, "hour"), with_heading(table, "minute")
-    dated = with_heading(table, "date") is not None
-    if dated and hour is not None and minute is not None:
+    date, hour, minute = (with_heading(table, key) for key in ("date", "hour", "minute"))
+    if date is None or hour is None or minute is None:
+        return
+    if not _texts(table.cells[date]).str.contains(_AFTER_MIDNIGHT).any():
         minutes = _texts(table.cells[minute]).str.zfill(2)
         table.cells[hour] = _texts(table.cells[hour]) + ":" + minutes
 
