@@ -1,12 +1,15 @@
 """A user's market data, as the table that a template's History sheet holds."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from pfmodel.errors import InputError
 from pfmodel.market.monthly import monthly_statistics
+from pfmodel.market.reader import read_trace
 from pfmodel.market.reader.table import listed
 from pfmodel.market.trace import Trace
 from pfmodel.studies.covenants.history import LEAST_COMPLETE, History
@@ -72,3 +75,13 @@ def half_hours(trace: Trace, files: Sequence[str]) -> Imported:
             "Give fewer years, or use pfmodel.merchant_study in Python."
         )
     return Imported(table.assign(interval_start=table.interval_start.map(to_serial)), notes)
+
+
+def monthly_history(files: Sequence[Path], options: Mapping[str, Any]) -> Imported:
+    """Whole months, for covenant-risk. `options` are those of `read_trace`."""
+    return months(read_trace(files, **options), [file.name for file in files])
+
+
+def interval_history(files: Sequence[Path], options: Mapping[str, Any]) -> Imported:
+    """Half hours, for merchant. `options` are those of `read_trace`."""
+    return half_hours(read_trace(files, **options), [file.name for file in files])
