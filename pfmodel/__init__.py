@@ -24,8 +24,10 @@ if TYPE_CHECKING:
     from pfmodel.studies.monte_carlo import monte_carlo
     from pfmodel.studies.revenue_mix import bankability_frontier, least_cover, semi_merchant
     from pfmodel.studies.sensitivity import break_even, tornado
+    from pfmodel.system.electricity.projects import candidate
     from pfmodel.system.electricity.solve import annual_cost, expansion
     from pfmodel.system.gas.results import gas_network
+    from pfmodel.system.turns import gas_and_power
 
 __version__ = "0.1.0"
 __all__ = [
@@ -36,11 +38,13 @@ __all__ = [
     "annual_cost",
     "bankability_frontier",
     "break_even",
+    "candidate",
     "covenant_risk",
     "dispatch",
     "entry_costs",
     "expansion",
     "from_sam",
+    "gas_and_power",
     "gas_network",
     "gearing_frontier",
     "least_cover",
@@ -61,6 +65,8 @@ __all__ = [
 # Loaded on first use, so that a command or a worksheet call imports only what it needs.
 _HOMES = {
     "annual_cost": "system.electricity.solve",
+    "candidate": "system.electricity.projects",
+    "gas_and_power": "system.turns",
     "expansion": "system.electricity.solve",
     "read_trace": "market.reader",
     "monthly_statistics": "market.monthly",

@@ -57,9 +57,9 @@ class Formulation:
         self.step = float(calendar.hours.max())
         self.length = calendar.hours / self.step
         self.per_year = calendar.years / self.step
-        cost = plants.running_cost + plants.emissions_intensity * market.settings["carbon_price"]
+        cost = plants.running_cost + plants.t_per_mwh * market.settings["carbon_price"]
         # Plant that costs nothing to run needs no variables: it runs flat out, and surplus spills.
-        self.free = (cost == 0) & (plants.emissions_intensity == 0) & ~plants.store
+        self.free = (cost == 0) & (plants.t_per_mwh == 0) & ~plants.store
         self.free &= ~plants.index.isin(market.limits["at"])
         net = market.demand.copy()
         for at in plants.index[self.free]:
@@ -113,7 +113,8 @@ class Formulation:
         else:
             energy, each = self._size(plant.annual_cost_per_mwh, plant.max_new_mwh), 1
             self.new_mwh[at] = energy
-        level = self.level[at] = self._under(plant.storage_mwh, energy, 1 / self.step, each=each)
+        depth = plant.delivered / self.step
+        level = self.level[at] = self._under(plant.storage_mwh, energy, depth, each=each)
         carried = lp.constraints(len(level), 0, 0)
         self.carried.append(carried)
         lp.add(carried, level)
@@ -123,7 +124,7 @@ class Formulation:
         calendar = self.market.calendar
         for year in () if np.isnan(plant.cycles_per_year) else np.unique(calendar.year):
             within = calendar.year == year
-            cycles = plant.cycles_per_year * calendar.share_of_year[within].sum() / self.step
+            cycles = plant.cycles_per_year * calendar.share_of_year[within].sum() * depth
             row = lp.constraints(1, high=cycles * plant.storage_mwh)
             lp.add(row, output[within], self.length[within])
             if energy != NONE:
@@ -158,5 +159,5 @@ class Formulation:
         if (cap := self.market.settings["carbon_cap"]) is not None:
             row = self._promise(CAP, "", cap, 1 / self.per_year)
             for at, output in self.output.items():
-                intensity = self.market.plants.emissions_intensity[at]
+                intensity = self.market.plants.t_per_mwh[at]
                 self.programme.add(row, output, intensity * self.length)

@@ -59,10 +59,12 @@ PLANTS = Table("plants", "Existing and candidate plant, storage included.", (
     _name("availability", "Availability", "A column of the traces, from 0 to 1.", "always 1"),
     share("forced_outage_rate", "Outage rate", "Derates every interval.", default=0.0),
     _price("variable_om_per_mwh", "Variable O&M", "per MWh", "On output.", default=0.0),
-    Input("heat_rate", "Heat rate", "GJ/MWh", "Fuel burnt.", high=100, default=0.0),
+    Input("heat_rate", "Heat rate", "GJ/MWh", "Fuel burnt, on energy sent out.",
+          high=100, default=0.0),
     _price("fuel_price", "Fuel price", "per GJ", "A gas node's price replaces it.",
            blank="needed with a heat rate"),
-    Input("emissions_intensity", "Emissions", "t/MWh", "On output.", high=10, default=0.0),
+    Input("emissions_intensity", "Emissions", "t/MWh", "On energy sent out.",
+          high=10, default=0.0),
     _name("gas_node", "Gas node", "Where it draws gas.", "it burns none"),
     share("round_trip_efficiency", "Round-trip efficiency", "Makes the plant a store.",
           above_low=True, blank="not a store"),
@@ -74,6 +76,9 @@ PLANTS = Table("plants", "Existing and candidate plant, storage included.", (
     _amount("max_new_mwh", "Most new storage", "MWh", "On top of what exists."),
     Input("cycles_per_year", "Cycle limit", "a year", "Output ÷ storage, in each weather year.",
           high=100_000, blank="no limit"),
+    rate("auxiliary_load", "Auxiliary load", "Share of output used on site.", default=0.0),
+    Input("loss_factor", "Loss factor", "x", "Energy that reaches the region per unit sent out.",
+          above_low=True, high=1.5, default=1.0),
 ))
 
 INTERCONNECTORS = Table("interconnectors", "Lossless links between regions.", (

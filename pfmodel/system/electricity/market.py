@@ -90,7 +90,7 @@ def read_market(
     used = PLANTS.positions(fleet, "availability", series.names, "a column of the traces")
     shapes = {at: series.availability(series.names[at]) for at in np.unique(used[used >= 0])}
     availability = np.array([shapes.get(at, np.ones_like(calendar.hours)) for at in used])
-    availability *= 1 - fleet.forced_outage_rate.to_numpy()[:, None]
+    availability *= ((1 - fleet.forced_outage_rate) * fleet.delivered).to_numpy()[:, None]
     links, limits = _links(interconnectors, series.regions), _limits(energy_limits, fleet)
     warnings = [*_connections(series.regions, fleet, links), *series.warnings]
     if calendar.years < 0.99:
@@ -164,7 +164,11 @@ def _plants(given: Any, prices: pd.DataFrame, regions: list[str]) -> pd.DataFram
         (p.fuel_price < 0, "gas_node", "has a negative price at its gas node."),
     ])
     # fmt: on
-    p["running_cost"] = p.variable_om_per_mwh + p.heat_rate * p.fuel_price.fillna(0)
+    # From here on, a MWh is one that reaches the region.
+    p["delivered"] = (1 - p.auxiliary_load) * p.loss_factor
+    p["gj_per_mwh"] = p.heat_rate / p.loss_factor
+    p["t_per_mwh"] = p.emissions_intensity / p.loss_factor
+    p["running_cost"] = p.variable_om_per_mwh + p.gj_per_mwh * p.fuel_price.fillna(0)
     p["store"], p["storage_mwh"] = store, p.storage_mwh.fillna(0)
     p["max_new_mwh"] = p.max_new_mwh.fillna(np.inf).where(deeper | tied, 0)
     p["max_new_mw"] = np.fmin(p.max_new_mw.fillna(np.inf), p.max_new_mwh / p.storage_hours) * 1.0

@@ -1,5 +1,6 @@
 """The optimum, as tables. Money and energy are for a mean year."""
 
+from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
@@ -143,7 +144,7 @@ class Expansion:
         plants, weights = self._market.plants, self._weights
         price = self._price[plants["at"]]
         energy, revenue = self._output @ weights, (self._output * price) @ weights
-        emissions = energy * plants.emissions_intensity
+        emissions = energy * plants.t_per_mwh
         carbon_price = self._market.settings["carbon_price"] + self.carbon_shadow_price
         costs = {
             "charging_cost": (self._charge * price) @ weights,
@@ -167,6 +168,12 @@ class Expansion:
             profit=revenue - sum(costs.values()),
         )
         return table.set_index("plant")
+
+    def project_inputs(self, plant: str, inputs: Mapping[str, Any]) -> dict[str, Any]:
+        """A project's `inputs` with no PPA, and with the output and the prices of this plant."""
+        from pfmodel.system.electricity.projects import at_market_prices
+
+        return at_market_prices(self._market.plants, self.plants, plant, inputs)[0]
 
     @cached_property
     def build(self) -> pd.DataFrame:
@@ -275,7 +282,7 @@ class Expansion:
         plants, calendar = self._market.plants, self._market.calendar
         days, day = np.unique(calendar.starts // DAY, return_inverse=True)
         rows = [
-            (number, plant.gas_node, plant.plant, mwh * plant.heat_rate / 1000)
+            (number, plant.gas_node, plant.plant, mwh * plant.gj_per_mwh / 1000)
             for plant in plants[plants.gas_node != ""].itertuples()
             for number, mwh in zip(
                 days - days[0] + 1,
