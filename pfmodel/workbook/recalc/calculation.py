@@ -16,7 +16,7 @@ from pfmodel.workbook.recalc.reads import reads_itself
 from pfmodel.workbook.recalc.resolve import Site, name_area
 from pfmodel.workbook.recalc.scratch import UNTOUCHED
 from pfmodel.workbook.recalc.settle import Settler
-from pfmodel.workbook.recalc.sizes import check_ranges, measured_spills
+from pfmodel.workbook.recalc.sizes import check_ranges, measured_spills, misfits
 from pfmodel.workbook.recalc.survey import UNREADABLE, survey
 from pfmodel.xlsx.book import Book, DataTable, Form, Name
 from pfmodel.xlsx.references import Area
@@ -48,6 +48,7 @@ class Calculation:
         self.spills: dict[Place, Area] = {}
         self.watched: dict[Name, Grid] = {}
         self.problems: list[tuple[Site, str]] = []
+        self.misfits: list[tuple[Site, str]] = []
         self.uncomputed: dict[Site, str] = {}
 
     def run(self) -> None:
@@ -66,6 +67,7 @@ class Calculation:
             blocks = settler.read(list(self._plan.watched.values()))
             self.watched = {name: blocks[at].rows for name, at in self._plan.watched.items()}
             self.spills = measured_spills(self._plan, engine)
+            self.misfits = list(misfits(self._plan, engine))
             self._collect(engine)
             self._find_unreadable(engine)
             self._find_doubts(engine)
@@ -310,3 +312,4 @@ class Calculation:
             elif site in self.watched:
                 self.watched[site] = [[CellError.NA]]
         self.problems = [problem for problem in self.problems if problem[0] not in withheld]
+        self.misfits = [note for note in self.misfits if note[0] not in withheld]

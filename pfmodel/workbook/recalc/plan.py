@@ -12,6 +12,7 @@ from pfmodel.workbook.recalc.corrections.precision import Precision
 from pfmodel.workbook.recalc.corrections.rows import Doubted
 from pfmodel.workbook.recalc.corrections.spills import spill_or_cell
 from pfmodel.workbook.recalc.forgetting import parts_without_results
+from pfmodel.workbook.recalc.frozen import may_not_fit
 from pfmodel.workbook.recalc.relocate import (
     Context,
     Relocator,
@@ -38,6 +39,8 @@ from pfmodel.xlsx.book import Book, Form, Name
 from pfmodel.xlsx.patch import Patch
 from pfmodel.xlsx.references import Area
 from pfmodel.xlsx.scanner import Call, Kind, Node, ScanError, Token, only, render, scan, solid
+
+_LARGE_BYTES = 2**25
 
 
 class Computed(NamedTuple):
@@ -101,6 +104,11 @@ class Plan:
             if place not in self.obstacles:
                 self._round(place)
         self.watched = {name: self._watch(name) for name in watched}
+        # For each fixed array that may not fit its range: a cell that holds its result's size.
+        self.fits: dict[Place, Place] = {}
+        for place in may_not_fit(book):
+            if place not in self.obstacles:
+                self._measure_result(place)
 
     def working_copy(self, settings: Mapping[Place, Cell], circles: Collection[Place]) -> bytes:
         """It holds no stored result but those in `circles`, from which iteration starts."""
@@ -121,10 +129,12 @@ class Plan:
             if master in self.rewritten and place not in self.rewritten:
                 patch.formulas[place] = render(formula.scan())
         parts = parts_without_results(self.book, patch, circles)
-        if self.rewritten or self.watched or self.arrays or self.doubts:
+        if self.rewritten or self.watched or self.arrays or self.doubts or self.fits:
             names = {at: text for at, text in self.rewritten.items() if isinstance(at, Name)}
             parts |= self.scratch.parts(names)
-        return self.book.package.pack(parts, compress=False)
+        # The engine keeps a copy of the file, and so does the caller.
+        large = sum(map(len, self.book.package.parts.values())) > _LARGE_BYTES
+        return self.book.package.pack(parts, compress=large)
 
     def _watch(self, name: Name) -> Computed:
         scope = sheet_prefix(name.sheet) if name.sheet else ""
@@ -213,6 +223,12 @@ class Plan:
             size = self.scratch.probe(f"MAX({'*'.join(sides) or 1})")
             guards = [guard for branch in branches if (guard := self._guard(branch))]
             self.arrays.append((context.site, size, guards))
+
+    def _measure_result(self, place: Place) -> None:
+        with contextlib.suppress(UnsupportedError, ScanError):
+            nodes = scan(self.rewritten.get(place) or self.book.formulas[place].text)
+            whole = self._relocator.argument(nodes, Context(place, place.sheet))
+            self.fits[place] = self.scratch.argument_probe(whole)
 
     def _doubt(
         self, row: Doubted, call: Call, context: Context, branches: Sequence[_Branch]

@@ -27,7 +27,7 @@ class Finding(NamedTuple):
 class Report:
     """`cells` holds every value that is not blank. `names` holds the value of each defined name
     for one cell, and of `out_` and `check_` names that are formulas giving one value. `kept` holds
-    the cells whose stored values were taken.
+    the cells whose stored values were taken. `arrays` holds notes on arrays of a fixed size.
     """
 
     problems: tuple[Finding, ...]
@@ -36,6 +36,7 @@ class Report:
     names: Mapping[str, Cell] = field(repr=False)
     cells: Mapping[Place, Cell] = field(repr=False)
     kept: tuple[Finding, ...] = ()
+    arrays: tuple[Finding, ...] = ()
 
     @property
     def ok(self) -> bool:
@@ -66,8 +67,8 @@ class Report:
         return lines + _listed(rest, cells_shown)
 
     def notes(self, cells_shown: int = 3) -> list[str]:
-        """The cells that were kept, one line to a cause."""
-        return _listed(self.kept, cells_shown)
+        """The cells that were kept, and the notes on arrays, one line to a cause."""
+        return _listed(self.kept + self.arrays, cells_shown)
 
     def advice(self) -> Iterator[str]:
         """The options that would let more be computed."""

@@ -1,17 +1,19 @@
-"""Refuses arrays that are too large for the engine.
+"""Measures arrays, and refuses those that are too large for the engine.
 
 It gives them an ordinary error value, which IFERROR or COUNT would turn into a wrong number.
 """
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from pfmodel.errors import FileError
-from pfmodel.functions.cells import Place
+from pfmodel.functions.cells import CellError, Place
 from pfmodel.workbook.recalc.corrections.calls import ELEMENTWISE
 from pfmodel.workbook.recalc.engine import Engine
+from pfmodel.workbook.recalc.frozen import misfit
 from pfmodel.workbook.recalc.plan import Plan
 from pfmodel.workbook.recalc.resolve import Site, area_of, is_ours, name_area
+from pfmodel.workbook.recalc.scratch import ARRAY
 from pfmodel.xlsx import limits
 from pfmodel.xlsx.book import Book, Form
 from pfmodel.xlsx.references import Area
@@ -44,6 +46,17 @@ def measured_spills(plan: Plan, engine: Engine) -> dict[Place, Area]:
     if sum(area.size for area in spills.values()) > limits.CELLS:
         raise book.package.refuse(f"spills into more than the limit of {limits.CELLS:,} cells.")
     return spills
+
+
+def misfits(plan: Plan, engine: Engine) -> Iterator[tuple[Site, str]]:
+    """A note on each fixed array whose result has another size than its range."""
+    for place, probe in plan.fits.items():
+        value = engine.value(probe)
+        is_array = isinstance(value, str) and value.startswith(ARRAY)
+        height, width = map(int, str(value).removeprefix(ARRAY).split()) if is_array else (1, 1)
+        note = misfit(plan.book.formulas[place].area, height, width)
+        if note and not isinstance(value, CellError):
+            yield place, note
 
 
 def check_ranges(book: Book) -> None:

@@ -1,13 +1,15 @@
 """Stored calls: PF_ formulas that run on request, for a Mac and for long jobs. See `layout`."""
 
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from pfmodel.workbook.recalc import Report, recalculate_book, recalculate_package
+from pfmodel.workbook.recalc.frozen import thawed
 from pfmodel.workbook.recalc.iteration import with_iteration
 from pfmodel.workbook.recalc.settings import Setting
-from pfmodel.workbook.stored_calls.layout import RESULT
+from pfmodel.workbook.stored_calls.layout import RESULT, frozen
 from pfmodel.xlsx.book import Book
 from pfmodel.xlsx.files import check_writable, write_atomic
 from pfmodel.xlsx.package import Package
@@ -23,6 +25,7 @@ def store(book: Book, long_jobs: Collection[str] = (), *, everything: bool = Tru
     from pfmodel.workbook.stored_calls.convert import convert
     from pfmodel.workbook.stored_calls.solving import solve
 
+    book, _ = thawed(book, frozen(book))
     return solve(convert(book, long_jobs, everything), {}, long_jobs=True)
 
 
@@ -40,8 +43,10 @@ def refresh(
         return recalculate_book(Book(package), settings, keep_stored)
     from pfmodel.workbook.stored_calls.solving import solve
 
-    solution = solve(Book(package), settings, long_jobs, keep_stored)
-    return solution.data, solution.report
+    book = Book(package)
+    book, restored = thawed(book, frozen(book))
+    solution = solve(book, settings, long_jobs, keep_stored)
+    return solution.data, replace(solution.report, arrays=restored + solution.report.arrays)
 
 
 def refresh_package(

@@ -13,7 +13,7 @@ from pfmodel.workbook.recalc.resolve import area_of, name_area, name_of, trimmed
 from pfmodel.workbook.stored_calls import layout
 from pfmodel.workbook.stored_calls.layout import FRESH, INPUT, RESULT, SHEET, UP_TO_DATE
 from pfmodel.xlsx import stored
-from pfmodel.xlsx.book import Book, Name
+from pfmodel.xlsx.book import Book, Form, Name
 from pfmodel.xlsx.package import Element, namespace
 from pfmodel.xlsx.patch import Patch
 from pfmodel.xlsx.references import ROWS, Area, is_relative
@@ -82,6 +82,7 @@ class _Store:
         self._book = book
         self._rows: list[tuple[str, str, bool, str]] = []
         self._inputs: dict[tuple[str, bool], int] = {}
+        self._spills: list[str] = []
         self.holders: dict[Place, str] = {}
         self.names = {UP_TO_DATE: _at(0, FRESH)}
         self._with_banner = {
@@ -106,6 +107,8 @@ class _Store:
         row = len(self._rows) + 1
         result = f"{RESULT}{row + 1}"
         self._rows.append((result, text, long, f"AND({','.join(tests or ['TRUE'])})"))
+        if self._book.formulas[place].form is Form.SPILL:
+            self._spills.append(str(row + 1))
         self.names[Name(result, None)] = _at(0, layout.BLOCKS)
         # With no banner to say that a result is old, it must not be shown at all.
         guarded = f"IF({_at(row, FRESH)},{result},NA())"
@@ -175,7 +178,9 @@ class _Store:
 
     def write(self, data: Element) -> None:
         tests = Area(SHEET, 1, FRESH, len(self._rows), FRESH).address
-        _write_row(data, 0, {0: "Stored calls. Change nothing here."}, f"AND({tests})")
+        spills = " ".join([layout.SPILLS, *self._spills])
+        heading = {layout.KEY: "Stored calls. Change nothing here.", layout.FORMULA: spills}
+        _write_row(data, 0, heading, f"AND({tests})")
         for row, (key, text, long, test) in enumerate(self._rows, 1):
             texts = {layout.KEY: key, layout.FORMULA: text, layout.PACE: layout.LONG * long}
             _write_row(data, row, texts, test)

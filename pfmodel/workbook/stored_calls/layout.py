@@ -3,19 +3,22 @@
 A hidden sheet has a row for each call, with its formula as text, and a row for each range that the
 calls read. Each row has a native formula for whether it is up to date. To their right lie blocks
 of values: the calls' last results, and what the ranges held then. Names tie it all to the user's
-cells, so that Excel follows inserted rows and renamed sheets for us.
+cells, so that Excel follows inserted rows and renamed sheets for us. The first row lists the calls
+that spill, since some programs save a spill as an array of a fixed size.
 """
 
 import re
 from dataclasses import dataclass
 
 from pfmodel.functions.cells import Place
+from pfmodel.workbook.recalc.frozen import fixed_arrays, frozen_spills, is_template_spill
 from pfmodel.xlsx.book import Book, Name
 from pfmodel.xlsx.scanner import Call, Kind, Node, ScanError, render, scan
 
 SHEET = "pfmodel_store"
 KEY, FORMULA, PACE, FRESH, BLOCKS = range(5)
 LONG = "long job"
+SPILLS = "Rows that spill:"
 UP_TO_DATE = Name("check_up_to_date", None)
 # Each is followed by the number of its row.
 RESULT, INPUT, SEEN = "pfmodel_result_", "pfmodel_input_", "pfmodel_seen_"
@@ -85,6 +88,21 @@ def read_calls(book: Book) -> list[StoredCall]:
                 "begins pfmodel_ was changed."
             ) from None
     return list(calls.values())
+
+
+def frozen(book: Book) -> list[Place]:
+    """The spills that now have a fixed size: a template's own, and those of stored calls."""
+    listed = str(book.values.get(Place(SHEET, 0, FORMULA), "")).removeprefix(SPILLS).split()
+    fixed = set(fixed_arrays(book))
+    return frozen_spills(book) + [
+        call.holder
+        for call in read_calls(book)
+        if call.holder in fixed
+        and (
+            call.result.name.removeprefix(RESULT) in listed
+            or is_template_spill(book, call.holder, call.formula)
+        )
+    ]
 
 
 def _restored(book: Book, text: str) -> str:

@@ -8,6 +8,7 @@ from lxml import etree
 from pfmodel.errors import FileError
 from pfmodel.functions.cells import Cell, CellError, Grid, Place
 from pfmodel.workbook.recalc import Finding, Report, recalculate_book
+from pfmodel.workbook.recalc.frozen import CAUSE
 from pfmodel.workbook.recalc.graph import Graph
 from pfmodel.workbook.recalc.resolve import area_of, name_area
 from pfmodel.workbook.recalc.settings import Setting
@@ -41,6 +42,11 @@ def solve(
     book: Book, settings: Mapping[str, Setting], long_jobs: bool, keep_stored: bool = False
 ) -> Solution:
     """Run the stored calls. Without `long_jobs`, those keep their results and may go stale."""
+    if frozen := layout.frozen(book):  # In an open workbook, only the store can be written.
+        raise book.package.refuse(
+            f"has a spill in {frozen[-1]} that {CAUSE}, and would cut its result. Close the "
+            "workbook, and mend it with: pfmodel run FILE -o FILE"
+        )
     every = layout.read_calls(book)
     calls = [call for call in every if long_jobs or not call.long]
     inputs = [
@@ -84,7 +90,8 @@ def solve(
     report = replace(report, problems=failed + report.problems, failed_checks=checks)
     if live:
         problems = tuple(dict.fromkeys(live.problems + report.problems))
-        report = replace(report, problems=problems, uncomputed=live.uncomputed)
+        arrays = tuple(dict.fromkeys(live.arrays + report.arrays))
+        report = replace(report, problems=problems, uncomputed=live.uncomputed, arrays=arrays)
     return Solution(data, report, blocks)
 
 
