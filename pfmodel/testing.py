@@ -6,6 +6,7 @@ from pathlib import Path
 
 from pfmodel.workbook.diff import ABSOLUTE, RELATIVE, compare
 from pfmodel.workbook.recalc import Report
+from pfmodel.workbook.recalc.settings import Setting
 from pfmodel.workbook.stored_calls import refresh
 from pfmodel.xlsx.book import Book
 from pfmodel.xlsx.package import Package
@@ -17,7 +18,7 @@ def assert_golden(
     workbook: str | PathLike[str],
     golden: str | PathLike[str] | None = None,
     *,
-    settings: Mapping[str, str | float | None] | None = None,
+    settings: Mapping[str, Setting] | None = None,
     relative: float = RELATIVE,
     absolute: float = ABSOLUTE,
     ignore: Sequence[str] = (),

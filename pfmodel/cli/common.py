@@ -56,8 +56,9 @@ set_option = click.option(
     multiple=True,
     metavar="NAME=VALUE",
     callback=_settings,
-    help="Give a named cell, or Sheet!A1, a new value first, as in target_irr=9%. Nothing after = "
-    "clears it. May be repeated. `pfmodel names FILE` lists the names.",
+    help="Give a named cell, or Sheet!A1, a new value first, as in target_irr=9%, or a profile, "
+    "as in capacity_factor=35%,34%,33%. Nothing after = clears it. May be repeated. "
+    "`pfmodel names FILE` lists the names.",
 )
 keep_stored_option = click.option(
     "--keep-stored",

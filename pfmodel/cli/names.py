@@ -16,7 +16,7 @@ def names(file: Path) -> None:
     insurance.amount, and any actual. or lender. input that is typed.
     A value is as stored, so 8% is 0.08.
     """
-    from pfmodel.workbook.recalc.case_cells import case_cells
+    from pfmodel.workbook.recalc.case_cells import case_cells, profile_cells
     from pfmodel.workbook.recalc.resolve import name_area
     from pfmodel.workbook.recalc.table_fields import field_cells
     from pfmodel.xlsx.book import Book
@@ -35,6 +35,7 @@ def names(file: Path) -> None:
         for place, name in (*cells, *((each.place, each.name) for each in fields))
         if place not in book.formulas and not any(each.holds(place) for each in filled)
     ]
+    fields += profile_cells(book, book.values).values()
     values = book.values | {each.place: "(varies)" for each in fields if each.run}
     if not cells:
         click.echo(f"{file} names no input cell. Give --set a cell, as Sheet!A1.", err=True)

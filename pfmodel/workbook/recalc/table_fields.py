@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from pfmodel.functions.cells import Cell, Place
 from pfmodel.functions.dated import names_dates, shown
+from pfmodel.functions.headings import year_number
 from pfmodel.values.parsing import name_key
 from pfmodel.values.schema import is_blank
 from pfmodel.values.tables import NAME, TableInput, row_key
@@ -20,6 +21,9 @@ class FieldCell:
     place: Place
     # The filled cells of its profile or series, which one value replaces.
     run: tuple[Place, ...]
+    # The cells for a profile, from year 1 on, and whether they are under dates.
+    room: tuple[Place, ...] = ()
+    dated: bool = False
 
 
 def field_cells(book: Book, values: Mapping[Place, Cell]) -> list[FieldCell]:
@@ -57,11 +61,27 @@ def _fields(table: TableInput, area: Area, values: Mapping[Place, Cell]) -> Iter
     # A year or a date has a digit in it, and the heading of a column of notes has none.
     words = {at for at, text in headings.items() if not any(map(str.isdigit, str(text)))}
     last = max(*named, *columns)
+    beyond = [at for at in range(last + 1, area.right + 1) if at not in words]
+    years = [at for step, at in enumerate(beyond) if at == beyond[0] + step]
+    headed = [at for at in years if at in headings]
+    first = year_number(headings[headed[0]]) if headed else None
+    # As the table is read: a profile may start in its field's own cell, if that is the last.
+    apart = any(last not in cells and not cells.keys().isdisjoint(years) for cells in rows.values())
+    runs_on = columns.get(last) is running and last + 1 in years
+    if runs_on and (first == 2 or not (headed or apart)):
+        years.insert(0, last)
+    elif headed:
+        years = years[years.index(headed[0]) :]
+    dated = bool(headed) and first is None
     for row, cells in sorted(rows.items()):
-        if (name := cells.get(named[0])) is None or names_dates(name):
+        if (name := cells.get(named[0])) is None:
+            continue
+        if names_dates(name):
+            dated = not cells.keys().isdisjoint({last, *years} - {named[0]})
             continue
         run = tuple(Place(area.sheet, row, at) for at in cells if at > last and at not in words)
+        room = tuple(Place(area.sheet, row, at) for at in years)
         for column, field in columns.items():
             place = Place(area.sheet, row, column)
             key = f"{row_key(shown(name))}.{field.name}"
-            yield FieldCell(key, place, run if field is running else ())
+            yield FieldCell(key, place, *((run, room, dated) if field is running else ((),)))
