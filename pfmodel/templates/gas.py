@@ -1,11 +1,17 @@
 """The `gas` template: flows and prices on a gas network."""
 
+from dataclasses import replace
+
+import pandas as pd
+
 from pfmodel.finance.outputs import MONEY, PRICE
 from pfmodel.system.gas import inputs, sample
 from pfmodel.system.tables import Table
+from pfmodel.templates.gas_files import network_for
 from pfmodel.templates.kit import charts
 from pfmodel.templates.kit.blocks import Figure
 from pfmodel.templates.kit.form import COLUMNS, Form
+from pfmodel.templates.kit.market_tables import Sourced
 from pfmodel.templates.kit.markets import PRINTED_ROWS, SOLVE, SOLVED, MarketBook
 from pfmodel.templates.kit.order import Order
 from pfmodel.templates.kit.page import COLUMNS as PAGE_COLUMNS
@@ -14,13 +20,14 @@ from pfmodel.templates.kit.spill import Spill
 from pfmodel.templates.kit.study import Study
 from pfmodel.templates.kit.styles import MILLIONS
 
-TITLE = "Eastern Australian gas network, with illustrative costs and demand"
+TITLE = "Gas network"
 ABOUT = (
-    "The pipelines' ends, maximum flows and tariffs are from Appendix II of Simshauser and Gilmore "
-    "(2024), in Australian dollars. Reverse flows, fields, demand, shapes and storage are "
-    "illustrative, and so are the results."
+    "Settings says where each table is from, for as long as it is not edited. The sample is of "
+    "eastern Australia, in Australian dollars. Its pipelines' ends, maximum flows and tariffs are "
+    "from Appendix II of Simshauser and Gilmore (2024), and the rest of it is illustrative."
 )
-SPARE, SPARE_SHAPES = 5, ("shape_3", "shape_4")
+OWN_ABOUT = "Settings says where each table is from, for as long as it is not edited."
+SPARE, SPARE_SHAPES = 5, 2
 BURN_ROWS = 4 * inputs.YEAR
 _PRICES = (
     "Mean prices per GJ. To use them as fuel prices, copy the table and paste its values over Gas "
@@ -30,12 +37,11 @@ _TJ, _SHARE = "count", "level"
 
 # fmt: off
 NOTES = {
-    "fields": "Illustrative. Capacity is in TJ a day, and cost per GJ.",
-    "pipelines": "From Simshauser and Gilmore (2024), as read in the Guide; max_reverse and the "
-    "Surat link are illustrative. Flows are in TJ a day, and tariffs per GJ.",
-    "demand": "Illustrative. Quantity is in TJ a day, and willingness to pay per GJ.",
-    "storage": "Illustrative. Capacity is in TJ, its limits in TJ a day, and cost per GJ.",
-    "shapes": "Illustrative. A row's factors hold from its day of the year to the next row's.",
+    "fields": "Capacity is in TJ a day, and cost per GJ.",
+    "pipelines": "Flows are in TJ a day, and tariffs per GJ.",
+    "demand": "Quantity is in TJ a day, and willingness to pay per GJ.",
+    "storage": "Capacity is in TJ, its limits in TJ a day, and cost per GJ.",
+    "shapes": "A row's factors hold from its day of the year to the next row's.",
     "gas_burn": "Paste the electricity model's here, and take the Power rows out of demand, or "
     "they count twice. Days outside the run are left out.",
 }
@@ -60,8 +66,8 @@ GUIDE = {
          "of equal cost may share their flow in any way."),
         ("Storage", "A store ends the run at its opening level, so it does nothing in one day."),
     ],
-    "How the paper's pipelines are read": list(sample.READINGS.items()),
 }
+READINGS = {"How the paper's pipelines are read": list(sample.READINGS.items())}
 DETAILS = {
     "nodes": ("Nodes: prices per GJ", (
         Column("node", "Node"), Column("price", "Mean price", PRICE),
@@ -94,11 +100,16 @@ DETAILS = {
 
 def write(order: Order) -> bytes:
     pages = ["Results", "Details"]
-    study = Study(order.described(TITLE, ABOUT), pages, sample.SETTINGS, inputs.SETTINGS)
+    tables = network_for(order)
+    sampled = any(table.illustrative for table in tables.values())
+    # The earlier workbook's tables are among those now, or have given way to those of files.
+    order = replace(order, carried=None).described(TITLE, ABOUT if sampled else OWN_ABOUT)
+    study = Study(order, pages, sample.SETTINGS, inputs.SETTINGS)
     market = MarketBook(study, "PF_GAS", [f"{table.name}_table" for table in inputs.TABLES])
     burn = Form(study.book.sheet("Gas burn"), {})
     for table in inputs.TABLES:
-        _table(market, burn if table is inputs.GAS_BURN else study.form, table)
+        given = tables.setdefault(table.name, Sourced(pd.DataFrame()))
+        _table(market, burn if table is inputs.GAS_BURN else study.form, table, given)
     market.close_tables()
     study.form.sheet.raw.set_column(2, 4, 17)
     burn.sheet.print_setup(PRINTED_ROWS, COLUMNS - 1)
@@ -107,43 +118,49 @@ def write(order: Order) -> bytes:
     results, details = study.pages[0], study.pages.pop()
     summary, shown = market.spill("summary", 12), {}
     for name, (heading, columns) in DETAILS.items():
-        rows = len(sample.ROWS["demand" if name == "shortfalls" else name]) + SPARE
+        rows = len(tables["demand" if name == "shortfalls" else name].cells) + SPARE
+        if name == "shortfalls":
+            rows += len({node for (node,) in tables["gas_burn"].rows(["node"])})
         shown[name] = details.table(heading, market.spill(name, rows), columns)
     for name in ("nodes", "shortfalls"):
         shown[name].flag("shortfall_tj", "{shortfall_tj}>0")
     details.sheet.print_setup(details.row, PAGE_COLUMNS - 1, pages=(1, 0))
     details.sheet.raw.set_h_pagebreaks([shown["fields"].top - 2])
 
-    _totals(results, summary)
+    _totals(market, results, summary)
     nodes, pipes = shown["nodes"], shown["pipelines"]
     drawn = {
         "Pipeline use, mean of the days": (pipes["pipeline"], pipes["use"], "0%;;"),
         "Nodal prices per GJ, mean of the days": (nodes["node"], nodes["price"], "0.00;-0.00;"),
     }
     results.charts({key: charts.bar_chart(results.sheet, *bar) for key, bar in drawn.items()}, 28)
-    return study.close(GUIDE)
+    return study.close({**GUIDE, **READINGS} if tables["pipelines"].illustrative else GUIDE)
 
 
-def _table(market: MarketBook, form: Form, table: Table) -> None:
+def _table(market: MarketBook, form: Form, table: Table, given: Sourced) -> None:
     name, shapes = table.name, table is inputs.SHAPES
-    headings = sample.HEADINGS[name] + SPARE_SHAPES * shapes
-    rows = sample.ROWS.get(name, [])
+    headings, burn = [each.name for each in table.columns], table is inputs.GAS_BURN
+    if shapes:
+        headings += [each for each in given.cells if each != "day"]
+        headings += [
+            f"shape_{len(headings) + n}" for n in range(SPARE_SHAPES * (len(headings) < 5))
+        ]
     places = [at for at, heading in enumerate(headings) if heading.endswith("node")]
     market.table(
         form,
         table,
         NOTES.get(name, ""),
         headings,
-        rows,
-        SPARE if rows else BURN_ROWS,
+        given,
+        max(SPARE, BURN_ROWS * burn - len(given.cells)),
         lists={} if table is inputs.NODES else dict.fromkeys(places, "nodes"),
-        last=shapes or table is inputs.GAS_BURN,
+        last=shapes or burn,
         typed_headings=shapes,
-        named_cells=bool(rows),
+        named_cells=not burn,
     )
 
 
-def _totals(page: Page, summary: Spill) -> None:
+def _totals(market: MarketBook, page: Page, summary: Spill) -> None:
     def figure(name: str, label: str, unit: str, named: bool = True) -> Figure:
         total = name == "welfare" and not named
         return Figure(name * named, label, unit, summary.beside(name), total)
@@ -154,6 +171,7 @@ def _totals(page: Page, summary: Spill) -> None:
         figure("shortfall_tj", "Shortfall, TJ", _TJ),
     )
     page.status("first_fault", SOLVED)
+    market.warn_of_samples(page)
     page.figures(
         {
             "Welfare, in millions": [

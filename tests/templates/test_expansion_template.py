@@ -83,7 +83,7 @@ def live():
             "The carbon_cap is 500 t a year, but emissions are at least 899,500 t more",
         ),
         ({"time_limit_seconds": 1e-6}, "Raise time_limit_seconds"),
-        ({"Plants!T7": "Stray"}, "The Plants table has entries below or beside"),
+        ({"Plants!V7": "Stray"}, "The Plants table has entries below or beside"),
     ],
 )
 def test_a_failure_shows_its_cause_and_no_number(live, settings, cause):

@@ -37,7 +37,7 @@ def draw(market: MarketBook, page: Page, regions: Spill) -> None:
     names = [build.at(0, kind) for kind in range(1, last + 1)]
     names[-1] = f'IF({build.at(0, last + 1)}="",{names[-1]},"Others")'
     kinds = _names(workings, names)
-    places = _names(workings, [regions.at(row, 0) for row in range(1, regions.rows + 1)])
+    places = _names(workings, [regions.at(row, 0) for row in range(1, last + 1)])
     legend = list(zip(kinds, _COLOURS, strict=True))
     _show(page, "New capacity by region, MW", _build(workings, build, regions, kinds), 11, legend)
 
@@ -45,6 +45,7 @@ def draw(market: MarketBook, page: Page, regions: Spill) -> None:
     _show(page, "A week's dispatch, MW", _week(workings, week, kinds), 14, legend)
 
     title = "Price duration, per MWh, on a log scale from 1"
+    title += f": the first {last} regions" * (regions.rows > last)
     legend = list(zip(places, _COLOURS, strict=True))
     _show(page, title, _price_duration(workings, durations, places), 13, legend)
 

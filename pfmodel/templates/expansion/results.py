@@ -14,10 +14,6 @@ from pfmodel.templates.kit.styles import MILLIONS, THOUSANDS
 from pfmodel.templates.kit.workings import START
 
 _WARNINGS, _WHOLE, _SHARE = 200, MONEY, "level"
-_SOURCE = (
-    'IF(traces_are_synthetic,"The traces are synthetic: these results are for no real market.",'
-    '"The traces are your own.")'
-)
 
 # fmt: off
 DETAILS = {
@@ -37,7 +33,7 @@ DETAILS = {
         Column("share_of_time_full", "Time full", _SHARE),
         Column("congestion_rent", "Congestion rent, millions", MILLIONS),
     )),
-    "plants": ("Plant: the capture price is what a project takes as merchant_price", (
+    "plants": ("Plant: output and prices are after losses", (
         Column("plant", "Plant"), Column("region", "Region"),
         Column("capacity_mw", "All MW", _WHOLE), Column("new_mw", "New MW", _WHOLE),
         Column("new_mwh", "New MWh of storage", _WHOLE),
@@ -71,7 +67,8 @@ def write_results(market: MarketBook, rows: Mapping[str, int]) -> None:
         figure("new_mw", "New capacity, MW", "count"),
     )
     results.status("first_fault", SOLVED)
-    results.notice(_SOURCE, "traces_are_synthetic")
+    results.notice("traces_source", "traces_are_synthetic")
+    market.warn_of_samples(results)
     _warnings(market, results, summary)
     results.figures(
         {

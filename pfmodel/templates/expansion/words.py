@@ -1,17 +1,18 @@
 """The notes and the Guide of the `expansion` template."""
 
-from pfmodel.system.electricity import inputs, sample
+from pfmodel.system.electricity import inputs
 from pfmodel.templates.kit.inputs import note_for
 from pfmodel.templates.kit.markets import SOLVE
 
-TITLE = "Least-cost electricity market, with synthetic traces and illustrative costs"
-ABOUT = (
-    f"{sample.NOTE} The traces are one summer quarter in steps of four hours, so that it solves in "
-    "seconds. A study needs whole years. The method follows Appendix I of Simshauser and Gilmore "
-    "(2024)."
+TITLE = "Least-cost electricity market"
+METHOD = "The method follows Appendix I of Simshauser and Gilmore (2024)."
+SYNTHETIC = "The traces are synthetic: these results are for no real market."
+PARTLY = "Some of the traces are still the sample's, and synthetic."
+OWN = "The traces are your own."
+QUARTER = (
+    "They are one summer quarter in steps of four hours, so that it solves in seconds. A study "
+    "needs whole years."
 )
-# The heading of the sample's times, which a paste of other traces replaces.
-SYNTHETIC = "time (synthetic)"
 TOO_WIDE = "Traces has columns to the right of its yellow ones. Leave out those that no plant uses."
 
 # fmt: off
@@ -21,9 +22,9 @@ SERIES = ("Choose a table in the yellow cell, and solve. Storage is in MWh at th
 GAS_BURN = ("TJ burnt each day. Copy the table and paste its values over Gas burn in the gas "
             "template. Day 1 is the first day of the traces.")
 NOTES = {
-    "plants": "Illustrative. The Guide says what each column means.",
-    "interconnectors": "Illustrative. Limits are in MW.",
-    "energy_limits": "Illustrative. A blank year is each year, and a blank month the whole year.",
+    "plants": "The Guide says what each column means.",
+    "interconnectors": "Limits are in MW.",
+    "energy_limits": "A blank year is each year, and a blank month the whole year.",
     "gas_prices": "Optional, per GJ. Paste the values of the gas template's Prices here.",
     "regions": "Optional. The regions themselves come from the headings of Traces.",
 }
@@ -37,26 +38,25 @@ GUIDE = {
         ("3. Traces", "Clear the sheet's contents, and paste your own at A1, headings included: "
          "any number of rows, and up to 26 columns. The first is the start of each interval, with "
          "no daylight saving. Each region has a column of MW headed like north_demand. The rest "
-         "are availabilities from 0 to 1, which Plants names."),
+         "are availabilities from 0 to 1, which Plants names. Or take them, and any table, from "
+         "files: pfmodel new expansion --traces FILE..."),
         ("4. Solve", f"{SOLVE} A solve that meets the time limit gives no results."),
         ("5. Results", "Results has the totals and charts, and Details each plant, region and "
          "interconnector. Prices and Series have every interval, and Gas burn every day."),
     ],
     "With the other templates": [
-        ("Merchant price", "Type a plant's capture price, from Details, as merchant_price in the "
-         "project template, whose year-1 money must be that of the costs here. It is earned on "
-         "output after curtailment and outages, so take the capacity factor beside it too, and "
-         "leave the project's forced_outage_rate blank."),
-        ("Annual cost", "Describe the candidate in the project template, with ppa_price, ppa_cover "
-         'and ppa_tenor_years blank. There, PF_RESULT(inputs,"cap_price")*8760 is what a MW must '
-         "earn each year over its running costs. Type it as annual_cost_per_mw. In Python it is "
-         "pfmodel.annual_cost(inputs)."),
+        ("From a project", "pfmodel new expansion --from THIS_FILE --from PROJECT --plant NAME "
+         "gives that plant the project's costs and losses. Typing them by hand misses its "
+         "degradation and its terms with no PPA."),
+        ("To a project", "Solve. Then pfmodel new project --from PROJECT --from THIS_FILE --plant "
+         "NAME gives the project that plant's output and prices. A plant that is built, and that "
+         "no limit holds, then earns its target IRR."),
         ("Gas burn", "Give each gas plant a gas_node, solve, and paste the values of Gas burn over "
          "the gas template's. Take the Power rows out of its demand. Set its days to those of the "
          "traces, which must have no gaps, and start its shapes on the same date."),
         ("Gas prices", "Solve the gas template, and paste the values of its Prices over Gas prices "
-         "on Settings. They replace fuel_price at each gas_node. The two are not solved together: "
-         "repeat until they settle, which they may not."),
+         "on Settings. They replace fuel_price at each gas_node. Repeat until they settle, which "
+         "they may not. In Python, pfmodel.gas_and_power does that, and says if they do not."),
     ],
     "Method": [
         ("Total cost", "The annual cost of new plant, running costs, the carbon price and unserved "

@@ -5,8 +5,10 @@ from collections.abc import Mapping, Sequence
 from pfmodel.system.tables import Table
 from pfmodel.templates.kit import styles
 from pfmodel.templates.kit.book import FIRST_ROW, Formula, Sheet
-from pfmodel.templates.kit.form import Form, Typed
+from pfmodel.templates.kit.form import Form
 from pfmodel.templates.kit.guide import height_for
+from pfmodel.templates.kit.market_tables import Sourced
+from pfmodel.templates.kit.page import Page
 from pfmodel.templates.kit.spill import NOT_APPLICABLE, Spill
 from pfmodel.templates.kit.study import Study
 
@@ -16,6 +18,20 @@ SOLVED = '"Solved to the optimum. The Guide says what each figure means."'
 _WATCHED_ROWS, _WATCHED_COLUMNS = 2000, 30
 _LISTED_COLUMNS, _LISTED_WIDTH = 5, 20
 _FITS = "tables_fit"
+_EDITED = "Edited since this workbook was made."
+# Text in a formula can have 255 characters.
+_LITERAL = 200
+
+
+def literal(text: str) -> str:
+    """A formula for `text`."""
+    parts = (text[at : at + _LITERAL] for at in range(0, len(text) or 1, _LITERAL))
+    return "&".join('"' + part.replace('"', '""') + '"' for part in parts)
+
+
+def adds_up_to(cells: str, total: float) -> str:
+    """A formula for whether the numbers in `cells` are still those that were written."""
+    return f"IFERROR(ABS(SUM({cells})-({total:.15g}))<={max(abs(total), 1) * 1e-12:.1E},FALSE)"
 
 
 class MarketBook:
@@ -29,6 +45,8 @@ class MarketBook:
         self.study, self._function = study, function
         self._arguments = ",".join(["inputs", *ranges])
         self._checks: list[str] = []
+        # For each illustrative table, the cell that says whether it still is.
+        self._illustrative: dict[str, str] = {}
 
     def table(
         self,
@@ -36,7 +54,7 @@ class MarketBook:
         table: Table,
         note: str,
         headings: Sequence[str],
-        rows: Sequence[Sequence[Typed]],
+        given: Sourced,
         spare: int,
         *,
         lists: Mapping[int, str],
@@ -46,12 +64,24 @@ class MarketBook:
     ) -> None:
         """An editable table, named with its headings as in `fields_table`.
 
-        `last` is whether it is the lowest on its sheet.
+        Its source is shown until it is edited. `last` is whether it is the lowest on its sheet.
         """
+        rows = given.rows(headings)
         name, sheet, height = table.name, form.sheet, 1 + len(rows) + spare
         label = name.replace("_", " ").capitalize()
         units = {each.name: each.unit.replace("per GJ", "per MWh") for each in table.columns}
-        form.heading(label, f"{table.help} {note}".strip())
+        said = f"{table.help} {note}".strip()
+        if given.source:
+            cells = [cell for row in rows for cell in row if cell is not None]
+            total = sum(cell for cell in cells if not isinstance(cell, str))
+            count = f"COUNTA({name}_table)={len(cells) + sum(map(bool, headings))}"
+            test = f"AND({count},{adds_up_to(f'{name}_table', total)})"
+            same = self.study.workings.value(f"{name}: as it came", test)
+            source = f"IF({same},{literal(given.source)},{literal(_EDITED)})"
+            said = Formula(f'{literal(said)}&" "&{source}')
+            if given.illustrative:
+                self._illustrative[label.lower()] = same
+        form.heading(label, said)
         top = form.table(
             name,
             headings,
@@ -85,6 +115,18 @@ class MarketBook:
     def close_tables(self) -> None:
         workings = self.study.workings
         workings.sheet.define(_FITS, workings.value("Tables fit", f"AND({','.join(self._checks)})"))
+
+    def warn_of_samples(self, page: Page) -> None:
+        """A line that names the illustrative tables that have not been edited."""
+        if not self._illustrative:
+            return
+        workings, tests = self.study.workings, self._illustrative
+        any_left = workings.value("Samples left", f"OR({','.join(tests.values())})")
+        workings.sheet.define("tables_are_illustrative", any_left)
+        names = "&".join(f'IF({same},", {name}","")' for name, same in tests.items())
+        listed = f'"These tables are illustrative: "&MID({names},3,999)&"."'
+        words = f'IF({any_left},{listed},"The tables have been edited since they came.")'
+        page.notice(words, "tables_are_illustrative")
 
     def spill(self, table_name: str, rows: int) -> Spill:
         return self.study.spill(self._function, f'{self._arguments},"{table_name}"', rows, _FITS)
