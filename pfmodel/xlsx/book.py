@@ -1,14 +1,16 @@
 """What a workbook holds: sheets, stored values, formulas, names and tables."""
 
 import copy
+from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import Enum
+from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
 from pfmodel.errors import FileError
-from pfmodel.functions.cells import Cell, Place
-from pfmodel.xlsx import limits, stored
+from pfmodel.functions.cells import Place
+from pfmodel.xlsx import limits, packed, slabs, stored
 from pfmodel.xlsx.package import Element, Package, namespace
 from pfmodel.xlsx.references import Area, parse_area
 from pfmodel.xlsx.scanner import Node, scan
@@ -91,7 +93,7 @@ class Book:
     def __init__(self, package: Package) -> None:
         self.package = package
         self.sheets: dict[str, str] = {}  # The part that holds each worksheet, in tab order.
-        self.values: dict[Place, Cell] = {}
+        self._values = packed.Packed()
         self.formulas: dict[Place, Formula] = {}
         self.names: dict[Name, str] = {}
         self.tables: dict[str, Table] = {}  # By upper-case name.
@@ -104,6 +106,7 @@ class Book:
             raise
         except (ValueError, LookupError) as error:
             raise package.refuse(f"is damaged: {error}.") from None
+        self.values: packed.Values = self._values if self._values.runs else self._values.loose
         self._sheets = {sheet.upper(): sheet for sheet in self.sheets}
         self._names = {(name.name.upper(), name.sheet): name for name in self.names}
         self._check_format()
@@ -156,7 +159,7 @@ class Book:
             for item in package.xml(part).iterchildren("{*}si")
         ]
         for sheet, part in self.sheets.items():
-            self._read_cells(sheet, package.xml(part), strings)
+            self._read_cells(sheet, slabs.trees(package, part), strings)
             for table in package.related(part, "table"):
                 self._read_table(sheet, package.xml(table))
 
@@ -165,19 +168,23 @@ class Book:
         if self._filled > limits.CELLS:
             raise self.package.refuse(f"has more than the limit of {limits.CELLS:,} cells.")
 
-    def _read_cells(self, sheet: str, root: Element, strings: list[str]) -> None:
+    def _read_cells(self, sheet: str, trees: Iterator[Element], strings: list[str]) -> None:
+        root = next(trees)
         formula_tag, *value_tags = (namespace(root) + tag for tag in ("f", "v", "is"))
         masters: dict[str | None, Formula] = {}
         followers: dict[Place, str | None] = {}
-        for row, row_element in stored.rows_of(root):
+        for row, row_element in chain.from_iterable(map(stored.rows_of, chain([root], trees))):
             for column, cell in stored.cells_of(row_element):
                 for child in cell:
                     place, tag = Place(sheet, row, column), child.tag
                     if tag in value_tags:
                         kind = cell.get("t", "n")
                         value = stored.read_value(kind, child, strings, self.date1904)
+                        deep = row >= packed.FIRST_ROW and len(cell) == 1
+                        if deep and type(value) is float and self._values.pack(place, value):
+                            continue
                         if value is not None:
-                            self.values[place] = value
+                            self._values.loose[place] = value
                     elif tag != formula_tag:
                         continue
                     elif child.get("t") == "shared" and not child.text:

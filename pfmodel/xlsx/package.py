@@ -58,13 +58,13 @@ class Package:
     def refuse(self, cause: str) -> FileError:
         return FileError(f"{self.label} {cause}")
 
-    def xml(self, part: str) -> Element:
-        """A new tree of `part`, which the caller may change."""
-        if part not in self.parts:
+    def xml(self, part: str, data: bytes | None = None) -> Element:
+        """A new tree of `part`, or of `data` in its place, which the caller may change."""
+        if data is None and part not in self.parts:
             raise self.refuse(f"is damaged: its part {part} is missing.")
         parser = etree.XMLParser(resolve_entities=False, no_network=True)
         try:
-            root = etree.fromstring(self.parts[part], parser)
+            root = etree.fromstring(self.parts[part] if data is None else data, parser)
         except etree.XMLSyntaxError as error:
             raise self.refuse(f"is damaged: {part} cannot be read ({error.msg}).") from None
         if root.getroottree().docinfo.internalDTD is not None:

@@ -3,14 +3,15 @@
 import re
 from bisect import bisect
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from lxml import etree
 
 from pfmodel.functions.cells import Cell, Place
-from pfmodel.xlsx import stored
+from pfmodel.xlsx import slabs, stored
 from pfmodel.xlsx.book import Book
-from pfmodel.xlsx.package import Element, namespace, serialise
+from pfmodel.xlsx.package import Element, namespace
 from pfmodel.xlsx.references import Area, parse_area
 
 _NO_ADDRESS = re.compile(rb"<(?:\w+:)?c(?![^>]*\sr=)[\s/>]")
@@ -35,14 +36,16 @@ class Patch:
             if _NO_ADDRESS.search(book.package.parts[part]):
                 root = book.package.xml(part)
                 places[sheet] += [Place(sheet, row, 0) for row, _ in stored.rows_of(root)]
-        changed = {}
+        package, changed = book.package, {}
         for sheet, touched in places.items():
-            root = book.package.xml(book.sheets[sheet])
-            grid = _Grid(root)
-            for place in touched:
-                self._apply(place, grid.cell(place))
-            changed[book.sheets[sheet]] = serialise(root)
+            part = book.sheets[sheet]
+            changed[part] = slabs.edited(package, part, package.parts[part], touched, self._edit)
         return changed
+
+    def _edit(self, root: Element, places: Iterable[Place]) -> None:
+        grid = _Grid(root)
+        for place in places:
+            self._apply(place, grid.cell(place))
 
     def _apply(self, place: Place, cell: Element) -> None:
         if place in self.constants:

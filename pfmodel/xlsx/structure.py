@@ -120,4 +120,9 @@ class Draft:
         return buffer.getvalue()
 
     def reread(self) -> Book:
-        return Book(Package(self.pack(), self.book.package.label))
+        package = Package(self.pack(), self.book.package.label)
+        # A second copy of a long sheet would only take memory.
+        package.parts |= {
+            part: data for part, data in self.parts.items() if part not in self._trees
+        }
+        return Book(package)

@@ -3,11 +3,13 @@
 import contextlib
 import gc
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from pathlib import Path
 
 from pfmodel.functions.cells import Cell, CellError, Place
 from pfmodel.workbook.recalc import engine
 from pfmodel.workbook.recalc.calculation import Calculation
+from pfmodel.workbook.recalc.frozen import frozen_spills, thawed
 from pfmodel.workbook.recalc.iteration import with_iteration
 from pfmodel.workbook.recalc.keeping import calculate_keeping
 from pfmodel.workbook.recalc.report import Finding, Report
@@ -17,6 +19,7 @@ from pfmodel.xlsx.book import Book, Name
 from pfmodel.xlsx.files import check_writable, write_atomic
 from pfmodel.xlsx.on_opening import on_opening
 from pfmodel.xlsx.package import Package
+from pfmodel.xlsx.packed import loose
 from pfmodel.xlsx.patch import Patch
 from pfmodel.xlsx.stored import same
 
@@ -67,7 +70,7 @@ def recalculate_package(
     book = Book(package)
     if target is not None:
         check_writable(target)
-    patch, report = _recalculate(book, settings or {}, keep_stored)
+    book, patch, report = _recalculate(book, settings or {}, keep_stored)
     if target is not None:
         write_atomic(target, _pack(book, patch, report))
     return report
@@ -89,20 +92,21 @@ def recalculate_bytes(
 def recalculate_book(
     book: Book, settings: Mapping[str, Setting] | None, keep_stored: bool = False
 ) -> tuple[bytes, Report]:
-    patch, report = _recalculate(book, settings or {}, keep_stored)
+    book, patch, report = _recalculate(book, settings or {}, keep_stored)
     return _pack(book, patch, report), report
 
 
 def _pack(book: Book, patch: Patch, report: Report) -> bytes:
     """Excel is told to calculate only if some cell does not hold what Excel would give."""
-    unstorable = (value in _STORED_AS_ANOTHER for value in report.cells.values())
+    unstorable = (value in _STORED_AS_ANOTHER for value in loose(report.cells).values())
     calculate = bool(report.uncomputed) or any(unstorable)
     return book.package.pack(patch.parts(book) | on_opening(book.package, calculate=calculate))
 
 
 def _recalculate(
     book: Book, settings: Mapping[str, Setting], keep_stored: bool
-) -> tuple[Patch, Report]:
+) -> tuple[Book, Patch, Report]:
+    book, restored = thawed(book, frozen_spills(book))
     constants = read_settings(book, settings)
     watched = [name for name in book.names if _is_reported(name) and not name_area(book, name)]
 
@@ -116,7 +120,8 @@ def _recalculate(
             calculate_keeping(book, constants, calculate) if keep_stored else (calculate(book), {})
         )
     patch = _changes(book, constants, calculation)
-    return patch, _report(book, patch, calculation, kept)
+    report = _report(book, patch, calculation, kept)
+    return book, patch, replace(report, arrays=restored + _in_order(book, calculation.misfits))
 
 
 def _is_reported(name: Name) -> bool:
@@ -140,8 +145,9 @@ def _changes(book: Book, constants: dict[Place, Cell], calculation: Calculation)
 def _report(
     book: Book, patch: Patch, calculation: Calculation, kept: Mapping[Place, str]
 ) -> Report:
-    merged = book.values | patch.constants | patch.results
-    cells: dict[Place, Cell] = {at: value for at, value in merged.items() if value is not None}
+    cells = book.values | (changes := patch.constants | patch.results)
+    for place in (at for at, value in changes.items() if value is None):
+        del cells[place]
     names: dict[str, Cell] = {}
     checks: list[tuple[Site, str]] = []
     for name in book.names:
@@ -153,7 +159,7 @@ def _report(
         elif area := name_area(book, name):
             if area.size == 1:
                 names[str(name)] = cells.get(area.corner)
-            values = ((at, value) for at, value in cells.items() if area.holds(at))
+            values = ((at, value) for at, value in loose(cells).items() if area.holds(at))
         if name.name.lower().startswith("check_"):
             checks += _failures(name, values)
     uncomputed = [

@@ -4,6 +4,8 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from hashlib import blake2b
+from itertools import chain
 
 from pfmodel.functions import table
 from pfmodel.functions.cells import Block, Cell, CellError, Grid, Outcome, Place
@@ -30,7 +32,7 @@ class Settler:
     ) -> None:
         self._engine, self._book = engine, plan.book
         self._outcomes: dict[OurCall, Outcome] = {}
-        self._asked: dict[OurCall, str] = {}
+        self._asked: dict[OurCall, bytes] = {}
         batches = defaultdict(list)
         for call in plan.calls:
             if call.site in depths:
@@ -40,7 +42,7 @@ class Settler:
         self._arguments = Pool(plan.scratch.argument_arrays)
         self._rooms: dict[Place, Area] = {}
         # Typed values are read from here, since each call into the engine is slow.
-        self._typed = {**self._book.values, **settings}
+        self._typed = self._book.values | dict(settings)
         self._anchors = defaultdict(list)
         for place, formula in self._book.formulas.items():
             if formula.form is Form.ORDINARY:
@@ -49,7 +51,7 @@ class Settler:
             self._anchors[place.sheet].append(place)
             for each in formula.area.places():
                 self._typed.pop(each, None)
-        self._extents: dict[str, Area] = {}
+        self._ends: dict[str, tuple[int, int]] = {}
 
     def settle(self) -> set[Site]:
         """Bring every call up to date. Returns the formulas whose calls would not keep still."""
@@ -88,7 +90,7 @@ class Settler:
         before = {place: typed.pop(place) for place in values if place in typed}
         for place, value in values.items():
             engine.set_value(place, value)
-        typed |= values
+        typed.update(values)
         yield
         for place, formula in formulas.items():
             del typed[place]
@@ -96,7 +98,7 @@ class Settler:
                 engine.set_formula(place, formula)
             else:
                 engine.set_value(place, before.get(place))
-        typed |= before
+        typed.update(before)
 
     def read(self, arguments: Sequence[Argument]) -> dict[Area | Computed, Block]:
         """The present value of each of `arguments` that is not a constant."""
@@ -124,11 +126,12 @@ class Settler:
     def _run(self, batch: Sequence[OurCall]) -> dict[OurCall, float]:
         """Run the calls whose arguments have changed. Returns how far each result moved."""
         blocks = self.read([argument for call in batch for argument in call.arguments])
-        texts = {argument: repr(block.rows) for argument, block in blocks.items()}
+        # Digests, since each of many calls may be given the same long history.
+        texts = {at: blake2b(repr(block.rows).encode()).digest() for at, block in blocks.items()}
         noise = 1e-12 if self._engine.iteration.enabled else 0.0
         changes = {}
         for call in batch:
-            asked = "".join(texts[each] for each in call.arguments if not isinstance(each, Block))
+            asked = b"".join(texts[each] for each in call.arguments if not isinstance(each, Block))
             if self._asked.get(call) == asked:
                 continue
             self._asked[call] = asked
@@ -177,23 +180,22 @@ class Settler:
 
     def _grid(self, area: Area) -> list[list[Cell]]:
         typed, formulas, spills = self._typed, self._book.formulas, area.sheet in self._anchors
-        rows = list(_rows(area))
         computed = self._engine.values(
-            at for row in rows for at in row if at not in typed and (spills or at in formulas)
+            at for at in area.places() if at not in typed and (spills or at in formulas)
         )
-        return [[typed[at] if at in typed else computed.get(at) for at in row] for row in rows]
+        return [
+            [typed[at] if at in typed else computed.get(at) for at in row] for row in _rows(area)
+        ]
 
     def _clip(self, area: Area) -> Area:
         """`area`, with whole rows or columns cut off where the sheet's contents end."""
         if area.is_whole:
-            if not self._extents:
-                for place in [*self._typed, *self._book.formulas]:
-                    cell = Area.at(place)
-                    self._extents[place.sheet] = cell.including(
-                        self._extents.get(place.sheet, cell)
-                    )
-            used = Area.at(area.corner)
-            used = used.including(self._extents.get(area.sheet, used))
+            if not self._ends:
+                for sheet, row, column in chain(self._typed, self._book.formulas):
+                    bottom, right = self._ends.get(sheet, (0, 0))
+                    self._ends[sheet] = max(bottom, row), max(right, column)
+            last = Place(area.sheet, *self._ends.get(area.sheet, (0, 0)))
+            used = Area.at(area.corner).including(Area.at(last))
             for anchor in self._anchors.get(area.sheet, []):
                 used = used.including(self._book.formulas[anchor].own_area)
                 used = used.including(self._engine.spill(anchor))

@@ -7,6 +7,7 @@ from pfmodel.functions.cells import Cell
 from pfmodel.workbook.recalc.corrections.calls import Use
 from pfmodel.workbook.recalc.resolve import area_of
 from pfmodel.xlsx.book import Book
+from pfmodel.xlsx.packed import loose
 from pfmodel.xlsx.scanner import Call
 from pfmodel.xlsx.stored import CLASSIC_ERRORS
 
@@ -28,7 +29,9 @@ _SPELT = re.compile(rf'"(=|<>)?({"|".join(map(re.escape, _ERRORS))})"', re.IGNOR
 
 def spells_errors(book: Book, settings: Iterable[Cell]) -> bool:
     """Whether any text in the workbook does. Few have one, and the rest are spared the work."""
-    typed = (v for at, v in book.values.items() if type(v) is str and at not in book.formulas)
+    typed = (
+        v for at, v in loose(book.values).items() if type(v) is str and at not in book.formulas
+    )
     texts = [f'"{each}"' for each in (*typed, *settings) if isinstance(each, str) and "#" in each]
     texts += [each.text for each in book.formulas.values() if "#" in each.text]
     return any(map(_SPELT.search, [*texts, *book.names.values()]))
