@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,6 +11,7 @@ from pfmodel.market.synthetic import invented_history, sample_years
 from pfmodel.studies.merchant.history import read_history
 from pfmodel.studies.papers import SIMSHAUSER_2020
 from tests.cells import run, value
+from tests.docs.reference import DOCS
 from tests.projects import without
 
 SMALL = SIMSHAUSER_2020 | {"synthetic_years": 12}
@@ -122,6 +125,64 @@ def test_on_a_sheet_the_history_is_a_range_and_never_a_file():
     assert run("PF_MERCHANT", PLAIN, rows, "years").rows[1][:2] == [1, approx(87.5)]
     assert "does not exist" not in value("PF_WHY", "PF_MERCHANT", PLAIN, "prices.csv")
     assert value("PF_WHY", "PF_MERCHANT", PLAIN, "prices.csv") != ""
+
+
+def test_the_excess_and_the_rest_are_scaled_apart():
+    # 500 becomes 300 + 5 × 12, and 50 becomes what is left of a mean of 85.
+    inputs = PLAIN | {"mean_price": 85, "cap_payout": 5}
+    years = pfmodel.merchant_study(inputs, SAME_DAYS).years
+    assert years.capture_price.tolist() == approx([(85 * 12 - 360) / 11] * 2)
+    assert years.margin.tolist() == approx([365 * 2 * 10 * (360 - 100)] * 2)
+    alone = pfmodel.merchant_study(PLAIN | {"cap_payout": 0}, SAME_DAYS).prices.synthetic
+    assert (alone.mean_price, alone.cap_payout) == approx((87.5, 0))
+
+
+@pytest.mark.parametrize("payouts", [(3, 30), 12, None])
+def test_a_list_is_for_the_years_in_turn(payouts):
+    # At 200, many prices reach the strike.
+    inputs = SMALL | {"mean_price": (40, 200), "cap_payout": payouts, "synthetic_years": 4}
+    study = pfmodel.merchant_study(inputs, "synthetic")
+    price = study._sampled.price
+    assert len(price) == 6
+    assert [price[turn::2].mean() for turn in (0, 1)] == approx([40, 200])
+    if payouts:
+        paid = [np.maximum(price[turn::2] - 300, 0).mean() for turn in (0, 1)]
+        assert paid == approx(np.resize(payouts, 2))
+
+
+@pytest.mark.parametrize(
+    ("changes", "cause"),
+    [
+        ({"mean_price": (50, 60), "cap_payout": (1, 2, 3)}, "2 values and cap_payout has 3"),
+        ({"cap_payout": 5, "cap_strike": 600}, "no price over the strike"),
+        ({"mean_price": 50, "cap_payout": 40}, "No scaling"),
+        ({"mean_price": 400, "cap_payout": 5}, "No scaling"),
+        ({"mean_price": (50,) * 7, "synthetic_years": 500}, "takes 504 sampled years"),
+    ],
+)
+def test_a_scaling_that_cannot_be_met_is_refused(changes, cause):
+    with pytest.raises(pfmodel.InputError, match=cause):
+        pfmodel.merchant_study(PLAIN | changes, SAME_DAYS)
+
+
+@pytest.mark.slow
+def test_the_manuals_run_on_the_papers_statistics(shared, monkeypatch):
+    monkeypatch.chdir(shared / "data")
+    text = (DOCS / "merchant.md").read_text("utf-8").partition("## Beside the paper")[2]
+    names = {}
+    exec(re.search(r"```python\n(.*?)```", text, re.DOTALL)[1], names)
+    study, table_2 = names["study"], names["table_2"]
+    assert study.prices.synthetic.cap_payout == approx(table_2["cap_payout"].mean())
+
+    def shown(changes):
+        inputs = SIMSHAUSER_2020 | table_2 | changes
+        values = pfmodel.merchant_study(inputs, names["history"]).values.loc["value_mean"] / 1e6
+        return f"| {values.turbine:.1f} | {values.wind:.1f} | {values.portfolio:.1f} |"
+
+    payouts = table_2["cap_payout"] * 10 / table_2["cap_payout"].mean()
+    single = {"mean_price": 73.15, "cap_payout": 10, "price_scaling": 0.15}
+    for changes in ({}, {"cap_payout": payouts}, single):
+        assert shown(changes) in text
 
 
 def test_real_south_australian_years(shared):

@@ -8,7 +8,7 @@ from types import SimpleNamespace
 from pfmodel.finance.inputs import INPUTS
 from pfmodel.studies.sampling import SEED
 from pfmodel.values.kinds import choice, rate, years
-from pfmodel.values.schema import RATE, Input, Schema
+from pfmodel.values.schema import LIST, RATE, Input, Schema
 
 
 def _amount(name: str, label: str, unit: str, help: str, high: float = math.inf) -> Input:
@@ -93,13 +93,17 @@ VALUATION = Schema({
         *_forward_terms("cap"),
         *_forward_terms("swap"),
     ],
-    "Synthetic years": [
+    "Sampled years": [
         Input("synthetic_years", "Years sampled", "", "Rounded up to use all history alike.",
               low=1, high=500, whole=True, required=True),
         rate("price_scaling", "Scaling of prices",
              "Standard deviation of the factor on each year's prices.", default=0.0),
-        Input("mean_price", "Mean price", "per MWh", "All prices are scaled to it.",
-              above_low=True, blank="the history's"),
+        Input("mean_price", "Mean price", "per MWh",
+              "Prices are scaled to it. The values of a list are for the sampled years in turn.",
+              above_low=True, blank="the history's", profile=LIST),
+        Input("cap_payout", "Cap payout", "per MWh",
+              "The excess over the strike is scaled to it, and the rest to make up the mean. It "
+              "may be a list too.", blank="scaled with the mean", profile=LIST),
         Input("price_cap", "Market price cap", "per MWh", "On prices after scaling.",
               above_low=True, blank="none"),
         replace(SEED, required=True),

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pfmodel.errors import InputError
 from pfmodel.market.hedges import cap_payout
-from pfmodel.market.synthetic import DAYS, HOURS, INTERVALS, Years, sample_years
+from pfmodel.market.synthetic import DAYS, HOURS, INTERVALS, Years
 from pfmodel.progress import steps
 from pfmodel.studies.merchant.dispatch import Turbine
 from pfmodel.studies.merchant.history import read_history
 from pfmodel.studies.merchant.inputs import VALUATION, read
+from pfmodel.studies.merchant.scaling import scaled_years
 from pfmodel.studies.merchant.valuation import Business, Days, Paths
 from pfmodel.values.arrays import Flows, ratio
 
@@ -45,7 +45,7 @@ class MerchantStudy:
         self._inputs = given = read(VALUATION, inputs)
         self._history, self._days_unused = read_history(history)
         sampling, outages, drawing = np.random.default_rng(int(given.seed)).spawn(3)
-        self._sampled = self._sample(sampling)
+        self._sampled = scaled_years(self._history, given, sampling)
         self._turbine = Turbine(given, HOURS * 60)
         price, runs, self._available, margins = self._sampled.price, [], [], []
         with steps(len(price), "Dispatch") as advance:
@@ -78,19 +78,6 @@ class MerchantStudy:
                 swaps=given.wind_swaps_mw if swaps is None else swaps,
             ),
         }
-
-    def _sample(self, rng: np.random.Generator) -> Years:
-        given = self._inputs
-        years = sample_years(self._history, int(given.synthetic_years), rng, given.price_scaling)
-        if given.mean_price is not None:
-            if years.price.mean() <= 0:
-                raise InputError(
-                    "Prices whose mean is not positive cannot be scaled.", "mean_price"
-                )
-            years.price[:] *= given.mean_price / years.price.mean()
-        if given.price_cap is not None:
-            np.minimum(years.price, given.price_cap, out=years.price)
-        return years
 
     def _for_each(self, figures: Callable[[Business], Any]) -> dict[str, Any]:
         return {name: figures(business) for name, business in self._businesses.items()}

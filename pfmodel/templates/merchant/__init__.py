@@ -1,5 +1,6 @@
 """The `merchant` template: a gas turbine, a wind farm and the two together, on spot prices."""
 
+import gc
 from dataclasses import replace
 
 from pfmodel.studies.merchant.inputs import VALUATION
@@ -28,7 +29,7 @@ _NOTES, _NOTE_WIDTH, _PRINTED = 4, 70, 48
 # fmt: off
 _HOW = (
     "Paste your own intervals under the headings, or over them with your own: a time, a price per "
-    "MWh, and wind's capacity factor. They take the place of the synthetic history at the next "
+    "MWh, and wind's capacity factor. They take the place of the built-in example at the next "
     "run. Head the times interval_end if they mark ends.",
     "Columns A to C are read all the way down, to 15 years of half hours, so keep notes out of "
     "them. Only unbroken runs of 365 days are used.",
@@ -37,8 +38,8 @@ _HOW = (
 GUIDE = {
     "How to use it": [
         ("1. Inputs", "The two plants, their hedges, and how many years and paths to draw."),
-        ("2. History", "Your own prices and wind. While it is empty, three synthetic years are "
-         "used, and each result sheet says so."),
+        ("2. History", "Your own prices and wind. While it is empty, a built-in example is "
+         "used, and each result sheet warns of it."),
         ("3. Solve", "Press Solve and write values, or use pfmodel run FILE -o FILE."),
         ("4. Results", "Valuation has the values and the portfolio effect. Hedges has cash flow "
          "against swaps sold, and capture prices. Prices sets the sampled years beside the "
@@ -60,6 +61,14 @@ GUIDE = {
 
 
 def write(order: Order) -> bytes:
+    data = _workbook(order)
+    if order.history:
+        # XlsxWriter's cells are in cycles, and would hold 250 MB while the study runs.
+        gc.collect()
+    return data
+
+
+def _workbook(order: Order) -> bytes:
     schema = VALUATION
     if order.values is None:
         order, schema = order.described(TITLE, ABOUT), _marked()

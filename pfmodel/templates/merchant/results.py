@@ -66,7 +66,7 @@ class _Results:
         self._word = value("Built-in history", f'IF({self._own},"none","{SYNTHETIC}")')
         # The call has it stored with the results, so that a paste cannot relabel old ones.
         call = f'PF_WHY("PF_MERCHANT",inputs,{self._word})'
-        used = value("Ran on synthetic history", f"IF({self._own},FALSE,LEN({call})>=0)")
+        used = value("Ran on built-in history", f"IF({self._own},FALSE,LEN({call})>=0)")
         define("history_is_synthetic", used)
         define("out_history", value("History", _LABEL))
 
@@ -190,8 +190,8 @@ def _prices(results: _Results, page: Page) -> None:
     prices = results.table("prices", len(STATISTICS))
     results.open(
         page,
-        "Prices are per MWh. The sampled years should be near the history, unless mean_price or "
-        "price_cap is set. Only unbroken runs of 365 days count as history.",
+        "Prices are per MWh. The sampled years should be near the history, unless mean_price, "
+        "cap_payout or price_cap is set. Only unbroken runs of 365 days count as history.",
         Figure("history_years", "Years of history", _COUNT, prices.beside("years")),
         Figure("mean_price", "Mean price, sampled", PRICE, prices.beside("mean_price", 2)),
         Figure("capture_rate", "Capture rate, sampled", RATE, prices.beside("capture_rate", 2)),
