@@ -103,6 +103,44 @@ def test_curtailing_at_negative_prices_costs_a_ppa_and_saves_a_merchant():
     assert table.dscr_mean.tolist() == approx([2 * 45 / 40, 1.25 * 0.9])
 
 
+def test_the_historys_price_is_weighted_by_output_and_counts_each_season_once():
+    # The third January repeats the others, so it changes nothing.
+    months = history(([0.6] + [0.2] * 11) * 2 + [0.6], ([20.0] + [60.0] * 11) * 2 + [20.0])
+    settings = DRAWS | {"paths": 10, "severe_curtailment": 0, "severe_price_fall": 0}
+    for report in (pfmodel.covenant_risk, pfmodel.severe_cases, pfmodel.whole_life):
+        row = report(PROJECT | {"merchant_price": 79}, NO_PPA, months, settings, 0.5).iloc[0]
+        assert (row.merchant_price, row.history_price) == approx((79, (12 + 132) / 2.8))
+
+
+def test_a_blank_merchant_price_is_shown_as_the_entry_cost_that_it_stands_for():
+    row = pfmodel.covenant_risk(PROJECT, NO_PPA, FLAT, DRAWS, 0).iloc[0]
+    assert row.merchant_price == approx(pfmodel.solve(PROJECT | NO_PPA).ppa_price)
+
+
+def test_at_the_historys_price_a_curtailed_plant_earns_what_the_history_did():
+    months = history([0.3] * 24, 40.0, negative_output_share=0.1, positive_capture_price=50.0)
+    settings = DRAWS | {"curtail_negative_prices": "yes", "merchant_price_from": "history"}
+    project = BARE | {"merchant_price": 79, "inflation": 0}
+    row = pfmodel.covenant_risk(project, NO_PPA, months, settings, 0).iloc[0]
+    energy = BARE["capacity_mw"] * BARE["capacity_factor"] * 8760
+    assert (row.merchant_price, row.revenue_mean) == approx((40, energy * 0.9 * 50))
+    with pytest.raises(pfmodel.InputError, match="out of the merchant terms"):
+        pfmodel.covenant_risk(project, {"merchant_price": 60}, months, settings, 0)
+
+
+def test_a_price_curve_is_shown_in_year_1_money_over_the_tested_years():
+    life, project = BARE["life_years"], BARE | {"inflation": 0.1, "max_gearing": 0.7}
+    dated = {
+        "financial_close": "2029-12-31",
+        "merchant_price": {2030 + year: 66.0 for year in range(life)},
+    }
+    for changes, level in (({"merchant_price": [90] + [70] * (life - 1)}, 70), (dated, 60)):
+        table = pfmodel.covenant_risk(
+            project | changes, NO_PPA, FLAT, DRAWS | {"test_year": 2}, [0, 1]
+        )
+        assert table.merchant_price.tolist() == approx([level] * 2)
+
+
 @pytest.mark.parametrize(("lost", "reserves", "ratio"), [(0.4, 0, 0), (0.55, 0, 1), (0.65, 1, 1)])
 def test_the_two_tests_of_material_default(lost, reserves, ratio):
     # Half a year's service runs out when cover is under 0.5; the ratio fails under 0.67.

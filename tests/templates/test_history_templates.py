@@ -1,5 +1,7 @@
 """The templates that hold market history, against the Python studies."""
 
+import io
+
 import numpy as np
 import openpyxl
 import pandas as pd
@@ -13,8 +15,9 @@ from pfmodel.functions import merchant as functions
 from pfmodel.functions.cells import CellError
 from pfmodel.market.synthetic import invented_months
 from pfmodel.studies.papers import SIMSHAUSER_2020
-from pfmodel.templates import build, covenant_risk, history_maker
+from pfmodel.templates import build, covenant_risk
 from pfmodel.templates.kit.cover import MERCHANT_TERMS
+from pfmodel.templates.kit.imported import interval_history, monthly_history
 from pfmodel.templates.merchant import results
 from pfmodel.workbook.recalc import recalculate
 from tests.templates.shipped import recalculated, rows, stored, template
@@ -40,6 +43,50 @@ def intervals(days, minutes=60):
     wind, noise = np.random.default_rng(5).random((2, len(times))).round(3)
     price = 130 - 150 * wind + 400 * noise**9
     return pd.DataFrame({"interval_start": times, "price": price, "capacity_factor": wind})
+
+
+def half_hours(table, folder):
+    table.to_csv(folder / "own.csv", index=False)
+    return interval_history([folder / "own.csv"], {})
+
+
+def said_to_be_synthetic(data):
+    """The texts with that word, in the cells and page headers of the sheets that are shown."""
+    book = openpyxl.load_workbook(io.BytesIO(data), data_only=True)
+    sheets = [sheet for sheet in book if sheet.sheet_state == "visible"]
+    texts = [str(value) for sheet in sheets for row in sheet.values for value in row]
+    texts += [str(each) for sheet in sheets for each in (sheet.oddHeader, sheet.oddFooter)]
+    return {text for text in texts if "synthetic" in text.lower()}
+
+
+@pytest.mark.slow
+def test_covenant_risk_on_a_file_of_months_shows_both_prices_and_uses_either(tmp_path):
+    months = pd.period_range("2020-01", periods=24, freq="M")
+    table = pd.DataFrame({"month": months, "capacity_factor": 0.3, "capture_price": [30, 50] * 12})
+    table.to_csv(tmp_path / "months.csv", index=False)
+    values = covenant_risk.PROJECT | FEW_DRAWS | {"merchant_price": 70}
+    data = build("covenant-risk", values, history=monthly_history([tmp_path / "months.csv"], {}))
+    assert said_to_be_synthetic(data) == set()
+    for changes, used, said in (
+        ({}, 70, "WARNING: the merchant price is 75% above"),
+        ({"merchant_price": 36}, 36, "The merchant price is 10% below"),
+        ({"merchant_price_from": "history"}, 40, "The test runs at the history's price"),
+    ):
+        report = recalculated(data, **changes)
+        names = report.names
+        assert (names["out_merchant_price_used"], names["out_history_price"]) == approx((used, 40))
+        shown = {at.sheet for at, value in report.cells.items() if str(value).startswith(said)}
+        assert shown >= set(covenant_risk.PAGES)
+
+
+@pytest.mark.slow
+def test_covenant_risk_is_not_called_synthetic_after_a_paste(tmp_path):
+    paste = {f"History!{column}{row}": 0.4 for column in "BC" for row in range(8, 128)}
+    (book := tmp_path / "book.xlsx").write_bytes(
+        build("covenant-risk", covenant_risk.PROJECT | FEW_DRAWS)
+    )
+    assert recalculate(book, book, paste).ok
+    assert said_to_be_synthetic(book.read_bytes()) == set()
 
 
 def test_covenant_risk_shows_each_report():
@@ -119,23 +166,25 @@ def test_merchant_is_stale_and_still_synthetic_after_a_change(change, tmp_path, 
 
 
 @pytest.mark.slow
-def test_merchant_on_ones_own_history_equals_the_study():
-    trace, inputs = pfmodel.read_trace(intervals(366)), SIMSHAUSER_2020 | FEW_YEARS
-    history = history_maker("merchant")(trace, ["own.csv"])
+def test_merchant_on_ones_own_history_equals_the_study(tmp_path):
+    inputs = SIMSHAUSER_2020 | FEW_YEARS | {"mean_price": (50, 90), "cap_payout": (2, 9)}
+    trace, history = pfmodel.read_trace(intervals(366)), half_hours(intervals(366), tmp_path)
     data = build("merchant", inputs, no_udf=True, history=history)
     _, names = stored(data)
+    # All that is left is the name of an input.
+    assert said_to_be_synthetic(data) == {"synthetic_years"}
     assert (names["check_up_to_date"], names["out_history"]) == (True, "The history is your own.")
     study = pfmodel.merchant_study(inputs, trace)
     assert names["out_portfolio_value"] == approx(study.values.portfolio.value_mean)
 
 
-def test_half_hours_are_averaged_and_a_gap_is_not_filled():
+def test_half_hours_are_averaged_and_a_gap_is_not_filled(tmp_path):
     table = intervals(367, minutes=15).drop(index=3)
-    found = history_maker("merchant")(pfmodel.read_trace(table), []).table
+    found = half_hours(table, tmp_path).table
     assert (found.interval_start[:3] * 48 % 48).tolist() == approx([0, 2, 3])
     assert found.price[:2].tolist() == approx([table.price[:2].mean(), table.price[3:5].mean()])
     with pytest.raises(InputError, match="longest run is 30"):
-        history_maker("merchant")(pfmodel.read_trace(intervals(30)), [])
+        half_hours(intervals(30), tmp_path)
 
 
 @pytest.mark.parametrize(
@@ -160,7 +209,7 @@ def test_a_failure_leaves_no_number_and_every_page_says_why(name, settings, caus
         ("project --history short.csv", "takes no history. Only covenant-risk and merchant"),
         ("covenant-risk --history short.csv", "at least 12 months"),
         ("merchant --history mw.csv", "Set --capacity-mw"),
-        ("merchant short.csv", "Put --history before"),
+        ("merchant short.csv", "--history before"),
         ("merchant --region SA1", "need --history"),
     ],
 )

@@ -99,7 +99,11 @@ def _own_years(months: Flows) -> list[slice]:
 
 
 class History:
-    """`output` and `spot` are each month's energy and merchant revenue, against the plan."""
+    """`output` and `spot` are each month's energy and merchant revenue, against the plan.
+
+    `price` is the capture price of all the months, before any curtailment. A plan at that price
+    meets the history's own prices, if they deviate across years.
+    """
 
     def __init__(self, history: Any, settings: Mapping[str, Any]) -> None:
         curtails = settings["curtail_negative_prices"] == "yes"
@@ -129,6 +133,7 @@ class History:
                 f"The history's year that holds {_label(months[values.argmin()])} earns nothing, "
                 "so its prices cannot be taken as deviations."
             )
+        self.price = float(np.average(price, weights=factor * weight))
         mean = np.average(factor, weights=weight)
         points = settings["output_deviation"] == "points"
         self.output = 1 + factor - mean if points else factor / mean

@@ -29,7 +29,10 @@ MOST_GEARING = 0.99
 HALVINGS = 14
 
 
-def _table(stress: Stress, columns: dict[str, Any]) -> pd.DataFrame:
+def _table(stress: Stress, columns: dict[str, Any], years: slice) -> pd.DataFrame:
+    """`years` are the operating years that the report is about."""
+    prices = {"merchant_price": stress.merchant_price(years), "history_price": stress.history.price}
+    columns = columns | prices
     covers = len(stress.cover)
     whole = {name: np.broadcast_to(values, covers) for name, values in columns.items()}
     # Each level of cover has its own debt, which no draw changes.
@@ -103,7 +106,7 @@ def covenant_risk(
         "worst_year": by_year.argmax(axis=0) + stress.tested(plan).start + 1,
         "worst_year_lockup_rate": by_year.max(axis=0),
     }
-    return _table(stress, columns)
+    return _table(stress, columns, stress.tested(plan))
 
 
 def gearing_frontier(
@@ -146,7 +149,7 @@ def gearing_frontier(
         "equity_irr": plan.equity_irr,
         "senior_debt": plan.senior_debt,
     }
-    return _table(stress, columns)
+    return _table(stress, columns, stress.tested(plan))
 
 
 def severe_cases(
@@ -171,7 +174,7 @@ def severe_cases(
             f"{name}_equity_cash": _mean(years.to_equity - penalty),
         }
     planned = _planned(stress, plan, plan.ledger.cash_to_equity).mean(axis=0)
-    return _table(stress, {"planned_equity_cash": planned, **columns})
+    return _table(stress, {"planned_equity_cash": planned, **columns}, stress.tested(plan))
 
 
 def whole_life(
@@ -207,4 +210,4 @@ def whole_life(
         **_rate("lockup", locked[None] > 0),
         **_rate("default", defaulted[None]),
     }
-    return _table(stress, columns)
+    return _table(stress, columns, slice(None))

@@ -23,6 +23,9 @@ SETTINGS = Schema({
                "no", "yes"),
         choice("weighting", "Terms are blended by", "Between the project's and the merchant terms.",
                "volume", "revenue"),
+        choice("merchant_price_from", "Merchant price is from",
+               "project: its merchant_price, or the merchant entry cost. history: its capture "
+               "price, as year-1 money.", "project", "history"),
     ],
     "Tests": [
         years("test_year", "Year tested", "One year alone. The years before it are drawn too.",

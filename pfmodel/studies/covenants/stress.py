@@ -16,14 +16,17 @@ from pfmodel.finance.inputs.cases import is_actual
 from pfmodel.finance.inputs.loans import Rank
 from pfmodel.finance.inputs.project import Project
 from pfmodel.finance.plant.operations import Operations
+from pfmodel.finance.plant.shorthand import MERCHANT
 from pfmodel.finance.results.checks import checked_model, checked_project
 from pfmodel.finance.results.model import Model
+from pfmodel.finance.solve import read_inputs
 from pfmodel.studies.cases import Inputs
 from pfmodel.studies.covenants.history import MONTHS, History
 from pfmodel.studies.covenants.settings import SETTINGS
 from pfmodel.studies.revenue_mix import Mix, cover_levels
-from pfmodel.values.arrays import Flags, Flows, movement, ratio, trailing
+from pfmodel.values.arrays import Flags, Flows, added, movement, ratio, trailing
 from pfmodel.values.findings import Findings
+from pfmodel.values.schema import varies
 
 QUARTERS = 4.0
 DEFAULT_RATIO = 1.5
@@ -56,6 +59,13 @@ class Stress:
         self.history, self.cover = History(history, self.settings), cover_levels(cover)
         if len(self.cover) > MAX_COVERS:
             raise InputError(f"A stress test takes at most {MAX_COVERS} levels of cover.")
+        if self.settings["merchant_price_from"] == "history":
+            if "merchant_price" in read_inputs(merchant_terms):
+                raise InputError(
+                    "merchant_price_from is history, so take merchant_price out of the merchant "
+                    "terms."
+                )
+            inputs = read_inputs(inputs) | {"merchant_price": self.history.price}
         mix = Mix(inputs, merchant_terms, self.settings["weighting"])
         for name in sorted(filter(is_actual, mix.base)):
             raise InputError(f"Leave {name} blank: the stress test draws the actual case.", name)
@@ -80,6 +90,22 @@ class Stress:
         if self.settings[name] is None:
             raise InputError(f"The setting {name} is needed for this study.")
         return self.settings[name]
+
+    def merchant_price(self, years: slice) -> Flows | float:
+        """In year-1 money. For a curve, the level price that earns as much in those `years`."""
+        price = self.values["merchant_price"]
+        if not varies(price):
+            return price
+
+        def earned(price: object) -> Flows:
+            values = self.values | {"merchant_price": price, "ppa_cover": 0 * self.cover}
+            case = Operations(Project(values, len(self.cover)))
+            spot = added(
+                flows for line, flows in case.lines(0.0).items() if line.heading == MERCHANT
+            )
+            return case.timeline.yearly(spot + case.timeline.zero)[years].sum(axis=0)
+
+        return ratio(earned(price), earned(1.0))
 
     def plan(self, **changes: Any) -> Model:
         """The financing of every level of cover, as one batch. A change to None drops an input."""

@@ -21,6 +21,7 @@ CHOICES: dict[str, Typed] = {
     "price_deviation": "across_years",
     "curtail_negative_prices": "no",
     "weighting": "volume",
+    "merchant_price_from": "project",
     "material_default": "reserves",
     "default_cost": 0.1,
     "max_breach_rate": 0.05,
@@ -39,18 +40,22 @@ GUIDE = {
          "no PPA just earns its own hurdle."),
         ("2. Settings", "The terms with no PPA, the cover for the headlines, and the test. More "
          "draws cut the sampling error, and take longer at each change."),
-        ("3. History", "Your months of output and price. Each result sheet says whether any of the "
-         "synthetic ones are still in use. To fill it from files, use pfmodel new covenant-risk "
-         "--history FILE."),
+        ("3. History", "Your months of output and price. Each result sheet warns if any of the "
+         "built-in example is still in use. To fill it from files of months or of intervals, use "
+         "pfmodel new covenant-risk --history FILE."),
         ("4. Results", "Risk has the spread of DSCR, the lock-up and default rates and their cost. "
          "Frontier has the most debt at your breach rate. Severe has lasting curtailment, low "
          "prices, and both. Whole life has the spread of equity IRR."),
     ],
     "Method": [
         ("Drawn years", "After Gohdes (2025). Each month comes, with its output and price, from "
-         "that month of a random year. Only the history's deviations are used: the levels are your "
+         "that month of a random year. The history gives the deviations, and the levels are your "
          "project's. Every year of the loan is tested, unless you name one. Months are "
          "independent, so a long slump needs the severe cases."),
+        ("Merchant price", "Risk shows the price that the test runs at beside the history's "
+         "capture price. Both are weighted by output, before any curtailment at negative prices. "
+         "The history's is not indexed, so restate old prices in year-1 money. To run at it, set "
+         "merchant_price_from to history."),
         ("Timeline", "A yearly project's debt is sized afresh on quarters. Debt service is flat "
          "within a year unless there is seasonal_output, so an ordinary weak season counts against "
          "a quarterly test."),

@@ -20,8 +20,8 @@ _HOW = (
     "Clear the months, then type or paste your own: unbroken runs of at least twelve. Columns are "
     "found by their headings, so paste the table of pfmodel market, or of Import market data, with "
     "its headings at A7. negative_output_share and positive_capture_price are needed only to "
-    "curtail at negative prices. Synthetic figures are amber. To print more months than it came "
-    "with, extend the print area."
+    "curtail at negative prices. Any figures left from the built-in example are amber. To print "
+    "more months than it came with, extend the print area."
 )
 _TOO_LONG = "History has cells below its yellow rows, which are not read. Insert rows to make room."
 
@@ -70,15 +70,13 @@ def _months(sheet: Sheet, table: pd.DataFrame, room: int) -> None:
 def _label(study: Study, invented: pd.DataFrame) -> None:
     """A short paste leaves synthetic months behind it. Their ten decimals give them away."""
     workings, months = study.workings, len(invented)
-    row = workings.texts(
-        "Synthetic figures", invented[list(MONTHLY)].to_numpy().ravel("F").tolist()
-    )
+    row = workings.texts("Example figures", invented[list(MONTHLY)].to_numpy().ravel("F").tolist())
     workings.sheet.define("synthetic_figures", row)
     # The last two columns count only where they are read.
     used = workings.value("Columns read", 'IF(TRIM(curtail_negative_prices)="yes",4,2)')
     figures = f"INDEX(synthetic_figures,1,1):INDEX(synthetic_figures,1,{used}*{months})"
     found = workings.value(
-        "Synthetic figures in use", f"SUMPRODUCT(--ISNUMBER(MATCH(history,{figures},0)))"
+        "Example figures in use", f"SUMPRODUCT(--ISNUMBER(MATCH(history,{figures},0)))"
     )
     words = (
         f'IF({found}=0,"The history is your own.",IF({found}={used}*(COUNTA(INDEX(history,0,1))-1),'
@@ -87,4 +85,4 @@ def _label(study: Study, invented: pd.DataFrame) -> None:
         'amber on the History sheet."))'
     )
     workings.sheet.define("out_history", workings.value("History", words))
-    workings.sheet.define("history_is_synthetic", workings.value("Synthetic", f"{found}>0"))
+    workings.sheet.define("history_is_synthetic", workings.value("Example in use", f"{found}>0"))

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from pfmodel.finance.outputs import RATE, TIMES
+from pfmodel.finance.outputs import PRICE, RATE, TIMES
 from pfmodel.studies.covenants.reports import PERCENTILES
 from pfmodel.templates.kit import charts
 from pfmodel.templates.kit.blocks import Figure
@@ -16,6 +16,8 @@ LEVELS = tuple(tenths / 10 for tenths in range(11))
 # Each report's first row is for the chosen cover.
 _ROWS = range(2, 2 + len(LEVELS))
 _CASES = {"curtailed": "Curtailed", "depressed": "Low prices", "both": "Both"}
+# The share of the history's price by which the two may differ without a warning.
+FAR_APART = 0.2
 
 
 class _Report:
@@ -36,9 +38,37 @@ class _Report:
         if self.page.sheet.name != PAGES[0]:
             shown.insert(0, Figure("", "Chosen PPA cover", RATE, self.spill.at(1, "ppa_cover")))
         self.page.headlines(*shown)
+        if self.page.sheet.name == PAGES[0]:
+            self._prices()
+        self.page.notice("out_price_notice", "prices_far_apart")
         why = f'IF({self._faults}="",{self.spill.why},{self._faults})'
         fault = self._workings.value(f"{self.page.sheet.name}: fault", why)
         self.page.status(fault, f'"{note} Debt is sized at each level of cover, and then held."')
+
+    def _prices(self) -> None:
+        """The merchant price beside the history's, and the line on them that each page shows."""
+        used, past = (
+            self._workings.value(key, self.spill.at(1, key))
+            for key in ("merchant_price", "history_price")
+        )
+        self.page.headlines(
+            Figure("merchant_price_used", "Merchant price in this test, per MWh", PRICE, used),
+            Figure("history_price", "Capture price in the history, per MWh", PRICE, past),
+        )
+        far = self._workings.value("Far apart", f"IFERROR(ABS({used}/{past}-1)>{FAR_APART},FALSE)")
+        gap = f'TEXT(ABS({used}/{past}-1),"0%")&IF({used}>{past}," above"," below")'
+        words = (
+            'IF(LOWER(TRIM(merchant_price_from))="history",'
+            "\"The test runs at the history's price, as year-1 money. The project's merchant_price "
+            'is not used.",'
+            f'IF({far},"WARNING: the","The")&" merchant price is "&{gap}&" the history\'s, which '
+            'is not indexed. To use that, set merchant_price_from to history.")'
+        )
+        notice = self._workings.value(
+            "Prices", f'IFERROR({words},"The prices cannot be compared.")'
+        )
+        self._workings.sheet.define("prices_far_apart", far)
+        self._workings.sheet.define("out_price_notice", notice)
 
     def table(self, title: str, *columns: Column) -> None:
         first = Column("ppa_cover", "PPA cover", "level")
