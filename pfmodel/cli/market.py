@@ -1,4 +1,4 @@
-"""The command that turns market data into monthly statistics."""
+"""The command that turns market data into monthly statistics, or prints a price curve."""
 
 import csv
 import math
@@ -12,6 +12,11 @@ import click
 from pfmodel.cli.common import FILE, aligned
 from pfmodel.errors import InputError
 from pfmodel.market.options import HELP, STRIKE, is_share
+
+_REAL = (
+    "A series is in the money of the day, so give this one merchant_escalation and a "
+    "price_base_date. `pfmodel new project --traces` indexes it for you."
+)
 
 
 def _flag(name: str) -> str:
@@ -72,21 +77,36 @@ def market(files: tuple[Path, ...], as_csv: bool, strike: float, **options: Any)
     """Print monthly statistics of price and output from market data.
 
     Reads the files of market operators and yield tools, and any CSV or .xlsx with a time column,
-    zipped or not. Gaps and assumptions are reported on standard error.
+    zipped or not. Gaps and assumptions are reported on standard error. A price curve by year,
+    quarter or month is printed as the series that it makes.
     """
+    import pandas as pd
+
+    from pfmodel.market.curves import read_market
     from pfmodel.market.monthly import monthly_statistics
-    from pfmodel.market.reader import read_trace
 
     try:
-        trace = read_trace(files, **options)
+        trace, curve = read_market(files, options)
     except InputError as error:
         raise InputError(with_flags(str(error))) from None
-    table = monthly_statistics(trace, strike)
+    if trace is not None and curve is not None:
+        raise InputError("One of the files is a price curve. Give it alone to print it.")
+    if trace is not None:
+        table, notes = monthly_statistics(trace, strike), trace.remarks()
+    elif curve is not None:
+        keys, notes = list(map(str, curve.prices)), list(curve.notes)
+        period = "year" if keys[0].isdigit() else "period_end"
+        price = "real_merchant_price" if curve.real else "merchant_price"
+        if curve.base:
+            price = f"merchant_price (real {curve.base:%b %Y})"
+        table = pd.DataFrame({period: keys, price: curve.prices.values()})
+        if curve.real:
+            notes.append(_REAL)
     rows = [list(table.columns)]
     rows += [[_shown(name, row[name], as_csv) for name in row] for row in table.to_dict("records")]
     if as_csv:
         csv.writer(sys.stdout, lineterminator="\n").writerows(rows)
     else:
         click.echo(aligned(rows))
-    for line in trace.remarks():
+    for line in notes:
         click.echo(with_flags(line), err=True)

@@ -88,10 +88,15 @@ def test_a_file_that_needs_a_filter_says_which():
     assert '"Production Type" is Solar, Wind Onshore. Set --where' in done.output
 
 
-def test_a_curve_is_sent_to_the_project():
+def test_the_curve():
+    (case,) = (each for each in CASES if each["file"] == CURVE)
     done = market(FOLDER / CURVE)
-    assert done.exit_code == 2
-    assert "merchant_price" in done.output
+    headings, *rows = csv.reader(io.StringIO(done.stdout))
+    assert (done.exit_code, headings) == (0, ["year", "real_merchant_price"])
+    assert {year: float(price) for year, price in rows} == case["expected"][
+        "merchant_price_by_year"
+    ]
+    assert "merchant_escalation" in done.stderr
 
 
 @pytest.mark.parametrize("file", ["stamp_farm.csv", "*farm*", FOLDER / "stamp_farm.csv"])

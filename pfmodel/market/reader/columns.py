@@ -67,7 +67,7 @@ def _quantity(heading: str) -> str | None:
     return "output" if only_a_unit or found & (FACTOR - {"%"}) else None
 
 
-def _named(headings: list[str], typed: str) -> list[int]:
+def named(headings: list[str], typed: str) -> list[int]:
     for forms in (headings, [re.sub(r" \([^()]*\)$", "", each) for each in headings]):
         if exact := [at for at, each in enumerate(forms) if name_key(each) == name_key(typed)]:
             return exact
@@ -75,7 +75,7 @@ def _named(headings: list[str], typed: str) -> list[int]:
 
 
 def is_time_heading(heading: str, options: Options) -> bool:
-    if options.time_column and _named([heading], options.time_column):
+    if options.time_column and named([heading], options.time_column):
         return True
     found = words(heading)
     return bool(found & _TIME) and not found & {"mw", "mwh"} and _quantity(heading) is None
@@ -90,7 +90,7 @@ def edge_of(heading: str) -> str | None:
 
 def holds_quantity(headings: list[str], options: Options) -> bool:
     typed = [getattr(options, f"{name}_column") for name in QUANTITIES]
-    return any(map(_quantity, headings)) or any(_named(headings, each) for each in typed if each)
+    return any(map(_quantity, headings)) or any(named(headings, each) for each in typed if each)
 
 
 def is_label(heading: str) -> bool:
@@ -143,9 +143,9 @@ class Chooser:
         self._meet(table, "region", [name for name in regions.values() if name])
         if (wanted := self.options.region) is None:
             return found
-        named = [at for at in found if words(wanted) <= words(table.headings[at])]
+        worded = [at for at in found if words(wanted) <= words(table.headings[at])]
         own = [at for at in found if _region_key(regions[at] or wanted) == _region_key(wanted)]
-        return named or own
+        return worded or own
 
     def columns(self, table: Table) -> dict[str, int]:
         headings = table.headings
@@ -156,7 +156,7 @@ class Chooser:
         for name in sorted(QUANTITIES, key=lambda name: typed[name] is None):
             likely = [at for at, each in enumerate(headings) if _quantity(each) == name]
             usual = declared[name] or [at for at in likely if at not in taken]
-            found = _named(headings, typed[name]) if typed[name] else usual
+            found = named(headings, typed[name]) if typed[name] else usual
             found = [at for at in found if at in usual] or found
             found = self._in_region(table, [at for at in found if at not in chosen.values()])
             if name == "price" and len(found) > 1:  # ENTSO-E adds an empty intraday column.
@@ -248,7 +248,7 @@ def capacity_column(table: Table, output: int) -> int | None:
 
 
 def named_times(table: Table, options: Options) -> list[int]:
-    return _named(table.headings, options.time_column) if options.time_column else []
+    return named(table.headings, options.time_column) if options.time_column else []
 
 
 def time_columns(table: Table, options: Options) -> list[int]:

@@ -7,7 +7,7 @@ import io
 import os
 import warnings
 import zipfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -91,10 +91,15 @@ def _written(cell: Any) -> Any:
 
 
 class Opener:
-    """Opens the sources of one trace, within the limits for all of them together."""
+    """Opens the sources of one trace, within the limits for all of them together.
 
-    def __init__(self, options: Options) -> None:
-        self.options, self.size, self.files = options, 0, 0
+    `find` gives the tables in a piece of text.
+    """
+
+    def __init__(
+        self, options: Options, find: Callable[..., Iterator[Table]] = text_tables
+    ) -> None:
+        self.options, self.size, self.files, self._find = options, 0, 0, find
 
     def tables(self, source: Any) -> Iterator[Table]:
         if isinstance(source, pd.DataFrame):
@@ -148,7 +153,7 @@ class Opener:
         elif data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
             yield from self._archive(data, label, depth)
         else:
-            yield from text_tables(_utf8(data, label), label, self.options)
+            yield from self._find(_utf8(data, label), label, self.options)
 
     def _archive(self, data: bytes, label: str, depth: int) -> Iterator[Table]:
         with _unpacking(label):
@@ -203,7 +208,7 @@ class Opener:
         writer = csv.writer(text, delimiter="\t", lineterminator="\n")
         writer.writerows([*map(_written, row), *[None] * (width - len(row))] for row in rows)
         data = text.getvalue().encode(errors="replace")
-        yield from text_tables(data, source.label, self.options, source.first_row, "row")
+        yield from self._find(data, source.label, self.options, source.first_row, "row")
 
 
 def _any_of(parts: Iterable[Iterator[Table]]) -> Iterator[Table]:
