@@ -13,11 +13,11 @@ import pandas as pd
 
 from pfmodel.errors import InputError
 from pfmodel.market.options import Options, read_options
-from pfmodel.market.reader.delimited import NoTableError
+from pfmodel.market.reader.delimited import NoTableError, text_tables
 from pfmodel.market.reader.filters import Filters
 from pfmodel.market.reader.gathering import _own_options
 from pfmodel.market.reader.numbers import read_numbers
-from pfmodel.market.reader.sources import Opener, Rows, _utf8
+from pfmodel.market.reader.sources import Opener
 from pfmodel.market.reader.table import Table as Found
 from pfmodel.market.reader.titles import recognise
 from pfmodel.system.tables import NAME, Table, is_missing
@@ -26,7 +26,6 @@ from pfmodel.values.parsing import name_key, suggestion
 from pfmodel.values.schema import Schema
 
 _TITLE_ROWS, _TOP_BYTES = 30, 2**15
-_PACKED = (b"\xd0\xcf\x11\xe0", b"\x1f\x8b", b"PK\x03\x04", b"PK\x05\x06")
 
 
 @dataclass
@@ -51,7 +50,7 @@ def open_files(
 ) -> Opened:
     """`options` are those of `read_trace`. The table named `free` has columns of its own."""
     common = Options(**read_options(each for each in options.items() if each[0] != "for_files"))
-    opener, opened, filters = _Opener(common, declared, free), Opened(), Filters()
+    opener, opened, filters = Opener(common, _Finder(declared, free)), Opened(), Filters()
     for file, own in zip(
         files, _own_options([*files], options.get("for_files") or {}), strict=True
     ):
@@ -88,43 +87,32 @@ def _first_headings(table: Table) -> str:
     return ", ".join(each.name for each in table.columns[:4]) + "…" * (len(table.columns) > 4)
 
 
-class _Opener(Opener):
+class _Finder:
     """Finds the declared tables too, which have no column of times."""
 
-    def __init__(self, options: Options, declared: Sequence[Table], free: str) -> None:
-        super().__init__(options)
+    def __init__(self, declared: Sequence[Table], free: str) -> None:
         self._free = free
         self._kinds = [(each, Schema({each.name: each.columns})) for each in declared]
 
-    def _unpack(self, data: bytes, label: str, depth: int) -> Iterator[Found]:
-        if not data.startswith(_PACKED):
-            text = _utf8(data, label)
-            top = text[:_TOP_BYTES].decode(errors="ignore")
-            headed = {each: self._headed(_cells(top, each, label)) for each in ",;\t|"}
-            if found := {each: at for each, at in headed.items() if at}:
-                separator = max(found, key=lambda each: found[each][0])
-                rows = _cells(text.decode(), separator, label)
-                table = _table(rows, label, "line", *found[separator][1:])
-                # Where commas part the cells, a point can only be the decimal mark.
-                table.decimal = self.options.decimal or ("." if separator == "," else None)
-                yield table
-                return
-        yield from super()._unpack(data, label, depth)
+    def __call__(
+        self, data: bytes, label: str, options: Options, first_line: int = 1, word: str = "line"
+    ) -> Iterator[Found]:
+        top = data[:_TOP_BYTES].decode(errors="ignore")
+        headed = {each: self._headed(_cells(top, each, label)) for each in ",;\t|"}
+        if not (found := {each: at for each, at in headed.items() if at}):
+            yield from text_tables(data, label, options, first_line, word)
+            return
+        separator = max(found, key=lambda each: found[each][0])
+        table = _table(_cells(data.decode(), separator, label), label, word, *found[separator][1:])
+        # Where commas part the cells, a point can only be the decimal mark.
+        table.decimal = options.decimal or ("." if separator == "," else None)
+        yield table
 
-    def _rows(self, source: Rows) -> Iterator[Found]:
-        rows = list(source.rows)
-        if found := self._headed(rows):
-            table = _table(rows, source.label, "row", *found[1:])
-            table.decimal = self.options.decimal
-            yield table
-        else:
-            yield from super()._rows(replace(source, rows=rows))
-
-    def _headed(self, rows: Sequence[Sequence[Any]]) -> tuple[int, int, Table] | None:
+    def _headed(self, rows: Sequence[Sequence[str]]) -> tuple[int, int, Table] | None:
         """How many headings are known in the row that has most, its position, and their table."""
         best = None
         for at, row in enumerate(rows[:_TITLE_ROWS]):
-            texts = [cell.strip() for cell in row if isinstance(cell, str) and cell.strip()]
+            texts = [cell.strip() for cell in row if cell.strip()]
             for table, schema in self._kinds:
                 known = {found.name for text in texts if (found := schema.named(text))}
                 enough = len(known) > 1 or len(table.columns) == 1 == len(texts)
@@ -143,7 +131,7 @@ def _cells(text: str, separator: str, label: str) -> list[list[str]]:
 
 
 def _table(
-    rows: Sequence[Sequence[Any]], label: str, word: str, top: int, kind: Table
+    rows: Sequence[Sequence[str]], label: str, word: str, top: int, kind: Table
 ) -> _Declared:
     cells = pd.DataFrame(list(zip_longest(*rows[top:])), dtype=object).T
     cells = cells.mask(cells.map(is_missing), None).dropna(how="all", axis=1).dropna(how="all")
