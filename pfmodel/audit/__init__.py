@@ -10,12 +10,12 @@ from pfmodel.audit.build import lay_out
 from pfmodel.audit.formulas import area, patterns
 from pfmodel.audit.inputs_sheet import write_inputs
 from pfmodel.audit.sheets import write_page
-from pfmodel.audit.source import SeveralProjectsError, find_project
 from pfmodel.finance.outputs import LINES
 from pfmodel.finance.solve import LOAN_PARTS, read_inputs
 from pfmodel.templates.kit.book import Book
 from pfmodel.workbook.notice import NOTHING
 from pfmodel.workbook.recalc import Report, recalculate_bytes
+from pfmodel.workbook.source import SeveralProjectsError, find_project
 
 __all__ = ["SeveralProjectsError", "audit", "find_project", "uncalculated"]
 

@@ -1,18 +1,24 @@
 """The one table of templates. It imports no writer until that is used, so reading it is instant."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
-from importlib import import_module
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from pkgutil import resolve_name
+from typing import TYPE_CHECKING, Any
 
 from pfmodel.errors import FileError
 from pfmodel.templates.kit.order import Order
 
 if TYPE_CHECKING:
-    from pfmodel.market.trace import Trace
     from pfmodel.templates.kit.imported import Imported
+    from pfmodel.values.schema import Schema
+    from pfmodel.workbook.recalc import Report
 
-__all__ = ["TEMPLATES", "Template", "build", "history_maker"]
+__all__ = ["TEMPLATES", "Template", "build"]
+
+# The hidden name that lists the studies in a project's workbook.
+STUDIES = "pfmodel_studies"
+_DEAL = "finance.inputs:INPUTS"
 
 
 @dataclass(frozen=True)
@@ -22,35 +28,73 @@ class Template:
     description: str
     # Worksheet functions too slow to be live. Formulas that call them are always stored.
     long_jobs: tuple[str, ...] = ()
-    # The function in `kit.imported` that turns market data into its history.
-    history: str | None = None
+    # Which files it takes, "traces" or "history", and the function in this package that reads them.
+    takes: str = ""
+    files: str = ""
+    inputs: str = _DEAL
+    # Inputs that a deal may lack and it cannot do without, with illustrative values.
+    needs: Mapping[str, float] = field(default_factory=dict)
+    # The groups of a deal's inputs that it leaves behind, as it has plants of its own.
+    passes_over: tuple[str, ...] = ()
+
+    @property
+    def deal(self) -> bool:
+        """Whether its inputs are a project's."""
+        return self.inputs == _DEAL
+
+    def reader(self) -> "Callable[[Sequence[Path], Mapping[str, Any]], Imported]":
+        return resolve_name(f"{__name__}.{self.files}")
 
 
 TEMPLATES = {
-    "project": Template("One project: PPA price, debt, cover and returns."),
+    "project": Template(
+        "One project: PPA price, debt, cover and returns.",
+        takes="traces",
+        files="project.traces:imported",
+    ),
     "revenue-quality": Template("Entry cost and WACC by counterparty and level of cover."),
     "semi-merchant": Template("A partly contracted plant: least cover and the frontier."),
     "shocks": Template("Shocks after close: cash, lock-up and write-down."),
-    "entry-cost": Template("Entry cost and cap price by technology."),
+    "entry-cost": Template(
+        "Entry cost and cap price by technology.",
+        passes_over=("Plant", "Costs", "Revenue", "Fuel and carbon", "Storage"),
+    ),
     "sensitivity": Template("Tornado, break-even and Monte Carlo."),
     "covenant-risk": Template(
         "Lock-up and default risk by cover, from monthly history.",
-        history="months",
+        takes="history",
+        files="kit.imported:monthly_history",
+        needs={"lockup_dscr": 1.15},
     ),
     "merchant": Template(
         "Value a merchant gas turbine, a wind farm and the two together.",
         ("PF_MERCHANT",),
-        history="half_hours",
+        takes="history",
+        files="kit.imported:interval_history",
+        inputs="studies.merchant.inputs:VALUATION",
     ),
     "expansion": Template(
         "Least-cost build and prices of an electricity market.",
         ("PF_EXPANSION",),
+        takes="traces",
+        files="expansion.files:imported",
+        inputs="system.electricity.inputs:SETTINGS",
     ),
-    "gas": Template("Flows and prices on a gas network.", ("PF_GAS",)),
+    "gas": Template(
+        "Flows and prices on a gas network.",
+        ("PF_GAS",),
+        inputs="system.gas.inputs:SETTINGS",
+    ),
 }
+# The studies that can share a project's workbook.
+SHARING = [
+    name
+    for name, each in TEMPLATES.items()
+    if each.deal and not each.passes_over and name != "project"
+]
 
 
-def _template(name: str) -> Template:
+def template_named(name: str) -> Template:
     from pfmodel.values.parsing import suggestion
 
     if name not in TEMPLATES:
@@ -61,12 +105,12 @@ def _template(name: str) -> Template:
     return TEMPLATES[name]
 
 
-def history_maker(name: str) -> "Callable[[Trace, Sequence[str]], Imported]":
-    """What turns a trace, and the names of its files, into the `history` of a template."""
-    if (maker := _template(name).history) is None:
-        takers = " and ".join(key for key, each in TEMPLATES.items() if each.history)
-        raise FileError(f"The {name} template takes no history. Only {takers} do.")
-    return getattr(import_module(f"{__name__}.kit.imported"), maker)
+def schema_of(name: str) -> "Schema":
+    return resolve_name(f"pfmodel.{TEMPLATES[name].inputs}")
+
+
+def writer(name: str) -> Callable[[Order], bytes]:
+    return resolve_name(f"{__name__}.{name.replace('-', '_')}:write")
 
 
 def build(
@@ -83,16 +127,21 @@ def build(
     `values` replace the typical inputs entirely, and `about` tells the guide where they are from.
     A value that is refused raises InputError; inputs with no solution give error values in cells.
     With `no_udf`, every call is stored, so that Excel needs none of our functions.
-    `history` comes from the template's `history_maker`.
+    `history` comes from the template's `reader`.
     """
+    return written(Order(name, values, title, about, history=history), no_udf)[0]
+
+
+def written(order: Order, no_udf: bool) -> tuple[bytes, "Report"]:
     from pfmodel.workbook.recalc import recalculate_bytes
     from pfmodel.workbook.stored_calls import store
     from pfmodel.xlsx.book import Book
     from pfmodel.xlsx.package import Package
 
-    long_jobs = _template(name).long_jobs
-    order = Order(name, values, title, about, no_udf or bool(long_jobs), history)
-    data = import_module(f"{__name__}.{name.replace('-', '_')}").write(order)
-    if order.stored:
-        return store(Book(Package(data)), long_jobs, everything=no_udf).data
-    return recalculate_bytes(data)[0]
+    long_jobs = template_named(order.template).long_jobs
+    order = replace(order, stored=no_udf or bool(long_jobs))
+    data = writer(order.template)(order)
+    if not order.stored:
+        return recalculate_bytes(data)
+    solution = store(Book(Package(data)), long_jobs, everything=no_udf)
+    return solution.data, solution.report

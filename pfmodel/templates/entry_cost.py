@@ -54,7 +54,7 @@ def write(order: Order) -> bytes:
     shared = published.ILLUSTRATIVE_ECONOMY
     study = Study(order, ["Results"], shared)
     study.form.heading("Choice of financing")
-    study.form.setting(FINANCING, "project")
+    study.form.setting(FINANCING, "own" if order.fitted else "project")
     plants = _technologies(study.form)
     names, chosen = _financings(study)
     spill = study.spill("PF_ENTRY_COSTS", f"inputs,technologies,{names},{chosen}", plants)
@@ -154,7 +154,8 @@ def _financings(study: Study) -> tuple[str, str]:
         "loans'. A blank cell takes the value on Inputs.",
     )
     sources = {name: INPUTS[name].label for terms in FINANCINGS.values() for name in terms}
-    top, rows = _side_by_side(form, "financings", FINANCINGS, sources), len(sources) + SPARE_ROWS
+    top = _side_by_side(form, "financings", FINANCINGS, sources)
+    rows = form.row - top
     project, corporate = (sheet.area(top, column, rows) for column in (1, 2))
     chosen = (
         f'IF(OR(financing="",financing="project"),IF({project}="","",{project}),'

@@ -41,15 +41,22 @@ def write(order: Order) -> bytes:
         "the project's value, and a row with no terms is left out.",
     )
     rows: list[Any] = [[case, *(terms[name] for name in TERMS)] for case, terms in SURVEY.items()]
-    study.form.table(
+    headings = ["case", *TERMS, *[""] * SPARE_COLUMNS]
+    if isinstance(rate := (study.form.deal or {}).get("interest_rate"), float):
+        # The deal's one rate is taken to be that of the first case, and the others differ from it.
+        at, first = headings.index("credit_spread"), next(iter(SURVEY.values()))["credit_spread"]
+        headings[at] = "interest_rate"
+        for row in rows:
+            row[at] = round(max(0, rate + row[at] - first), 8)
+    top = study.form.table(
         "terms",
-        ["case", *TERMS, *[""] * SPARE_COLUMNS],
+        headings,
         rows,
         SPARE_ROWS,
         typed_headings=True,
         unit=lambda row, column: RATE if 0 < column <= len(TERMS) else "",
     )
-    spill = study.spill("PF_REVENUE_QUALITY", "inputs,terms", len(rows) + SPARE_ROWS)
+    spill = study.spill("PF_REVENUE_QUALITY", "inputs,terms", study.form.row - top)
 
     (page,) = study.pages
     page.row += HEADLINE_ROWS

@@ -33,10 +33,10 @@ def headlines(outputs: Mapping[str, Cell]) -> list[str]:
     ]
     names.sort(key=lambda name: -1 if name == "out_scenario" else _ORDER.get(name, len(_ORDER)))
     width = max(map(len, names), default=0)
-    return [f"{name:<{width}}  {_shown(name, outputs[name])}" for name in names]
+    return [f"{name:<{width}}  {shown(name, outputs[name])}" for name in names]
 
 
-def _shown(name: str, value: Cell) -> str:
+def shown(name: str, value: Cell) -> str:
     if not isinstance(value, float):
         return "" if value is None else str(value)
     if name not in _ORDER:

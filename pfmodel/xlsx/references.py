@@ -61,6 +61,13 @@ class Area(NamedTuple):
             and self.left <= place.column <= self.right
         )
 
+    def overlaps(self, other: "Area") -> bool:
+        return (
+            other.sheet == self.sheet
+            and max(self.top, other.top) <= min(self.bottom, other.bottom)
+            and max(self.left, other.left) <= min(self.right, other.right)
+        )
+
     def including(self, other: "Area") -> "Area":
         """The smallest rectangle that covers both."""
         top, left = min(self.top, other.top), min(self.left, other.left)

@@ -26,7 +26,7 @@ CHECK = runpy.run_path(str(ROOT / ".ci/wine/check.py"))
 RECORD = """
 import os, pickle, sys
 if os.path.isdir("pfmodel/xlsx"):
-    from pfmodel.audit.source import _Calls
+    from pfmodel.workbook.source import _Calls
     from pfmodel.xlsx import book, package
 else:
     from pfmodel.workbook import book, package

@@ -1,8 +1,8 @@
 import pytest
 from click.testing import CliRunner
 
-from pfmodel import templates
-from pfmodel.cli import main, workbooks
+from pfmodel.cli import main, new
+from pfmodel.templates import starting
 
 
 @pytest.mark.parametrize(
@@ -16,8 +16,8 @@ from pfmodel.cli import main, workbooks
     ],
 )
 def test_calls_are_stored_by_default_only_on_a_mac(mac, flags, stored, monkeypatch, tmp_path):
-    monkeypatch.setattr(workbooks, "_on_a_mac", lambda: mac)
-    monkeypatch.setattr(templates, "build", lambda *_, no_udf, **__: str(no_udf).encode())
+    monkeypatch.setattr(new, "_on_a_mac", lambda: mac)
+    monkeypatch.setattr(starting, "new_workbook", lambda start: (str(start.no_udf).encode(), []))
     path = tmp_path / "model.xlsx"
     done = CliRunner().invoke(main, ["new", "project", "-o", str(path), *flags])
     assert (done.exit_code, path.read_text("utf-8")) == (0, str(stored))

@@ -2,8 +2,8 @@
 
 import pytest
 
-from pfmodel.audit.source import _Calls
 from pfmodel.workbook.recalc.settings import read_settings
+from pfmodel.workbook.source import _Calls
 from pfmodel.xlsx.book import Book
 from pfmodel.xlsx.package import Package
 from tests.templates.shipped import project_to

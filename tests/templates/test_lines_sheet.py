@@ -5,7 +5,6 @@ import pytest
 from click.testing import CliRunner
 from pytest import approx
 
-from pfmodel.audit.source import find_project
 from pfmodel.cli import main
 from pfmodel.errors import InputError
 from pfmodel.finance.outputs import RESULTS
@@ -18,6 +17,7 @@ from pfmodel.templates.project import scenarios
 from pfmodel.templates.project.table_sheet import LINES_LAYOUT
 from pfmodel.workbook.recalc import recalculate_bytes
 from pfmodel.workbook.recalc.resolve import name_area
+from pfmodel.workbook.source import find_project
 from pfmodel.workbook.stored_calls import store
 from pfmodel.xlsx.book import Book
 from pfmodel.xlsx.package import Package

@@ -35,6 +35,20 @@ def new_model(book: Any, answers: list[str], confirmed: bool) -> Reply:
     return Reply("done", _open(book, path) + advice)
 
 
+def new_from(book: Any, answers: list[str], confirmed: bool) -> Reply:
+    from pfmodel.templates.starting import Start, listed_studies, new_workbook
+    from pfmodel.templates.starting.source import read_workbook
+
+    path = _target(live.needed(book), answers[2], ".xlsx")
+    if not confirmed and (question := _before_writing(book, path)):
+        return question
+    source = read_workbook(Book(live.read(book)), book.name)
+    start = Start(answers[0], [source], listed_studies(answers[1]), no_udf=live.on_mac())
+    data, notes = new_workbook(start)
+    write_atomic(path, data)
+    return Reply("done", "\n".join([_open(book, path), *notes]))
+
+
 def insert_inputs(book: Any, answers: list[str], confirmed: bool) -> Reply:
     from pfmodel.templates.input_block import VALUE, input_block
     from pfmodel.xlsx.structure import absolute
@@ -182,6 +196,7 @@ ACTIONS: dict[str, Callable[[Any, list[str], bool], Reply]] = {
     action.__name__: action
     for action in (
         new_model,
+        new_from,
         insert_inputs,
         solve,
         import_market,

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from pfmodel.templates import TEMPLATES
+from pfmodel.templates import SHARING, TEMPLATES
 
 
 @dataclass(frozen=True)
@@ -51,6 +51,18 @@ MACROS = (
         (
             Question("choice", "Which template?", tuple(TEMPLATES), default="project"),
             Question("save_file", "Save the new model as", filter=XLSX, default="model.xlsx"),
+        ),
+    ),
+    Macro(
+        "new_from",
+        "New from this model",
+        "Carry this workbook's deal into today's template, with any studies beside it.",
+        "Model",
+        "FileNew",
+        (
+            Question("choice", "Which template?", tuple(TEMPLATES), default="project"),
+            Question("text", f"Studies to put in it, if any: {', '.join(SHARING)}"),
+            Question("save_file", "Save the new model as", filter=XLSX, default="new model.xlsx"),
         ),
     ),
     Macro(

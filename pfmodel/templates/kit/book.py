@@ -2,7 +2,8 @@
 
 import io
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from datetime import datetime
 from typing import Any
 
@@ -10,9 +11,11 @@ import xlsxwriter
 from xlsxwriter.utility import quote_sheetname, xl_range_abs, xl_rowcol_to_cell
 
 from pfmodel.templates.kit import styles
+from pfmodel.templates.kit.carried import Carried
 from pfmodel.workbook.links import our_calls
 from pfmodel.workbook.notice import NOTHING, NOTICE, VALUES_ONLY, notice_formula
 from pfmodel.xlsx.book import FORMAT_VERSION
+from pfmodel.xlsx.scanner import Kind, Node, Token, render, scan
 
 # Fixed, so that the same inputs give the same bytes.
 CREATED = datetime(2025, 1, 1)
@@ -47,11 +50,14 @@ class Book:
 
     def __init__(self, template: str, title: str, stored: bool = False, banner: str = "") -> None:
         self.stored = stored
+        # The earlier workbook, whose typed cells take the place of the starting values.
+        self.carried: Carried | None = None
         self.banner = banner or (_STORED_BANNER if stored else NOTICE)
         self._results: list[str] = []
         self._words: list[str] = []
         self._notice: tuple[Sheet, int, int] | None = None
         self._aliases: dict[str, str] = {}
+        self._spell: Callable[[str], str] | None = None
         self.title = " ".join(title.split())
         self._file = io.BytesIO()
         self._formats: dict[tuple[str, str], Any] = {}
@@ -75,6 +81,24 @@ class Book:
         """A new last sheet. Add them all first, in order, and fill them in any order."""
         return Sheet(self, name)
 
+    @contextmanager
+    def spelling(self, spell: Callable[[str], str] | None) -> Iterator[None]:
+        """Meanwhile, each name that is defined or used is written as `spell` gives it."""
+        before, self._spell = self._spell, spell
+        try:
+            yield
+        finally:
+            self._spell = before
+
+    def spelt(self, formula: str) -> str:
+        if (spell := self._spell) is None:
+            return formula
+
+        def named(node: Node) -> str | None:
+            return spell(node.body) if isinstance(node, Token) and node.kind is Kind.NAME else None
+
+        return render(scan(formula), named)
+
     def watch(self, formula: str, at: str) -> None:
         """Have the banner watch the cell `at`, if its formula calls us."""
         if called := {call.name for call in our_calls(formula)}:
@@ -83,7 +107,7 @@ class Book:
     def keep_notice(self, sheet: "Sheet", row: int, column: int) -> None:
         """Choose the cell that the banners show. It is written last, when all calls are known."""
         self._notice = sheet, row, column
-        self._hide(NOTICE, sheet.area(row, column))
+        self.hide(NOTICE, sheet.area(row, column))
 
     def by_names(self, formula: str) -> str:
         """For a conditional format or a validation, which may reach another sheet only by name."""
@@ -91,12 +115,12 @@ class Book:
         def alias(found: re.Match[str]) -> str:
             if found[0] not in self._aliases:
                 self._aliases[found[0]] = f"pfmodel_range_{len(self._aliases) + 1}"
-                self._hide(self._aliases[found[0]], found[0])
+                self.hide(self._aliases[found[0]], found[0])
             return self._aliases[found[0]]
 
         return _OTHER_SHEET.sub(alias, formula)
 
-    def _hide(self, name: str, formula: str) -> None:
+    def hide(self, name: str, formula: str) -> None:
         self._hidden[name] = formula
         self.raw.define_name(name, f"={formula}")
 
@@ -150,7 +174,7 @@ class Sheet:
         if across > 1:
             self.raw.merge_range(row, column, row, column + across - 1, "", look)
         if isinstance(value, Formula):
-            self.raw.write_formula(row, column, f"={value}", look)
+            self.raw.write_formula(row, column, f"={self.book.spelt(value)}", look)
             if "PF_" in value:
                 self.book.watch(value, self.area(row, column))
         elif value is None or value == "":
@@ -175,11 +199,11 @@ class Sheet:
         return f"{quote_sheetname(self.name)}!{address}"
 
     def define(self, name: str, area: str) -> None:
-        self.book.raw.define_name(name, f"={area}")
+        self.book.raw.define_name(self.book.spelt(name), f"={area}")
 
     def highlight(self, area: tuple[int, int, int, int], when: str, look: dict[str, Any]) -> None:
         """Restyle (top, left, bottom, right) where a formula, written for its top left, holds."""
-        when = self.book.by_names(when)
+        when = self.book.by_names(self.book.spelt(when))
         rule = {"type": "formula", "criteria": f"={when}", "format": self.book.raw.add_format(look)}
         self.raw.conditional_format(*area, rule)
 

@@ -1,16 +1,17 @@
 """A sheet of a study's settings: single cells and editable tables, all with defined names."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import TypeAlias
 
 from pfmodel.errors import InputError
 from pfmodel.templates.kit import styles
 from pfmodel.templates.kit.book import FIRST_ROW, Sheet
+from pfmodel.templates.kit.carried import Typed
+from pfmodel.templates.kit.earlier import Earlier, in_order
 from pfmodel.templates.kit.guide import height_for
 from pfmodel.templates.kit.inputs import note_for, validation
-from pfmodel.values.schema import Input
+from pfmodel.values.schema import Input, Value
 
-Typed: TypeAlias = str | float | None
+__all__ = ["Form", "Typed"]
 
 COLUMNS = 9
 _FIRST, _OTHER = 26, 13
@@ -18,9 +19,19 @@ _WIDTHS = (_FIRST, 20, *(_OTHER,) * (COLUMNS - 2))
 
 
 class Form:
-    """Fills a sheet from the top down. A named cell takes its value out of `given`, if there."""
+    """Fills a sheet from the top down. A named cell takes its value out of `given`, if there.
 
-    def __init__(self, sheet: Sheet, given: dict[str, object]) -> None:
+    Or else it keeps its `earlier` value. Starting values should suit the `deal`, if there is one.
+    """
+
+    def __init__(
+        self,
+        sheet: Sheet,
+        given: dict[str, object],
+        earlier: Earlier | None = None,
+        deal: Mapping[str, Value] | None = None,
+    ) -> None:
+        self._earlier, self.deal = earlier or Earlier(), deal
         self.sheet, self.row, self._given = sheet, FIRST_ROW, given
         self.names: list[str] = []
         sheet.start(sheet.book.title, _WIDTHS)
@@ -36,19 +47,29 @@ class Form:
     def setting(self, each: Input, value: Typed, source: str = "") -> None:
         """One labelled cell. With a `source`, it is text to choose from that range."""
         self.sheet.put(self.row, 0, each.label, "ruled")
-        self._value(each, each.name, value, source)
+        self._value(each, each.name, self._earlier.value(each.name, value), source)
 
     def block(
         self, name: str, prefix: str, values: Sequence[tuple[Input, Typed]], spare: int = 0
     ) -> None:
         """A range of inputs' names and values. Each value is named `prefix` and then its input."""
-        self.sheet.define(name, self.sheet.area(self.row, 0, len(values) + spare, 2))
+        others: Sequence[Sequence[Typed]] = ()
+        if (had := self._earlier.rows(name)) is not None:
+            rows = in_order(had, [each.name for each, _ in values])
+            # A row that the earlier workbook lacked is a newer setting, or a term left out.
+            values = [
+                (each, row[1] if len(row) > 1 else None if spare else value)
+                for (each, value), row in zip(values, rows, strict=False)
+            ]
+            others = rows[len(values) :]
+        height = len(values) + len(others) + spare
+        self.sheet.define(name, self.sheet.area(self.row, 0, height, 2))
         for each, value in values:
             self.sheet.put(self.row, 0, each.name, "ruled")
             self._value(each, prefix + each.name, value)
-        for _ in range(spare):
-            self.sheet.put(self.row, 0, None, "input left")
-            self.sheet.put(self.row, 1, None, "input")
+        for label, value, *_ in (*others, *[(None, None)] * spare):
+            self.sheet.put(self.row, 0, label, "input left")
+            self.sheet.put(self.row, 1, value, "input")
             self.row += 1
 
     def table(
@@ -70,6 +91,11 @@ class Form:
         `terms_2_gearing`, unless by `cell_name`. `lists` holds the choices for some columns.
         """
         sheet, top, height = self.sheet, self.row + 1, len(rows) + spare
+        usual, labels = headings, [row[0] for row in rows if notes]
+        headings, rows = self._earlier.table(name, headings, rows, typed=typed_headings)
+        # Notes, units and names are given by row, so those rows keep their places.
+        rows = in_order(rows, labels) if notes else rows
+        height = max(height, len(rows))
 
         def numbered(row: int, column: int) -> str | None:
             key = headings[column].lower().replace(" ", "_")
@@ -82,9 +108,11 @@ class Form:
             self.row += 1
             cells = rows[row] if row < len(rows) else ()
             for column in range(len(headings)):
-                key = (cell_name or numbered)(row, column)
+                # A column that was moved or renamed is not the one that the name is for.
+                same = column < len(usual) and headings[column] == usual[column]
+                key = (cell_name or numbered)(row, column) if same else None
                 value = self._take(key, cells[column] if column < len(cells) else None)
-                number = styles.input_format(unit(row, column))
+                number = styles.input_format(unit(row, column) if same else "")
                 style = "input" + " left" * (column == 0)
                 sheet.put(self.row, column, value, style, number, name=key)
             if row < len(notes):
@@ -116,7 +144,7 @@ class Form:
             each.read(value)
             self.sheet.raw.data_validation(self.row, 1, self.row, 1, validation(each))
         self.sheet.put(self.row, 1, value, "input", styles.input_format(each.unit), name=name)
-        self._note(2, f"{note_for(each)} [{name}]".strip())
+        self._note(2, f"{note_for(each)} [{self.sheet.book.spelt(name)}]".strip())
         self.row += 1
 
     def _offer(self, row: int, column: int, rows: int, source: str | Sequence[str]) -> None:

@@ -1,10 +1,12 @@
 """What a template is asked to write."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from pfmodel.templates.kit.carried import Carried
+    from pfmodel.templates.kit.host import Host
     from pfmodel.templates.kit.imported import Imported
 
 
@@ -19,6 +21,13 @@ class Order:
     # Whether any calls will be stored, so that the sheets need a banner for stale results.
     stored: bool = False
     history: "Imported | None" = None
+    # The workbook that the settings and scenarios are taken from.
+    carried: "Carried | None" = None
+    # Whether a study's starting settings are chosen to suit the `values`.
+    fitted: bool = False
+    # The studies that share a project's workbook, and for each of them, that workbook.
+    studies: Sequence["Order"] = ()
+    host: "Host | None" = None
 
     def described(self, title: str, about: str) -> "Order":
         """With these words where it has none of its own."""

@@ -15,7 +15,8 @@ class Spill:
     """Gives formulas for the cells of a table with up to `rows` under its headings.
 
     If the call fails, each of them is its error value, and `why` has the cause in words. The call
-    is made only `when` that formula holds, unless there are arguments to use `otherwise`.
+    is made only `when` that formula holds, unless there are arguments to use `otherwise`. While
+    the formula `blocked` has words, it fails with those.
     """
 
     def __init__(
@@ -26,15 +27,17 @@ class Spill:
         rows: int,
         when: str = "TRUE",
         otherwise: str = "",
+        blocked: str = "",
     ) -> None:
-        def guarded(opening: str, text: str) -> str:
+        def guarded(opening: str, text: str, failure: str) -> str:
             call = f"{opening}{arguments})"
             other = f"{opening}{otherwise})" if otherwise else f'"{text}"'
-            return call if when == "TRUE" else f"IF({when},{call},{other})"
+            call = call if when == "TRUE" else f"IF({when},{call},{other})"
+            return f'IF({blocked}="",{call},{failure})' if blocked else call
 
         self.rows, self._workings, self._function = rows, workings, function
         room = 1 + ROOM * rows
-        top = workings.spill(function, guarded(f"{function}(", NOT_APPLICABLE), room)
+        top = workings.spill(function, guarded(f"{function}(", NOT_APPLICABLE, "#VALUE!"), room)
         self.first, self._headings = workings.at(top), workings.at(top, 0, _COLUMNS)
         self._labels = workings.sheet.area(top, START, room)
         self._table = workings.sheet.area(top, START, room, max(_COLUMNS, _TRACKED // room + 1))
@@ -48,7 +51,7 @@ class Spill:
                 ("columns", f'COUNTA({self._headings})-COUNTIF({self._headings},"{DEBT_IS}")'),
             )
         )
-        cause = guarded(f'PF_WHY("{function}",', "")
+        cause = guarded(f'PF_WHY("{function}",', "", blocked)
         cut = f'IF(IFERROR({self.count},0)>{rows}," Only the first {rows} rows are shown.","")'
         # Never empty: LibreOffice would recalculate empty text, and show #NAME?.
         marked = workings.value(f"{function}: why", f'">"&{cause}')

@@ -1,10 +1,12 @@
 """Two-way tables: one result as two inputs vary, from one spilled call."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from pfmodel.functions.cells import Place
 from pfmodel.templates.kit import styles
 from pfmodel.templates.kit.book import Formula, Sheet, cell
 from pfmodel.templates.kit.workings import Workings
+from pfmodel.xlsx.references import Area
 
 SIZE = 5
 # Two columns hold the steps and values of the input that varies down the table.
@@ -37,7 +39,9 @@ def write_two_way(
     sheet: Sheet, workings: Workings, row: int, table: TwoWay, call: str, title: str, unit: str
 ) -> tuple[int, int, int, int]:
     """Write `call`, with {overrides} in it, under the formula `title`. Gives the body's bounds."""
-    down, across, top = table.down, table.across, row + 4
+    top = row + 4
+    down = _as_carried(sheet, table.down, Area.at(Place(sheet.name, top, 0), SIZE))
+    across = _as_carried(sheet, table.across, Area.at(Place(sheet.name, row + 2, BODY), 1, SIZE))
     sheet.band(row, 0, WIDTH, Formula(title))
     sheet.band(row + 1, 0, BODY, "", "wash")
     sheet.put(row + 1, BODY, Formula(across.label), "section centre", across=SIZE)
@@ -62,6 +66,19 @@ def write_two_way(
             shown = Formula(f"IF(ISBLANK({value}),{first},{value})")
             sheet.put(top + r, BODY + c, shown, f"ruled number{base}", styles.number_format(unit))
     return top, BODY, top + SIZE - 1, WIDTH - 1
+
+
+def _as_carried(sheet: Sheet, axis: Axis, area: Area) -> Axis:
+    """The steps have no names, so they are taken from the same cells of the earlier workbook."""
+    carried = sheet.book.carried
+    if carried is None or sheet.name not in carried.book.sheets:
+        return axis
+    if not any(map(area.holds, carried.book.formulas)):
+        cells = [value for row in carried.rows(area) for value in row]
+        if len(steps := tuple(each for each in cells if isinstance(each, float))) == SIZE:
+            return replace(axis, steps=steps)
+    carried.notes.append(f"the steps in {sheet.name}!{area.address}")
+    return axis
 
 
 def _point(

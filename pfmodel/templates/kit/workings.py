@@ -33,7 +33,8 @@ class Workings:
     def spill(self, label: str, formula: str, rows: int = 1) -> int:
         """A formula that spills to the right, and at most `rows` down."""
         row = self._take(label, rows)
-        self.sheet.raw.write_dynamic_array_formula(row, START, row, START, f"={formula}")
+        spelt = f"={self.sheet.book.spelt(formula)}"
+        self.sheet.raw.write_dynamic_array_formula(row, START, row, START, spelt)
         self.sheet.book.watch(formula, self.at(row))
         return row
 

@@ -12,10 +12,12 @@ from pfmodel.templates.kit.order import Order
 from pfmodel.templates.kit.typical import ILLUSTRATIVE, TITLE, TYPICAL
 from pfmodel.templates.kit.workings import Workings
 from pfmodel.templates.project.cash_flow import CashFlow
+from pfmodel.templates.project.changes import BASE, carried_scenarios
 from pfmodel.templates.project.examples import EXAMPLE_LINES, EXAMPLES
 from pfmodel.templates.project.lines import CASH_FLOW, STATEMENTS, preview
 from pfmodel.templates.project.scenarios import Scenarios
 from pfmodel.templates.project.sensitivity import write_sensitivity
+from pfmodel.templates.project.studies import write_studies
 from pfmodel.templates.project.summary import FAILED, write_summary
 from pfmodel.templates.project.tables import WHOLE_CALL, Tables
 
@@ -82,22 +84,16 @@ _STATUS = (
 
 
 def write(order: Order) -> bytes:
-    values = order.values
-    given = read_given(INPUTS, (TYPICAL if values is None else values).items())
+    typical = order.values is None
+    given = read_given(INPUTS, (TYPICAL if order.values is None else order.values).items())
+    if typical:
+        order = order.described(TITLE, ILLUSTRATIVE)
     for name in given:
         check_row(given, name)
-    if values is None:
-        order = order.described(TITLE, ILLUSTRATIVE)
     book = Book(order.template, order.title or "Project finance model", order.stored)
+    book.carried = order.carried
     sheets = {name: book.sheet(name) for name in SHEETS}
 
-    sections = {"This workbook": [("Its figures", order.about)], **GUIDE} if order.about else GUIDE
-    if order.stored:
-        sections = {
-            heading: [(topic, STORED if topic == "Recalculating" else text) for topic, text in rows]
-            for heading, rows in sections.items()
-        }
-    write_guide(sheets["Guide"], sections)
     plain = {name: value for name, value in given.items() if fits_inputs(INPUTS, name, value)}
     inputs = InputsSheet(sheets["Inputs"], INPUTS, plain, _STATUS, FAILED, elsewhere=True)
     workings = Workings(sheets["Workings"])
@@ -105,8 +101,10 @@ def write(order: Order) -> bytes:
     for each in tables.sheets:
         each.status(_STATUS, FAILED)
     # Made-up scenarios have no place beside someone's own figures.
-    examples, shown = (EXAMPLES, EXAMPLE_LINES) if values is None else ({}, frozenset())
-    scenarios = Scenarios(sheets["Scenarios"], inputs, tables, workings, examples)
+    typed, shown = ((EXAMPLES, BASE), EXAMPLE_LINES) if typical else (([], BASE), frozenset())
+    if order.carried:
+        typed = carried_scenarios(order.carried)
+    scenarios = Scenarios(sheets["Scenarios"], inputs, tables, workings, *typed)
     unused, last_year = preview(given)
     counts = (len(table.rows(given)) for table in (LINES_TABLE, LOANS_TABLE))
     flow = CashFlow(scenarios.case, workings, unused - shown, *counts)
@@ -115,4 +113,16 @@ def write(order: Order) -> bytes:
     flow.write_periods(sheets["Periods"])
     write_summary(sheets["Summary"], scenarios, flow, workings)
     write_sensitivity(sheets["Sensitivity"], scenarios.case, workings)
+    guides = write_studies(order, scenarios, workings, given) if order.studies else {}
+    write_guide(sheets["Guide"], {**_guide(order), **guides})
     return book.close()
+
+
+def _guide(order: Order) -> dict[str, list[tuple[str, str]]]:
+    sections = {"This workbook": [("Its figures", order.about)], **GUIDE} if order.about else GUIDE
+    if not order.stored:
+        return sections
+    return {
+        heading: [(topic, STORED if topic == "Recalculating" else text) for topic, text in rows]
+        for heading, rows in sections.items()
+    }

@@ -13,7 +13,7 @@ from pfmodel.templates.project.tables import Tables
 from pfmodel.values.parsing import name_key
 
 NAMES, VALUES = "scenario_names", "scenario_values"
-_MOST_CHANGES = 100
+MOST_CHANGES = 100
 
 
 class Results:
@@ -36,8 +36,8 @@ class Case:
         self.inputs, self.tables, self.known, self._workings = inputs, tables, known, workings
         # Spelt once, and only for the rows that have a value. There is room for inserted rows.
         sets = f'IF({VALUES}="","",{key_of(NAMES)})'
-        self._above = workings.spill("What the scenario sets", sets, _MOST_CHANGES)
-        self._sets = workings.sheet.area(self._above, START, _MOST_CHANGES)
+        self._above = workings.spill("What the scenario sets", sets, MOST_CHANGES)
+        self._sets = workings.sheet.area(self._above, START, MOST_CHANGES)
         self._curves: dict[str, str] = {}
         self._rows: dict[str, str] = {}
         self._values: dict[str, str] = {}

@@ -11,6 +11,7 @@ from pfmodel.finance.inputs.lines import MAX_LINES
 from pfmodel.finance.outputs import COUNT, FLAG, LINES, MONEY, TIMES
 from pfmodel.templates.kit import styles
 from pfmodel.templates.kit.book import FIRST_ROW, Formula, Sheet, cell
+from pfmodel.templates.kit.earlier import Earlier
 from pfmodel.templates.kit.spill import ROOM
 from pfmodel.templates.kit.workings import Workings
 from pfmodel.templates.project.case import Case
@@ -177,7 +178,7 @@ class CashFlow:
         }
         for row, (name, (label, most)) in enumerate(choices.items(), FIRST_ROW):
             sheet.put(row, LABEL, label)
-            sheet.put(row, TOTAL, 0, "input", name=name)
+            sheet.put(row, TOTAL, Earlier(sheet.book.carried).value(name, 0), "input", name=name)
             rule = {"validate": "integer", "criteria": "between", "minimum": 0, "maximum": most}
             sheet.raw.data_validation(row, TOTAL, row, TOTAL, rule)
         sheet.put(top, TOTAL, "Total shown", "band right")

@@ -1,15 +1,15 @@
 """The scenarios that the typical project comes with. Their figures are illustrative."""
 
 import datetime as dt
-from collections.abc import Mapping
 
 from pfmodel.templates.kit.book import Formula
+from pfmodel.templates.project.changes import Scenario
 from pfmodel.values.dates import to_serial
 
 # Under the target, so that the plan itself is never locked up.
 _LOCK_UP = Formula('IF(target_dscr="",1.1,MAX(1,MIN(1.15,target_dscr-0.05)))')
 
-EXAMPLES: dict[str, Mapping[str, float | str]] = {
+_CHANGES: dict[str, dict[str, float | str]] = {
     "Lender": {
         "periods_per_year": 4,
         "financial_close": to_serial(dt.date(2030, 6, 30)),
@@ -35,6 +35,7 @@ EXAMPLES: dict[str, Mapping[str, float | str]] = {
     },
     "Sweep": {"cash_sweep": 0.5},
 }
+EXAMPLES = [Scenario(name, changes, "auto") for name, changes in _CHANGES.items()]
 
 # The optional lines that they use, which therefore come unfolded.
 # fmt: off

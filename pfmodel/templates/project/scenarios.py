@@ -1,6 +1,6 @@
 """Scenarios side by side, and the selector that chooses one for the other sheets."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 
 from pfmodel.finance.inputs import INPUTS
 from pfmodel.finance.outputs import RESULTS, TIMES
@@ -12,21 +12,20 @@ from pfmodel.templates.kit.inputs import InputsSheet, key_of, with_cases
 from pfmodel.templates.kit.typical import LENDERS_RULES
 from pfmodel.templates.kit.workings import Workings
 from pfmodel.templates.project.case import NAMES, VALUES, Case, Results
+from pfmodel.templates.project.changes import Scenario
 from pfmodel.templates.project.examples import SUITED, SUITS
 from pfmodel.templates.project.tables import Tables
 from pfmodel.values.schema import DATE, RATE
 
 LABEL, UNIT, NAME, BASE = range(4)
-SCENARIOS = range(BASE + 1, BASE + 5)
-IN_USE = SCENARIOS.stop
-_WIDTHS = (29, 12, 23, *(14,) * (IN_USE - BASE + 1))
+LEAST_SCENARIOS, LEAST_CHANGES = 4, 30
 # fmt: off
 COMPARED = ("ppa_price", "debt", "gearing", "binding_constraint", "min_dscr", "llcr", "equity_irr",
             "npv", "periods_locked_up", "periods_in_default")
 # fmt: on
 HEADINGS, COMPARE = FIRST_ROW + 2, FIRST_ROW + 3
 SIZING = COMPARE + len(COMPARED) + 1
-FIRST_CHANGE, CHANGES = SIZING + 3, 30
+FIRST_CHANGE = SIZING + 3
 
 
 class Scenarios:
@@ -38,24 +37,30 @@ class Scenarios:
         inputs: InputsSheet,
         tables: Tables,
         workings: Workings,
-        examples: Mapping[str, Mapping[str, float | str]],
+        given: Sequence[Scenario],
+        selected: str = "Base",
     ) -> None:
         self._sheet, self._inputs, self._tables, self._workings = sheet, inputs, tables, workings
-        self._examples = dict(zip(SCENARIOS, examples.items(), strict=False))
-        sheet.start(sheet.book.title, _WIDTHS)
-        self._selector()
+        self._columns = range(BASE + 1, BASE + 1 + max(LEAST_SCENARIOS, len(given)))
+        self._in_use = self._columns.stop
+        blank = (Scenario(f"Scenario {n + 1}") for n in range(len(given), len(self._columns)))
+        self._given = dict(zip(self._columns, (*given, *blank), strict=True))
+        self._names = list(dict.fromkeys(name for each in given for name in each.changes))
+        self._rows = max(LEAST_CHANGES, len(self._names))
+        sheet.start(sheet.book.title, (29, 12, 23, *(14,) * (self._in_use - BASE + 1)))
+        self._selector(selected)
         known = workings.value("It can be solved", f'AND({self._selected}>0,{tables.fault}="")')
         self.case = Case(inputs, tables, workings, known)
         self.results = Results(workings, "Results", self.case.call("PF_SUMMARY"))
         self._changes()
         row = self._results()
         sheet.raw.freeze_panes(HEADINGS + 1, 0)
-        sheet.print_setup(row, IN_USE)
+        sheet.print_setup(row, self._in_use)
 
     @property
     def check(self) -> Check:
         """Fails, too, if a row was inserted without the formula that puts it to use."""
-        columns = self._sheet.area(FIRST_CHANGE, BASE, CHANGES, IN_USE - BASE)
+        columns = self._sheet.area(FIRST_CHANGE, BASE, self._rows, self._in_use - BASE)
         filled = f'SUMPRODUCT(1*(INDEX({columns},0,{self._selected})<>""))'
         return Check(
             "scenario",
@@ -66,11 +71,11 @@ class Scenarios:
             "{found}={wanted}",
         )
 
-    def _selector(self) -> None:
-        sheet, workings, count = self._sheet, self._workings, IN_USE - BASE
+    def _selector(self, selected: str) -> None:
+        sheet, workings, count = self._sheet, self._workings, self._in_use - BASE
         headings = sheet.area(HEADINGS, BASE, 1, count)
         sheet.put(FIRST_ROW, LABEL, "Scenario that the other sheets show", "bold")
-        sheet.put(FIRST_ROW, NAME, "Base", "input bold", styles.TEXT, name="scenario")
+        sheet.put(FIRST_ROW, NAME, selected, "input bold", styles.TEXT, name="scenario")
         choices = {"validate": "list", "source": f"={headings.rpartition('!')[2]}"}
         sheet.raw.data_validation(FIRST_ROW, NAME, FIRST_ROW, NAME, choices)
         # Not MATCH, which would take * and ? in a name for wildcards.
@@ -92,34 +97,32 @@ class Scenarios:
 
         sheet.band(HEADINGS, LABEL, BASE, "Results")
         sheet.put(HEADINGS, BASE, "Base", "band right")
-        for number, column in enumerate(SCENARIOS, 1):
-            name = self._examples[column][0] if column in self._examples else f"Scenario {number}"
-            sheet.put(HEADINGS, column, name, "input bold", styles.TEXT)
+        for column, scenario in self._given.items():
+            sheet.put(HEADINGS, column, scenario.name, "input bold", styles.TEXT)
         chosen = f'{cell(HEADINGS, BASE, fix_row=True)}&""=out_scenario'
-        area = (COMPARE + 1, BASE, SIZING, IN_USE - 1)
+        area = (COMPARE + 1, BASE, SIZING, self._in_use - 1)
         sheet.highlight(area, chosen, {"bg_color": styles.WASH, "bold": True})
 
     def _changes(self) -> None:
         sheet, workings, top = self._sheet, self._workings, FIRST_CHANGE
         sheet.band(top - 1, LABEL, NAME, "Changes to the inputs: a blank changes nothing")
         sheet.put(top - 1, NAME, "Name", "band right")
-        for column in range(BASE, IN_USE):
+        for column in range(BASE, self._in_use):
             sheet.put(top - 1, column, Formula(f'{cell(HEADINGS, column)}&""'), "band right")
-        sheet.put(top - 1, IN_USE, "In use", "band right")
-        sheet.define(NAMES, sheet.area(top, NAME, CHANGES))
-        sheet.define(VALUES, sheet.area(top, IN_USE, CHANGES))
+        sheet.put(top - 1, self._in_use, "In use", "band right")
+        sheet.define(NAMES, sheet.area(top, NAME, self._rows))
+        sheet.define(VALUES, sheet.area(top, self._in_use, self._rows))
 
         names = workings.texts("Names of inputs", [each.name for each in with_cases(INPUTS)])
-        bottom = top + CHANGES - 1
+        bottom = top + self._rows - 1
         # The field of a line or a loan, such as insurance.amount, may be typed too.
         rule = {"validate": "list", "source": f"={sheet.book.by_names(names)}", "show_error": False}
         sheet.raw.data_validation(top, NAME, bottom, NAME, rule)
-        given = list(dict.fromkeys(n for _, values in self._examples.values() for n in values))
         for row in range(top, bottom + 1):
-            name = given[row - top] if row - top < len(given) else ""
+            name = self._names[row - top] if row - top < len(self._names) else ""
             self._change(row, name)
         # The name in a row can change, and the format of its values then follows its unit.
-        unit, area = cell(top, UNIT, fix_column=True), (top, BASE, bottom, IN_USE)
+        unit, area = cell(top, UNIT, fix_column=True), (top, BASE, bottom, self._in_use)
         for each in (RATE, DATE, TIMES):
             sheet.highlight(area, f'{unit}="{each}"', {"num_format": styles.input_format(each)})
         other = f'AND({unit}<>"{RATE}",{unit}<>"{DATE}",{unit}<>"{TIMES}")'
@@ -127,7 +130,7 @@ class Scenarios:
 
     def _change(self, row: int, name: str) -> None:
         sheet, label = self._sheet, f"Scenarios, row {row + 1}"
-        number = styles.input_format(INPUTS[name].unit if name else "")
+        number = styles.input_format(INPUTS[name].unit if name in INPUTS else "")
         key = self._workings.value(label, f'IFERROR({key_of(sheet.area(row, NAME))},"")')
         found = self._tables.lookup.find(label, key)
         unnamed = f'IF({cell(row, NAME)}="","","Not an input")'
@@ -137,12 +140,11 @@ class Scenarios:
         varies = f'IF(OR({found.has_value},{self._tables.curves.row(key)}>0),"varies","")'
         base = f'IF({found.known},IF({found.value}="",{varies},{found.value}),"")'
         sheet.put(row, BASE, Formula(base), "ruled number", number)
-        for column in SCENARIOS:
-            typed = self._examples[column][1].get(name) if column in self._examples else None
-            sheet.put(row, column, typed, "input", number)
-        chosen = f"INDEX({cell(row, BASE)}:{cell(row, IN_USE - 1)},{self._selected})"
+        for column, scenario in self._given.items():
+            sheet.put(row, column, scenario.changes.get(name), "input", number)
+        chosen = f"INDEX({cell(row, BASE)}:{cell(row, self._in_use - 1)},{self._selected})"
         in_use = f'IF({self._selected}<2,"",IF({chosen}="","",{chosen}))'
-        sheet.put(row, IN_USE, Formula(in_use), "ruled number", number)
+        sheet.put(row, self._in_use, Formula(in_use), "ruled number", number)
 
     def _results(self) -> int:
         """Writes the results, and under the changes the words for each. Gives the last row."""
@@ -151,8 +153,8 @@ class Scenarios:
         for row, name in enumerate(COMPARED, COMPARE + 1):
             sheet.band(row, LABEL, BASE, RESULTS[name].label, "ruled")
         self._sizing()
-        row = FIRST_CHANGE + CHANGES + 1
-        sheet.band(row, LABEL, IN_USE + 1, "In words")
+        row = FIRST_CHANGE + self._rows + 1
+        sheet.band(row, LABEL, self._in_use + 1, "In words")
         debt, irr = (
             sheet.area(COMPARE + 1 + COMPARED.index(name), BASE) for name in ("debt", "equity_irr")
         )
@@ -161,12 +163,12 @@ class Scenarios:
         base = f"inputs_filled,{self._tables.arguments}"
         suits = SUITS.format(advanced=advanced, base_debt=debt, base_irr=irr)
         suited = workings.value("The examples suit the project", f"IFERROR({suits},FALSE)")
-        for column in range(BASE, IN_USE):
+        for column in range(BASE, self._in_use):
             row += 1
             if column == BASE:
                 self._column(column, row, base, '""')
                 continue
-            values = sheet.area(FIRST_CHANGE, column, CHANGES)
+            values = sheet.area(FIRST_CHANGE, column, self._rows)
             self._column(column, row, f"{base},{NAMES},{values}", self._unless(column, suited))
         return row
 
@@ -175,8 +177,8 @@ class Scenarios:
         sheet, keys = self._sheet, key_of(NAMES)
         sheet.band(SIZING, LABEL, BASE + 1, "Debt is sized again, or held", "ruled")
         debt = COMPARE + 1 + COMPARED.index("debt")
-        for column in SCENARIOS:
-            values, own = sheet.area(FIRST_CHANGE, column, CHANGES), cell(debt, column)
+        for column in self._columns:
+            values, own = sheet.area(FIRST_CHANGE, column, self._rows), cell(debt, column)
             after = f'SUMPRODUCT(({values}<>"")*{is_after_close(keys)})'
             same = f"IFERROR(ABS({own}-{cell(debt, BASE)})<=1E-9*{own},FALSE)"
             words = f'IF({after}=0,"sized again",IF({same},"held","sized, then held"))'
@@ -184,11 +186,11 @@ class Scenarios:
 
     def _unless(self, column: int, suited: str) -> str:
         """Writes a scenario's switch. Gives a formula for why it is not compared, or ""."""
-        sheet, example = self._sheet, column in self._examples
-        sheet.put(COMPARE, column, "auto" if example else "yes", "input")
+        sheet = self._sheet
+        sheet.put(COMPARE, column, self._given[column].compared, "input")
         rule = {"validate": "list", "source": ["yes", "no", "auto"]}
         sheet.raw.data_validation(COMPARE, column, COMPARE, column, rule)
-        switch, values = sheet.area(COMPARE, column), sheet.area(FIRST_CHANGE, column, CHANGES)
+        switch, values = sheet.area(COMPARE, column), sheet.area(FIRST_CHANGE, column, self._rows)
         return (
             f'IF(COUNTA({values})=0,"It changes nothing yet.",'
             f'IF({self._selected}={column - BASE + 1},"",'
@@ -213,5 +215,5 @@ class Scenarios:
             sheet.put(row, column, figure, "ruled number", number)
         sheet.put(words_row, LABEL, Formula(f'{cell(HEADINGS, column)}&""'), "ruled bold")
         words = Formula(f'IF({shown},out_explanation,IF({why}="",PF_EXPLAIN({arguments}),{why}))')
-        sheet.put(words_row, UNIT, words, "ruled note wrap", across=IN_USE)
+        sheet.put(words_row, UNIT, words, "ruled note wrap", across=self._in_use)
         sheet.raw.set_row(words_row, 52)

@@ -88,6 +88,7 @@ class Plan:
         self.precision = Precision(book)
         self._corrections = found.corrections
         self.scratch = Scratch(book)
+        self._ranges: dict[str, Computed] = {}
         self._slots: dict[Node, Place] = {}
         self._relocator = Relocator(book, self.scratch, self._result)
         self._repairs = Repairs(book, self.scratch)
@@ -256,9 +257,13 @@ class Plan:
         if isinstance(node, Call) and node.name == "ANCHORARRAY":
             area = reference_of(self.book, node.arguments[0], context)
         expression = self._relocator.argument(nodes, context)
-        probe = self.scratch.argument_probe(expression)
         origin = area.corner if area else trimmed_corner(self.book, nodes, context.site)
-        return Computed(probe, expression, origin)
+        if known := self._ranges.get(expression):
+            return known
+        computed = Computed(self.scratch.argument_probe(expression), expression, origin)
+        if origin:  # The same cells for every call, so they are read once.
+            self._ranges[expression] = computed
+        return computed
 
     def _guard(self, branch: _Branch) -> Place | None:
         """A cell that tells whether a branch is taken: with a marker there, does it come out?"""

@@ -11,33 +11,16 @@ from pfmodel.templates.kit import charts, styles
 from pfmodel.templates.kit.blocks import Figure
 from pfmodel.templates.kit.book import Formula
 from pfmodel.templates.kit.cases import is_after_close
-from pfmodel.templates.kit.form import Typed
 from pfmodel.templates.kit.inputs import key_of, with_cases
 from pfmodel.templates.kit.order import Order
 from pfmodel.templates.kit.page import Column, Page
 from pfmodel.templates.kit.study import Study
 from pfmodel.templates.kit.typical import TYPICAL
+from pfmodel.templates.sensitivity.start import TYPICAL_START, Start, fitted_start
 from pfmodel.values.parsing import name_key
 from pfmodel.values.schema import Input
 
 PROJECT = TYPICAL | {"ppa_price": 72, "ppa_cover": 0.6, "merchant_price": 75}
-RANGES: list[list[Typed]] = [
-    ["actual.capacity_factor", 0.92, 1.08, "times"],
-    ["actual.merchant_price", 0.8, 1.2, "times"],
-    ["actual.fixed_om_per_mw", 0.8, 1.2, "times"],
-    ["capex_per_kw", 0.9, 1.1, "times"],
-    ["interest_rate", 0.05, 0.07],
-    ["inflation", 0.02, 0.03],
-    ["target_dscr", 1.25, 1.45],
-]
-RISKS: list[list[Typed]] = [
-    ["actual_output", "normal", 1, 0.06],
-    ["actual_merchant_price", "lognormal", 75, 15],
-    ["cost_overrun", "pert", -0.03, 0.02, 0.15],
-    ["actual_om", "triangular", 0.9, 1, 1.25],
-]
-CORRELATIONS: list[list[Typed]] = [["actual_output", "actual_merchant_price", -0.3]]
-REPORTED = ("equity_irr", "min_dscr", "npv")
 SPARE = 3
 # Cases, missing, mean, standard deviation, least and most come before the percentiles.
 _STATISTICS = 6
@@ -68,10 +51,11 @@ GUIDE = {
 
 def write(order: Order) -> bytes:
     study = Study(order, ["Tornado", "Monte Carlo"], PROJECT)
-    _settings(study)
+    start = TYPICAL_START if study.form.deal is None else fitted_start(study.form.deal)
+    rows = _settings(study, start)
     units = _Units(study)
     _break_even(study, study.pages[0], units)
-    _tornado(study, study.pages[0], units)
+    _tornado(study, study.pages[0], units, rows)
     _monte_carlo(study, study.pages[1], units)
     return study.close(GUIDE)
 
@@ -105,7 +89,8 @@ def _scale(unit: str) -> tuple[str, str]:
     )
 
 
-def _settings(study: Study) -> None:
+def _settings(study: Study, start: Start) -> int:
+    """Gives the rows that the tornado has room for."""
     form, texts = study.form, study.workings.texts
     inputs = texts("Inputs to vary", [each.name for each in with_cases(INPUTS) if not each.choices])
     results = texts("Results", [name for name, each in RESULTS.items() if each.unit != TEXT])
@@ -115,7 +100,7 @@ def _settings(study: Study) -> None:
 
     form.heading("Break-even")
     varied = free("break_even_input", "Input to vary", "Clear it for no break-even.")
-    form.setting(varied, "actual_merchant_price", inputs)
+    form.setting(varied, start.break_even, inputs)
     form.setting(free("break_even_result", "Result", ""), "min_dscr", results)
     form.setting(free("break_even_target", "Its target", ""), 1)
     for name, label in (("low", "Search from"), ("high", "Search to")):
@@ -123,9 +108,10 @@ def _settings(study: Study) -> None:
         form.setting(free(f"break_even_{name}", label, reach), None)
 
     form.heading("Tornado", "With times, the low and the high are multiples of the input's value.")
-    form.setting(free("tornado_result", "Result", ""), "equity_irr", results)
+    form.setting(free("tornado_result", "Result", ""), start.result, results)
     headings = ["Input", "Low", "High", "Times"]
-    form.table("ranges", headings, RANGES, SPARE, lists={0: inputs, 3: ["times"]})
+    top = form.table("ranges", headings, start.ranges, SPARE, lists={0: inputs, 3: ["times"]})
+    rows = form.row - top
 
     form.heading(
         "Monte Carlo",
@@ -135,15 +121,16 @@ def _settings(study: Study) -> None:
     )
     form.setting(CASES, 1000)
     form.setting(SEED, 1)
-    form.sheet.define("reported", form.sheet.area(form.row, 1, len(REPORTED)))
-    for number, name in enumerate(REPORTED, 1):
+    form.sheet.define("reported", form.sheet.area(form.row, 1, len(start.reported)))
+    for number, name in enumerate(start.reported, 1):
         form.setting(free(f"result_{number}", f"Result {number}", ""), name, results)
     headings = ["Input", "Distribution", "First", "Second", "Third", "Times"]
     lists = {0: inputs, 1: list(DISTRIBUTIONS), 5: ["times"]}
-    form.table("risks", headings, RISKS, 2 * SPARE, lists=lists)
+    form.table("risks", headings, start.risks, 2 * SPARE, lists=lists)
     form.heading("Correlations", "Of ranks, from -1 to 1. Other pairs are independent.")
     headings = ["Input", "With", "Correlation"]
-    form.table("correlations", headings, CORRELATIONS, SPARE, lists={0: inputs, 1: inputs})
+    form.table("correlations", headings, start.correlations, SPARE, lists={0: inputs, 1: inputs})
+    return rows
 
 
 def _break_even(study: Study, page: Page, units: _Units) -> None:
@@ -163,8 +150,8 @@ def _break_even(study: Study, page: Page, units: _Units) -> None:
     page.status(spill.why, f'IF({asked},{found},"No break-even is asked for.")')
 
 
-def _tornado(study: Study, page: Page, units: _Units) -> None:
-    spill = study.spill("PF_TORNADO", "inputs,ranges,tornado_result", len(RANGES) + SPARE)
+def _tornado(study: Study, page: Page, units: _Units, rows: int) -> None:
+    spill = study.spill("PF_TORNADO", "inputs,ranges,tornado_result", rows)
     page.heading(Formula('"Tornado of "&tornado_result'))
     base, _, swing = page.headlines(
         Figure("tornado_base", "Base case", "any", spill.at(1, "result_base")),

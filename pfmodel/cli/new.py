@@ -1,0 +1,135 @@
+"""The command that writes a workbook to start from."""
+
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+
+from pfmodel.cli.common import FILE, force_option, output, write_new
+from pfmodel.cli.market import reader_options, with_flags
+from pfmodel.errors import InputError
+
+_LISTS = ("--traces", "--history")
+
+
+class _TakesLists(click.Command):
+    """Each of `_LISTS` takes all the files that follow it."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        from pfmodel.templates import TEMPLATES
+
+        spelt: list[str] = []
+        flag = ""
+        for each in args:
+            if each.startswith("-"):
+                flag = name if (name := each.partition("=")[0]) in _LISTS else ""
+            elif flag and spelt[-1] != flag and each not in TEMPLATES:
+                spelt.append(flag)
+            spelt.append(each)
+        return super().parse_args(ctx, spelt)
+
+
+def _on_a_mac() -> bool:
+    return sys.platform == "darwin"
+
+
+@click.command(cls=_TakesLists)
+@click.argument("template", required=False)
+@click.argument("more", nargs=-1, type=FILE, metavar="")
+@output("Where to write the workbook.  [default: TEMPLATE.xlsx]")
+@force_option
+@click.option(
+    "--no-udf/--live",
+    default=None,
+    help="Store the PF_ calls, as Excel on a Mac needs, or keep them as live formulas.  "
+    "[default: stored on a Mac, live elsewhere]",
+)
+@click.option(
+    "--from",
+    "sources",
+    multiple=True,
+    type=FILE,
+    metavar="FILE",
+    help="Take the deal from a pfmodel workbook, or from a SAM Single Owner case saved as JSON. "
+    "Given twice, it joins a project and an expansion.",
+)
+@click.option(
+    "--with",
+    "studies",
+    multiple=True,
+    metavar="STUDY,...",
+    help="Put these studies in the project's workbook, on its one Inputs sheet.",
+)
+@click.option("--plant", metavar="NAME", help="The expansion's plant that the project is.")
+@click.option(
+    "--traces",
+    multiple=True,
+    type=FILE,
+    metavar="FILE...",
+    help="Market data for a project's output and prices, or an expansion's traces and tables.",
+)
+@click.option(
+    "--history",
+    multiple=True,
+    type=FILE,
+    metavar="FILE...",
+    help="Market data for covenant-risk or merchant, if not the traces. The options below say how "
+    "to read both.",
+)
+@reader_options
+def new(
+    template: str | None,
+    more: tuple[Path, ...],
+    output: Path | None,
+    force: bool,
+    no_udf: bool | None,
+    sources: tuple[Path, ...],
+    studies: tuple[str, ...],
+    plant: str | None,
+    traces: tuple[Path, ...],
+    history: tuple[Path, ...],
+    **options: Any,
+) -> None:
+    """Write a workbook to start from. With no TEMPLATE, list them."""
+    from pfmodel.templates import TEMPLATES
+
+    if more and bool(history) == bool(traces):
+        raise click.UsageError(
+            f"Put --traces or --history before market data, or -o before {more[0]}."
+        )
+    if not (history or traces) and any(value is not None for value in options.values()):
+        raise click.UsageError(
+            "The options for reading market data need --history FILE or --traces FILE."
+        )
+    if template is None:
+        if history or traces or sources or studies:
+            raise click.UsageError(
+                "Name the template before --history, --traces, --from or --with."
+            )
+        width = max(map(len, TEMPLATES))
+        for name, each in TEMPLATES.items():
+            click.echo(f"{name:<{width}}  {each.description}")
+        return
+    from pfmodel.templates.starting import Start, listed_studies, new_workbook
+    from pfmodel.templates.starting.source import read_source
+
+    start = Start(
+        template,
+        [read_source(file) for file in sources],
+        listed_studies(",".join(studies)),
+        traces and traces + more,
+        history and history + more,
+        options,
+        plant,
+        _on_a_mac() if no_udf is None else no_udf,
+    )
+    try:
+        data, notes = new_workbook(start)
+    except InputError as error:
+        raise InputError(with_flags(str(error))) from None
+    output = output or Path(f"{template}.xlsx")
+    write_new(output, data, force)
+    for note in notes:
+        click.echo(with_flags(note), err=True)
+    click.echo(f"Wrote {output}")

@@ -1,0 +1,202 @@
+"""A new workbook from what a user already has: a deal, market files, and a choice of studies."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from pfmodel.errors import FileError
+from pfmodel.finance.inputs import INPUTS
+from pfmodel.templates import SHARING, TEMPLATES, Template, template_named, written
+from pfmodel.templates.kit.imported import Imported
+from pfmodel.templates.kit.order import Order
+from pfmodel.templates.kit.study import misfits
+from pfmodel.templates.starting.leftovers import differences, not_carried
+from pfmodel.templates.starting.source import Source
+from pfmodel.workbook.recalc import Report
+from pfmodel.xlsx.book import Book
+from pfmodel.xlsx.package import Package
+
+PROJECT = "project"
+_SHARED_COSTS = {"inflation", "index_first_year", "price_base_date"}
+# Amounts of money and shapes of output, in the other groups.
+_OF_ONE_PLANT = {"debt_amount", "decommissioning_cost", "terminal_value", "seasonal_output"}
+
+
+@dataclass(frozen=True)
+class Start:
+    """What `pfmodel new` is given. `options` say how to read the `traces` and the `history`."""
+
+    template: str
+    sources: Sequence[Source] = ()
+    studies: Sequence[str] = ()
+    traces: Sequence[Path] = ()
+    history: Sequence[Path] = ()
+    options: Mapping[str, Any] = field(default_factory=dict)
+    plant: str | None = None
+    no_udf: bool = False
+
+
+def listed_studies(text: str) -> list[str]:
+    return text.replace(",", " ").lower().split()
+
+
+def new_workbook(start: Start) -> tuple[bytes, list[str]]:
+    """The file, and what its user should be told."""
+    notes: list[str] = []
+    source, other = _own_and_other(start)
+    order = Order(start.template, fitted=source is not None)
+    if source:
+        order = replace(order, values=source.values, title=source.title, about=source.about)
+        order = replace(order, carried=source.carried)
+        if source.template != start.template:
+            order = _without_plant(order, notes)
+    studies = _studies(start, source, notes)
+    if studies:
+        order = replace(order, template=PROJECT, studies=[Order(name) for name in studies])
+    order = _with_files(order, start, notes)
+    if other:
+        order = _crossed(order, other, start.plant, notes)
+    order = _with_needs(order, notes)
+    data, report = written(order, start.no_udf)
+    if source:
+        changed = other or order.history or order.template != source.template
+        notes += _against(source, data, None if changed else report)
+    return data, list(dict.fromkeys([*notes, *_failures(report)]))
+
+
+def _own_and_other(start: Start) -> tuple[Source | None, Source | None]:
+    """The source with this template's inputs, and one that a plant crosses over from."""
+    target, own, other = template_named(start.template), [], []
+    for source in start.sources:
+        if source.template == start.template or (source.is_deal and target.deal):
+            own.append(source)
+        elif (source.template == "expansion" and target.deal) or (
+            source.is_deal and start.template == "expansion"
+        ):
+            other.append(source)
+        else:
+            raise FileError(
+                f"{source.file} has the inputs of the {source.template or PROJECT} template, and "
+                f"{start.template} takes others. Use new {source.template or PROJECT} --from."
+            )
+    if len(own) > 1 or len(other) > 1:
+        raise FileError("--from takes one deal, and beside it at most one expansion.")
+    if start.plant and not other:
+        raise FileError("--plant names the plant that goes between a project and an expansion.")
+    if other and target.deal and not own:
+        raise FileError(
+            f"{other[0].file} has a market's prices but no financing. Add --from with the deal."
+        )
+    return next(iter(own), None), next(iter(other), None)
+
+
+def _without_plant(order: Order, notes: list[str]) -> Order:
+    """A study of other plants takes the deal's financing, tax and inflation alone."""
+    if not (groups := TEMPLATES[order.template].passes_over):
+        return order
+    values = INPUTS.read((order.values or {}).items())
+    plant = {each.name for group in groups for each in INPUTS.groups[group]} - _SHARED_COSTS
+    left = [
+        n
+        for n in values
+        if INPUTS.planned(n) in plant | _OF_ONE_PLANT or n in misfits(INPUTS, values)
+    ]
+    notes.append(f"Not carried, as {order.template} has its own plants: {', '.join(left)}.")
+    return replace(order, values={n: value for n, value in values.items() if n not in left})
+
+
+def _studies(start: Start, source: Source | None, notes: list[str]) -> list[str]:
+    """Those that share a project's workbook. With none, the template stands alone."""
+    asked = list(start.studies)
+    for name in (start.template, *asked) if asked else ():
+        if template_named(name) and name not in (PROJECT, *SHARING):
+            raise FileError(
+                f"{name} has plants of its own, so it cannot share a project's workbook. "
+                f"These can: {', '.join(SHARING)}."
+            )
+    if start.template == PROJECT:
+        # Moving to a newer template loses no study.
+        kept = source.studies if source else []
+        return [name for name in dict.fromkeys([*kept, *asked]) if name != PROJECT]
+    if start.template not in SHARING:
+        return []
+    extra = misfits(INPUTS, source.values) if source else []
+    if not (asked or extra or start.traces):
+        return []
+    reason = f"has no place for {extra[0]}" if extra else "takes no traces or other studies"
+    notes.append(f"Alone, {start.template} {reason}, so it is in a project's workbook.")
+    return [name for name in dict.fromkeys([start.template, *asked]) if name != PROJECT]
+
+
+def _with_files(order: Order, start: Start, notes: list[str]) -> Order:
+    """Traces are a study's history too, unless it is given its own or has it already."""
+
+    def filled(each: Order, files: Sequence[Path]) -> Order:
+        imported: Imported = TEMPLATES[each.template].reader()(files, start.options)
+        notes.extend(imported.notes)
+        return replace(each, history=imported)
+
+    def takers(kind: str) -> list[str]:
+        return [name for name, each in TEMPLATES.items() if each.takes == kind]
+
+    names = [order.template, *(each.template for each in order.studies)]
+    for kind, files in (("traces", start.traces), ("history", start.history)):
+        fits = {*takers(kind), *takers("history")}
+        if files and not fits.intersection(names):
+            raise FileError(
+                f"The {start.template} template takes no {kind}. Only "
+                f"{' and '.join(takers(kind))} do."
+            )
+
+    def files_for(template: Template) -> Sequence[Path]:
+        by_kind = {"traces": start.traces, "history": start.history or start.traces}
+        return by_kind.get(template.takes, ())
+
+    parts = [
+        filled(each, files) if (files := files_for(TEMPLATES[each.template])) else each
+        for each in (order, *order.studies)
+    ]
+    return replace(parts[0], studies=parts[1:])
+
+
+def _crossed(order: Order, other: Source, plant: str | None, notes: list[str]) -> Order:
+    from pfmodel.templates.expansion import crossing
+
+    if order.template == "expansion":
+        given = {"project": other.values, "plant": plant}
+        return replace(order, values={**(order.values or {}), **given})
+    assert other.carried is not None
+    values, said = crossing.project_inputs(other.carried.book, plant, order.values or {})
+    notes += said
+    return replace(order, values=values, about=" ".join([order.about or "", *said]))
+
+
+def _with_needs(order: Order, notes: list[str]) -> Order:
+    """Alone, a study has Inputs to itself, so what it needs goes there."""
+    values = order.values
+    for study in (order, *order.studies):
+        for name, value in TEMPLATES[study.template].needs.items():
+            if name in (values or {}) or (values is None and study is order):
+                continue
+            notes.append(f"{study.template} needs {name}, so it assumes {value:g}. Type your own.")
+            if study is order:
+                order = replace(order, values={**(values or {}), name: value})
+    return order
+
+
+def _against(source: Source, data: bytes, report: Report | None) -> list[str]:
+    """`report` is the new workbook's, if its results should be the old one's."""
+    if source.carried is None:
+        return []
+    left = not_carried(source.carried, Book(Package(data)))
+    notes = [f"Not carried: {each}." for each in left]
+    if report and (moved := list(differences(source.stored, report.outputs))):
+        notes.append(f"The results differ from those saved in {source.file}: {'; '.join(moved)}.")
+    notes.append(f"Formats, notes and formulas outside the yellow cells stay in {source.file}.")
+    return notes
+
+
+def _failures(report: Report) -> list[str]:
+    lines = report.lines()
+    return [f"It has failures, which pfmodel recalc lists. The first: {lines[0]}"] if lines else []
