@@ -21,6 +21,8 @@ from pfmodel.templates.kit.study import Study
 from pfmodel.templates.kit.styles import MILLIONS
 
 TITLE = "Gas network"
+# Earlier workbooks have it whatever their data, so it is not carried.
+OLD_TITLE = "Eastern Australian gas network, with illustrative costs and demand"
 ABOUT = (
     "Settings says where each table is from, for as long as it is not edited. The sample is of "
     "eastern Australia, in Australian dollars. Its pipelines' ends, maximum flows and tariffs are "
@@ -103,7 +105,8 @@ def write(order: Order) -> bytes:
     tables = network_for(order)
     sampled = any(table.illustrative for table in tables.values())
     # The earlier workbook's tables are among those now, or have given way to those of files.
-    order = replace(order, carried=None).described(TITLE, ABOUT if sampled else OWN_ABOUT)
+    order = replace(order, carried=None, title=None if order.title == OLD_TITLE else order.title)
+    order = order.described(TITLE, ABOUT if sampled else OWN_ABOUT)
     study = Study(order, pages, sample.SETTINGS, inputs.SETTINGS)
     market = MarketBook(study, "PF_GAS", [f"{table.name}_table" for table in inputs.TABLES])
     burn = Form(study.book.sheet("Gas burn"), {})

@@ -8,9 +8,11 @@ from pytest import approx
 import pfmodel
 from pfmodel.templates import build, gas_files
 from pfmodel.templates.expansion import files, market_shipped, prepared, write
+from pfmodel.templates.kit.carried import Carried
 from pfmodel.templates.kit.order import Order
 from pfmodel.workbook.recalc import recalculate_bytes
-from tests.templates.shipped import stored
+from pfmodel.xlsx.book import Book
+from tests.templates.shipped import stored, template
 
 PLANTS = "plant,region,annual_cost_per_mw,variable_om_per_mwh\nGas,a,100000,80.5\n"
 
@@ -181,3 +183,14 @@ def test_gas_tables_must_fit_those_that_stay(tmp_path):
         network("p")
     with pytest.raises(pfmodel.InputError, match="The sample's demand do not fit your files"):
         network("s")
+
+
+@pytest.mark.slow
+def test_an_earlier_workbook_keeps_its_traces_and_takes_a_files_plants(tmp_path):
+    plants = saved(tmp_path, p=PLANTS.replace(",a,", ",north,"))
+    carried = Carried(Book.open(template("expansion")))
+    order = Order("expansion", carried=carried, history=files.imported(plants, {}))
+    tables = prepared(order)[0].history.market.tables
+    assert tables["plants"].cells.plant.tolist() == ["Gas"]
+    assert tables["traces"].cells.south_wind.equals(market_shipped()["traces"].south_wind)
+    assert "energy_limits" not in tables

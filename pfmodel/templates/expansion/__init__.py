@@ -13,7 +13,8 @@ from pfmodel.templates.expansion.market import Market, market_for, market_shippe
 from pfmodel.templates.expansion.results import write_results
 from pfmodel.templates.expansion.traces import RANGE, TIME, write_traces
 from pfmodel.templates.kit.book import FIRST_ROW, Formula
-from pfmodel.templates.kit.form import Form
+from pfmodel.templates.kit.earlier import Earlier
+from pfmodel.templates.kit.form import Form, Typed
 from pfmodel.templates.kit.imported import Imported
 from pfmodel.templates.kit.market_tables import Sourced
 from pfmodel.templates.kit.markets import MarketBook, literal
@@ -31,6 +32,7 @@ _SERIES = ("flows", "dispatch", "storage", "unserved")
 @dataclass(frozen=True)
 class _Prepared(Imported):
     market: Market
+    series_shown: Typed
 
 
 def prepared(order: Order) -> tuple[Order, list[str]]:
@@ -50,13 +52,16 @@ def prepared(order: Order) -> tuple[Order, list[str]]:
     if project is not None:
         market = market_with_plant(project, plant, market)
     read = order.history.notes if order.history else ()
-    history = _Prepared(market.tables["traces"].cells, read, market)
+    shown = Earlier(order.carried, order.template).value("series_shown", _SERIES[0])
+    history = _Prepared(market.tables["traces"].cells, read, market, shown)
     # The earlier workbook's tables are in the market now, or have given way to those of files.
     return replace(order, values=market.settings, history=history, carried=None), [*market.notes]
 
 
 def write(order: Order) -> bytes:
     order, assumed = prepared(order)
+    if order.title == words.OLD_TITLE:
+        order = replace(order, title=None)
     history = cast(_Prepared, order.history)
     tables = history.market.tables
     about = f'traces_source&IF(traces_are_synthetic,{literal(" " + words.QUARTER)},"")'
@@ -94,7 +99,7 @@ def write(order: Order) -> bytes:
     prices, series, burn = map(study.book.sheet, ("Prices", "Series", "Gas burn"))
     market.listing(prices, '"prices"', words.PRICES, TIME, "#,##0.00")
     market.listing(series, "series_shown", words.SERIES, TIME, "#,##0")
-    series.put(FIRST_ROW + 1, 0, _SERIES[0], "input left", name="series_shown")
+    series.put(FIRST_ROW + 1, 0, history.series_shown, "input left", name="series_shown")
     series.raw.data_validation(*(FIRST_ROW + 1, 0) * 2, {"validate": "list", "source": [*_SERIES]})
     market.listing(burn, '"gas"', words.GAS_BURN, "0", "#,##0.00")
     made = [("Read", note) for note in history.notes] + [("Assumed", note) for note in assumed]

@@ -38,8 +38,11 @@ def columns_of(
         found = {f"{name}{DEMAND}": at for name, at in _demands(part, options, region or stem)}
         for at, heading in enumerate(part.headings):
             name = f"{region}_{heading}" if region else heading
-            if at not in found.values() and (name_key(name) in wanted or _is_factor(part, at)):
-                found[name] = at
+            if name_key(name) not in wanted:  # The reader adds a row of units to the headings.
+                name = re.sub(r" \([^()]*\)$", "", name)
+            available = name_key(name) in wanted or _is_factor(part, at)
+            if available and at not in found.values() and found.setdefault(name, at) != at:
+                raise table.refuse(f"the column {name} is there twice.")
         for name, at in found.items():
             heading = part.headings[at]
             demand, output = (heading, "none") if name.endswith(DEMAND) else ("none", heading)
@@ -52,10 +55,13 @@ def columns_of(
         if piece := _read(table, own, table.notes):
             yield stem, piece
             return
+    for option in ("price_column", "output_column"):
+        if getattr(options, option):
+            table.notes.append(f"{option} is not used for {file.name}.")
     labels = {key_column(table, "region"), *used}
     left = [h for at, h in enumerate(table.headings) if h and at not in labels]
     if left := [heading for heading in left if not is_time_heading(heading, options)]:
-        table.notes.append(f"Left out, as no demand or availability: {listed(left)}.")
+        table.notes.append(f"Columns left out: {listed(left)}.")
 
 
 def _by_region(table: Table, options: Options) -> Iterator[tuple[str, Table]]:

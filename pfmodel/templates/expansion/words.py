@@ -5,6 +5,8 @@ from pfmodel.templates.kit.inputs import note_for
 from pfmodel.templates.kit.markets import SOLVE
 
 TITLE = "Least-cost electricity market"
+# Earlier workbooks have it whatever their data, so it is not carried.
+OLD_TITLE = f"{TITLE}, with synthetic traces and illustrative costs"
 METHOD = "The method follows Appendix I of Simshauser and Gilmore (2024)."
 SYNTHETIC = "The traces are synthetic: these results are for no real market."
 PARTLY = "Some of the traces are still the sample's, and synthetic."

@@ -69,7 +69,7 @@ def open_files(
                     first = opened.tables[name].source
                     raise table.refuse(f"it is a second table of {name}. Join them. {first}")
                 opened.tables[name] = _sourced(table, table.kind, name == free)
-                opened.notes += [f"{name}: {len(table.cells):,} rows from {table.label}."]
+                opened.notes += [f"{name}: {len(table.cells):,} read from {table.label}."]
                 opened.notes += table.notes
             else:
                 recognise(table)
