@@ -24,7 +24,7 @@ _OF_INTERVALS = {"hour", "hours", "hr", "he", "day", "minute", "interval", "time
 _OF_A_PLANT = FACTOR - {"%"} | {"output", "generation", "gwh"}
 _PART = re.compile(r"(?i)quarter|qtr|half|month")
 _SUMMARY = re.compile(r"(?i)(total|average|avg|mean|cagr|sum|min|max)\b")
-_NUMBER = re.compile(r"[-+−($€£ ]*\d[\d.,' ]*(e[-+]?\d+)?[)$€£ ]*")
+_NUMBER = re.compile(r"[-+−($€£ ]*\d[\d.,' ]*([eE][-+]?\d+)?[)$€£ ]*")
 
 
 def curve_tables(

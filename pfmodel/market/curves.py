@@ -132,6 +132,8 @@ def _curve(tables: list[Table], options: Options, alone: bool) -> Curve:
         by_period[periods[row]] = row
     if not by_period:
         raise table.refuse(f"there are no values under {quoted(table.headings[at])}.")
+    if blank := table.cells[0][np.isnan(values)].tolist():
+        table.notes.append(f"Left out, as they have no price: {listed(blank)}.")
     # A series is safest with periods of one length, so a longer one is repeated.
     step = math.gcd(*(period.months for period in by_period))
     ends = {

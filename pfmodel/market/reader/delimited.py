@@ -26,7 +26,7 @@ _NUMBER = re.compile(r"\W*\d[\d.,: e]*\W*")
 _POWER = re.compile(r"\W*[kMG]?Wh?\W*")
 _DISPATCH, _TRADING = ("DISPATCH", "DREGION"), ("TRADING", "TREGION")
 _BY_MONTH = "Monthly figures need no reader: paste them in as the history."
-_CURVE = "A price curve is no trace: `pfmodel new project --traces` takes it as merchant_price."
+_CURVE = "A curve for merchant_price is read by `market` and --traces, and needs two prices."
 
 
 class NoTableError(InputError):
