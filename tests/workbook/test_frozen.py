@@ -75,6 +75,13 @@ def test_a_stored_spill_is_restored_and_a_deliberate_array_is_not(simple, rows):
     assert {str(at) for at in spills(data)} == {"S!C1"}
 
 
+def test_a_long_job_that_is_not_run_again_may_have_been_cut(simple):
+    data = store(book(books.build({"A1": "~=PF_COUNT(2)"})), ["PF_COUNT"]).data
+    for long_jobs in (True, False):
+        _, report = refresh(Package(saved_again(data)), {}, long_jobs=long_jobs)
+        assert ("may be cut off" in report.notes()[-1]) is not long_jobs
+
+
 def test_a_restored_spill_covers_nothing_that_was_typed_under_it(simple):
     data = saved_again(store(book(books.build({"A1": 2, "C1": "~=PF_COUNT(A1)"}))).data)
     _, report = refresh(Package(data), {"S!A1": 3, "S!D3": "mine"}, long_jobs=True)

@@ -5,11 +5,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from pfmodel.workbook.recalc import Report, recalculate_book, recalculate_package
+from pfmodel.workbook.recalc import Finding, Report, recalculate_book, recalculate_package
 from pfmodel.workbook.recalc.frozen import thawed
 from pfmodel.workbook.recalc.iteration import with_iteration
 from pfmodel.workbook.recalc.settings import Setting
-from pfmodel.workbook.stored_calls.layout import RESULT, frozen
+from pfmodel.workbook.stored_calls.layout import RESULT, frozen, read_calls
 from pfmodel.xlsx.book import Book
 from pfmodel.xlsx.files import check_writable, write_atomic
 from pfmodel.xlsx.package import Package
@@ -18,6 +18,11 @@ if TYPE_CHECKING:
     from pfmodel.workbook.stored_calls.solving import Solution
 
 __all__ = ["refresh", "refresh_file", "refresh_package", "store"]
+
+_MAY_BE_CUT = (
+    "If its long job ran at that fixed size, the stored result may be cut off. Compute it again "
+    "with: pfmodel run FILE -o FILE"
+)
 
 
 def store(book: Book, long_jobs: Collection[str] = (), *, everything: bool = True) -> "Solution":
@@ -45,6 +50,9 @@ def refresh(
 
     book = Book(package)
     book, restored = thawed(book, frozen(book))
+    if restored and not long_jobs:
+        long = {call.holder for call in read_calls(book) if call.long}
+        restored += tuple(Finding(each.cell, _MAY_BE_CUT) for each in restored if each.cell in long)
     solution = solve(book, settings, long_jobs, keep_stored)
     return solution.data, replace(solution.report, arrays=restored + solution.report.arrays)
 
