@@ -26,7 +26,7 @@ from pfmodel.market.reader import read_trace
 from pfmodel.market.reader.columns import Chooser, named, words
 from pfmodel.market.reader.delimited import NoTableError
 from pfmodel.market.reader.filters import Filters
-from pfmodel.market.reader.gathering import _own_options
+from pfmodel.market.reader.gathering import own_options
 from pfmodel.market.reader.numbers import read_numbers
 from pfmodel.market.reader.sources import Opener
 from pfmodel.market.reader.table import Table, listed, quoted
@@ -74,7 +74,7 @@ def read_market(
 ) -> tuple[Trace | None, Curve | None]:
     """The trace and the curve that are among `files`. `options` are those of `read_trace`."""
     shared = read_options(pair for pair in options.items() if pair[0] != "for_files")
-    own = dict(zip(files, _own_options(list(files), options.get("for_files") or {}), strict=True))
+    own = dict(zip(files, own_options(list(files), options.get("for_files") or {}), strict=True))
     tables = {file: found for file in files if (found := _tables(file))}
     if not tables:
         return read_trace(files, **options), None

@@ -83,6 +83,8 @@ TEMPLATES = {
     "gas": Template(
         "Flows and prices on a gas network.",
         ("PF_GAS",),
+        takes="traces",
+        files="gas_files:imported",
         inputs="system.gas.inputs:SETTINGS",
     ),
 }

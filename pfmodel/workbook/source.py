@@ -12,6 +12,7 @@ from pfmodel.functions.table import FUNCTIONS
 from pfmodel.values.schema import Value
 from pfmodel.workbook.recalc.calculation import Calculation
 from pfmodel.workbook.recalc.engine import Engine, guarded
+from pfmodel.workbook.recalc.frozen import thawed
 from pfmodel.workbook.recalc.plan import OurCall
 from pfmodel.workbook.recalc.report import first_few
 from pfmodel.workbook.recalc.resolve import Site, is_ours, name_area, scan_name
@@ -101,6 +102,7 @@ def find_project(
     book: Book, settings: Mapping[str, Setting] | None = None, cell: str | None = None
 ) -> dict[str, Value]:
     """The inputs behind `cell`, or else the `out_` results, or else all the project calls."""
+    book, _ = thawed(book, layout.frozen(book))
     book = _with_live_calls(book)
     constants = read_settings(book, settings or {})
     roots = [_site(book, cell)] if cell is not None else _result_names(book)

@@ -2,15 +2,20 @@
 
 import re
 import shlex
+import shutil
 
 import click
+import numpy as np
+import pandas as pd
 import pytest
 from click.testing import CliRunner
 
+import pfmodel
 from pfmodel.cli import main
 from pfmodel.finance.inputs import INPUTS
 from pfmodel.functions.table import FUNCTIONS
 from pfmodel.templates import TEMPLATES
+from pfmodel.templates.kit.typical import TYPICAL
 from pfmodel.xlsx.scanner import only, scan
 from tests.docs.reference import DOCS
 
@@ -83,3 +88,32 @@ def test_the_first_model_runs_as_written(tmp_path, monkeypatch):
     for line in rest:
         done = CliRunner().invoke(main, shlex.split(line)[1:], catch_exceptions=False)
         assert done.exit_code == 0, f"{line}\n{done.output}"
+
+
+@pytest.mark.slow
+def test_the_walk_from_market_files_runs_as_written(shared, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (_, commands), (_, shown), *_ = FENCE.findall((DOCS / "one-workbook.md").read_text("utf-8"))
+    files = re.findall(r"\S+\.csv\.gz", commands)
+    for file in files:
+        shutil.copy(shared / "data" / file, file)
+    assert len(commands.splitlines()) <= 3
+    for line in commands.splitlines():
+        done = CliRunner().invoke(main, shlex.split(line)[1:], catch_exceptions=False)
+        assert done.exit_code == 0, f"{line}\n{done.output}"
+    printed = [line.split() for line in done.stdout.splitlines()]
+    assert [line for line in shown.splitlines() if line.split() not in printed] == []
+    assert "SYNTHETIC" not in done.stdout
+
+    # The same deal, with its output and price from plain sums of the files.
+    years = [pd.read_csv(file).dropna(subset=["wind_cf_pu"]) for file in files]
+    made = [year.wind_cf_pu.clip(lower=0) * (year.sa1_rrp_aud_per_mwh >= 0) for year in years]
+    energy = np.mean([each.mean() for each in made])
+    revenue = np.mean(
+        [(m * y.sa1_rrp_aud_per_mwh).mean() for m, y in zip(made, years, strict=True)]
+    )
+    deal = TYPICAL | {"forced_outage_rate": 0, "auxiliary_load": 0, "ppa_cover": 0.8}
+    deal |= {"capex_per_kw": 1800, "capacity_factor": energy, "merchant_price": revenue / energy}
+    price = next(float(line[1]) for line in printed if line[0] == "out_ppa_price")
+    # These sums count 29 February, which the mean year does not.
+    assert price == pytest.approx(pfmodel.solve(deal).ppa_price, rel=2e-3)

@@ -258,6 +258,19 @@ def test_new_model_is_stored_on_a_mac_and_asks_before_replacing(own, mac, monkey
     assert (path.read_bytes(), own.app.opened) == (b"project True", [str(path)])
 
 
+@pytest.mark.slow
+def test_new_from_carries_the_open_deal_with_a_study_beside_it(tmp_path):
+    book = LiveBook(
+        tmp_path / "deal.xlsx", templates.build("shocks", TYPICAL | {"target_irr": 0.1})
+    )
+    path = tmp_path / "whole.xlsx"
+    assert "cannot share" in press("new_from", book, "project", "gas", path).text
+    assert press("new_from", book, "project", "Shocks", path).kind == "done"
+    found = recalculate_bytes(path.read_bytes())[1].outputs
+    assert (found["out_equity_irr"], found["out_shocks_planned_irr"]) == pytest.approx((0.1, 0.1))
+    assert book.app.opened == [str(path)]
+
+
 def test_values_copy(own):
     assert "is open" in press("values_copy", own, own.path, confirmed=True).text
     path = own.path.with_name("values.xlsx")

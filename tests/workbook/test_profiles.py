@@ -58,7 +58,7 @@ def test_a_profile_or_one_value_replaces_the_old_profile(typed, values):
 @pytest.mark.parametrize(
     ("key", "typed", "cause"),
     [
-        ("merchant_price", "95,100,105", "could mark thousands.*semicolons"),
+        ("merchant_price", "90,95,100", "could mark thousands.*semicolons"),
         ("merchant_price", "1,500,2,500", "could mark thousands"),
         ("merchant_price", "[1,000,2,000]", "could mark thousands"),
         ("merchant_price", "[1,500, 2,500]", "could mark thousands"),

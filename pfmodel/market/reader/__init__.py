@@ -98,10 +98,12 @@ def _summed(name: str, pieces: list[Piece]) -> tuple[Minutes, Minutes, Flows]:
     pieces = [each for each in pieces if name in each.values]
     units = dict.fromkeys(each.unit for each in pieces)
     if not name.startswith("output") or units.keys() == {None}:
-        return _series(name, pieces)
+        return one_series(name, pieces)
     if None in units:
         raise InputError("Some output names no unit, so the units cannot be summed.", "unit")
-    table = _joined({f"unit {u}": _series(name, [p for p in pieces if p.unit == u]) for u in units})
+    table = _joined(
+        {f"unit {u}": one_series(name, [p for p in pieces if p.unit == u]) for u in units}
+    )
     table = table.dropna()
     if table.empty:
         raise InputError("There is no time at which every unit has output.", "unit")
@@ -113,7 +115,7 @@ def _summed(name: str, pieces: list[Piece]) -> tuple[Minutes, Minutes, Flows]:
     return starts, starts + table["minutes"].to_numpy(), total
 
 
-def _series(name: str, pieces: list[Piece]) -> tuple[Minutes, Minutes, Flows]:
+def one_series(name: str, pieces: list[Piece]) -> tuple[Minutes, Minutes, Flows]:
     """The starts, ends and values of one column, in order and with agreeing duplicates dropped."""
     values = np.concatenate([each.values[name] for each in pieces])
     starts = np.concatenate([each.timing.starts for each in pieces])

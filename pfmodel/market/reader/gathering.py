@@ -31,7 +31,7 @@ def gather(
     sources: list[Any], options: Options, for_files: FileOptions, assume_wind: bool
 ) -> tuple[list[Piece], list[str]]:
     """The pieces, and notes on what was assumed."""
-    own = _own_options(sources, for_files)
+    own = own_options(sources, for_files)
     gathered = _Gathering(sources, [replace(options, **each) for each in own], assume_wind)
     if spared := _spared_by_stamp(gathered, options.stamp):
         for at in spared:
@@ -52,7 +52,7 @@ def _spared_by_stamp(gathered: "_Gathering", stamp: str | None) -> list[int]:
     return [at for at, edges in enumerate(stated) if edges - {stamp} and None not in edges]
 
 
-def _own_options(sources: list[Any], for_files: FileOptions) -> list[dict[str, Any]]:
+def own_options(sources: list[Any], for_files: FileOptions) -> list[dict[str, Any]]:
     own: list[dict[str, Any]] = [{} for _ in sources]
     paths = {
         at: Path(each) for at, each in enumerate(sources) if isinstance(each, str | os.PathLike)

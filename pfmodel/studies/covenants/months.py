@@ -177,6 +177,7 @@ class _Reader:
                 table.notes.append("capacity_mw is not used, as the output is a capacity factor.")
             return None
         if self.options.capacity_mw is not None:
+            table.notes.append(f"Capacity is {self.options.capacity_mw:g} MW in every month.")
             return None
         allowed = own - {*POWER, *ENERGY} | {"capacity", "mw", "installed", "registered"}
         marks = dict(enumerate(map(words, table.headings)))

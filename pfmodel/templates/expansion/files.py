@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pfmodel.errors import InputError
-from pfmodel.market.reader import _series
+from pfmodel.market.reader import one_series
 from pfmodel.market.reader.pieces import Piece
 from pfmodel.market.reader.table import listed
 from pfmodel.market.reader.zones import NEM_OFFSET
@@ -104,7 +104,7 @@ def _on_one_clock(pieces: list[Piece], notes: list[str]) -> None:
 def _run(name: str, pieces: list[Piece]) -> Run:
     for piece in pieces:
         piece.values = {name: next(iter(piece.values.values()))}
-    return _series(name, pieces)
+    return one_series(name, pieces)
 
 
 def _joined(runs: Mapping[str, Run], notes: list[str]) -> pd.DataFrame:

@@ -53,14 +53,14 @@ def monthly_history(files: Sequence[Path], options: Mapping[str, Any]) -> Import
     given = read_options(pair for pair in options.items() if pair[0] != "for_files")
     if (found := read_month_files(files, Options(**given))) is None:
         trace, notes = _trace(files, options)
-        return _whole_months(monthly_statistics(trace), notes)
+        return whole_months(monthly_statistics(trace), notes)
     if options.get("for_files"):
         raise InputError("Files of months share their options, so none can have its own.")
     table, notes = found
-    return _whole_months(table, [_read_from(files), *notes])
+    return whole_months(table, [_read_from(files), *notes])
 
 
-def _whole_months(table: pd.DataFrame, notes: Sequence[str]) -> Imported:
+def whole_months(table: pd.DataFrame, notes: Sequence[str]) -> Imported:
     short = table.get("complete", pd.Series(1.0, table.index)) < LEAST_COMPLETE
     blank = table[list(MONTHLY[:2])].isna().any(axis=1) & ~short
     causes = {f"under {LEAST_COMPLETE:.0%} complete": short, "lacking output or price": blank}

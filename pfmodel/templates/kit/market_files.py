@@ -15,7 +15,7 @@ from pfmodel.errors import InputError
 from pfmodel.market.options import Options, read_options
 from pfmodel.market.reader.delimited import NoTableError, text_tables
 from pfmodel.market.reader.filters import Filters
-from pfmodel.market.reader.gathering import _own_options
+from pfmodel.market.reader.gathering import own_options
 from pfmodel.market.reader.numbers import read_numbers
 from pfmodel.market.reader.sources import Opener
 from pfmodel.market.reader.table import Table as Found
@@ -51,9 +51,7 @@ def open_files(
     """`options` are those of `read_trace`. The table named `free` has columns of its own."""
     common = Options(**read_options(each for each in options.items() if each[0] != "for_files"))
     opener, opened, filters = Opener(common, _Finder(declared, free)), Opened(), Filters()
-    for file, own in zip(
-        files, _own_options([*files], options.get("for_files") or {}), strict=True
-    ):
+    for file, own in zip(files, own_options([*files], options.get("for_files") or {}), strict=True):
         opener.options = replace(common, **own)
         try:
             tables = list(opener.tables(file))

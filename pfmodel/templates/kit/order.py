@@ -28,6 +28,8 @@ class Order:
     # The studies that share a project's workbook, and for each of them, that workbook.
     studies: Sequence["Order"] = ()
     host: "Host | None" = None
+    # What market files changed in a project's `values`, in words.
+    traced: Sequence[str] = ()
 
     def described(self, title: str, about: str) -> "Order":
         """With these words where it has none of its own."""

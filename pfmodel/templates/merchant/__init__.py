@@ -92,9 +92,10 @@ def _marked() -> Schema:
 
 def _history(sheet: Sheet, imported: Imported | None) -> None:
     """The history is whole columns, so they hold no title or banner."""
+    headings = [*imported.table.columns] if imported else INTERVAL_HEADINGS
     for column, number in enumerate(("yyyy-mm-dd hh:mm", "#,##0.00", "0.000")):
         sheet.raw.set_column(column, column, 18, sheet.book.format("input", number))
-        sheet.put(0, column, INTERVAL_HEADINGS[column], "input bold")
+        sheet.put(0, column, headings[column], "input bold")
     for row, values in enumerate(imported.table.to_numpy().tolist() if imported else (), 1):
         sheet.raw.write_row(row, 0, values)
     sheet.define("history", f"{sheet.name}!$A:$C")

@@ -113,6 +113,11 @@ def write(order: Order) -> bytes:
     flow.write_periods(sheets["Periods"])
     write_summary(sheets["Summary"], scenarios, flow, workings)
     write_sensitivity(sheets["Sensitivity"], scenarios.case, workings)
+    if order.history:
+        from pfmodel.templates.project.traces import Traced, write_traces
+
+        assert isinstance(order.history, Traced)
+        write_traces(book.sheet("Traces"), order.history, order.traced)
     guides = write_studies(order, scenarios, workings, given) if order.studies else {}
     write_guide(sheets["Guide"], {**_guide(order), **guides})
     return book.close()

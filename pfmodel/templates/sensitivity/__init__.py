@@ -108,7 +108,15 @@ def _settings(study: Study, start: Start) -> int:
         form.setting(free(f"break_even_{name}", label, reach), None)
 
     form.heading("Tornado", "With times, the low and the high are multiples of the input's value.")
-    form.setting(free("tornado_result", "Result", ""), start.result, results)
+    form.setting(
+        free(
+            "tornado_result",
+            "Result",
+            "Blank: the PPA price while that is solved for, or else the equity IRR.",
+        ),
+        start.result,
+        results,
+    )
     headings = ["Input", "Low", "High", "Times"]
     top = form.table("ranges", headings, start.ranges, SPARE, lists={0: inputs, 3: ["times"]})
     rows = form.row - top
@@ -151,22 +159,24 @@ def _break_even(study: Study, page: Page, units: _Units) -> None:
 
 
 def _tornado(study: Study, page: Page, units: _Units, rows: int) -> None:
-    spill = study.spill("PF_TORNADO", "inputs,ranges,tornado_result", rows)
-    page.heading(Formula('"Tornado of "&tornado_result'))
+    unknown = 'IF(AND(ppa_price="",target_irr<>""),"ppa_price","equity_irr")'
+    result = study.workings.value("Tornado of", f'IF(tornado_result="",{unknown},tornado_result)')
+    spill = study.spill("PF_TORNADO", f"inputs,ranges,{result}", rows)
+    page.heading(Formula(f'"Tornado of "&{result}'))
     base, _, swing = page.headlines(
         Figure("tornado_base", "Base case", "any", spill.at(1, "result_base")),
         Figure("widest_input", "Widest swing", "", spill.at(1, "input")),
         Figure("widest_swing", "Its size", "any", spill.at(1, "swing")),
     )
     _, unit = _scale("unit_tornado")
-    page.status(spill.why, f'"The chart shows the change in "&tornado_result&", in "&{unit}&"."')
+    page.status(spill.why, f'"The chart shows the change in "&{result}&", in "&{unit}&"."')
     outcomes = {"result_low": "Result at low", "result_high": "Result at high", "swing": "Swing"}
     columns = [Column("input", "Input"), Column("low", "Low"), Column("high", "High")]
     columns += [Column(name, label, "any") for name, label in outcomes.items()]
     columns.append(Column(DEBT_IS, "Debt is"))
     table = page.table("Each input in turn", spill, columns)
     shown = base, swing, *map(table.bounds, outcomes)
-    scale, _ = _scale(units.show(page, "tornado", "tornado_result", *shown))
+    scale, _ = _scale(units.show(page, "tornado", result, *shown))
     sides = {
         label: study.workings.series(
             label,

@@ -14,7 +14,7 @@ Rows = list[list[Typed]]
 @dataclass(frozen=True)
 class Start:
     break_even: str | None
-    result: str
+    result: str | None
     ranges: Rows
     risks: Rows
     correlations: Rows
@@ -62,7 +62,7 @@ _LINES_VARIED = 4
 
 def fitted_start(deal: Mapping[str, Value]) -> Start:
     """Settings that vary only what this deal has, about its own values."""
-    # A solved price keeps the IRR at its target, so the price is the result to watch.
+    # What happens after close cannot move a price that is solved for.
     solved = {"target_irr", "capacity_factor"} <= deal.keys() and "ppa_price" not in deal
     risks: Rows = [_OUTPUT, *_COSTS]
     correlations: Rows = []
@@ -74,7 +74,7 @@ def fitted_start(deal: Mapping[str, Value]) -> Start:
     borrows = not deal.keys().isdisjoint(("debt_tenor_years", "loans"))
     return Start(
         "actual_output" if borrows and "capacity_factor" in deal else None,
-        "ppa_price" if solved else "equity_irr",
+        None,
         list(_ranges(deal, "" if solved else "actual.")),
         risks,
         correlations,

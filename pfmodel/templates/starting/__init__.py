@@ -8,9 +8,9 @@ from typing import Any
 from pfmodel.errors import FileError
 from pfmodel.finance.inputs import INPUTS
 from pfmodel.templates import SHARING, TEMPLATES, Template, template_named, written
-from pfmodel.templates.kit.imported import Imported
 from pfmodel.templates.kit.order import Order
 from pfmodel.templates.kit.study import misfits
+from pfmodel.templates.starting.files import with_files
 from pfmodel.templates.starting.leftovers import differences, not_carried
 from pfmodel.templates.starting.source import Source
 from pfmodel.workbook.recalc import Report
@@ -54,13 +54,18 @@ def new_workbook(start: Start) -> tuple[bytes, list[str]]:
     studies = _studies(start, source, notes)
     if studies:
         order = replace(order, template=PROJECT, studies=[Order(name) for name in studies])
-    order = _with_files(order, start, notes)
+    order = with_files(order, start.traces, start.history, start.options, notes)
     if other:
         order = _crossed(order, other, start.plant, notes)
+    if order.template == "expansion":
+        from pfmodel.templates.expansion import prepared
+
+        order, said = prepared(order)
+        notes += said
     order = _with_needs(order, notes)
     data, report = written(order, start.no_udf)
     if source:
-        changed = other or order.history or order.template != source.template
+        changed = other or start.traces or order.template != source.template
         notes += _against(source, data, None if changed else report)
     return data, list(dict.fromkeys([*notes, *_failures(report)]))
 
@@ -127,37 +132,6 @@ def _studies(start: Start, source: Source | None, notes: list[str]) -> list[str]
     reason = f"has no place for {extra[0]}" if extra else "takes no traces or other studies"
     notes.append(f"Alone, {start.template} {reason}, so it is in a project's workbook.")
     return [name for name in dict.fromkeys([start.template, *asked]) if name != PROJECT]
-
-
-def _with_files(order: Order, start: Start, notes: list[str]) -> Order:
-    """Traces are a study's history too, unless it is given its own or has it already."""
-
-    def filled(each: Order, files: Sequence[Path]) -> Order:
-        imported: Imported = TEMPLATES[each.template].reader()(files, start.options)
-        notes.extend(imported.notes)
-        return replace(each, history=imported)
-
-    def takers(kind: str) -> list[str]:
-        return [name for name, each in TEMPLATES.items() if each.takes == kind]
-
-    names = [order.template, *(each.template for each in order.studies)]
-    for kind, files in (("traces", start.traces), ("history", start.history)):
-        fits = {*takers(kind), *takers("history")}
-        if files and not fits.intersection(names):
-            raise FileError(
-                f"The {start.template} template takes no {kind}. Only "
-                f"{' and '.join(takers(kind))} do."
-            )
-
-    def files_for(template: Template) -> Sequence[Path]:
-        by_kind = {"traces": start.traces, "history": start.history or start.traces}
-        return by_kind.get(template.takes, ())
-
-    parts = [
-        filled(each, files) if (files := files_for(TEMPLATES[each.template])) else each
-        for each in (order, *order.studies)
-    ]
-    return replace(parts[0], studies=parts[1:])
 
 
 def _crossed(order: Order, other: Source, plant: str | None, notes: list[str]) -> Order:

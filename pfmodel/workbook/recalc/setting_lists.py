@@ -62,13 +62,9 @@ def listed(key: str, setting: Any) -> list[Any] | None:
         if _PADDED.search(text) or (", " in text and _THOUSANDS.search(text)):
             raise _ambiguous(key, "thousands")
         return text.removesuffix(",").split(",")
-    if "," not in text:
+    # What reads as one number, such as 1,250,500, has always been one.
+    if "," not in text or is_number(text):
         return None
-    if is_number(text):
-        # Amounts such as 45,500 and 1,000,000 are far likelier than such profiles.
-        if text.count(",") == 1 or _PADDED.search(text):
-            return None
-        raise _ambiguous(key, "thousands")
     if _THOUSANDS.search(text):
         raise _ambiguous(key, "thousands")
     if _DECIMAL.fullmatch(text) or _PADDED.search(text):

@@ -13,7 +13,7 @@ from pfmodel.workbook.recalc.dated import call_in_1904
 from pfmodel.workbook.recalc.engine import Engine
 from pfmodel.workbook.recalc.plan import Argument, Computed, OurCall, Plan
 from pfmodel.workbook.recalc.resolve import Site
-from pfmodel.workbook.recalc.scratch import ARRAY, BLANK, Pool, keeping_blanks
+from pfmodel.workbook.recalc.scratch import ARRAY, BLANK, Pool
 from pfmodel.xlsx import limits
 from pfmodel.xlsx.book import Form
 from pfmodel.xlsx.references import COLUMNS, ROWS, Area
@@ -22,6 +22,9 @@ from pfmodel.xlsx.stored import same
 # Calls run in the order that their formulas show, so a further round is needed only for each link
 # that is hidden behind OFFSET, INDIRECT or a spill that has grown.
 _ROUNDS = 40
+
+# Marks a blank in an array: the engine gives numbers in bulk, but each text singly.
+_BLANK_NUMBER = -7.391e305
 
 
 class Settler:
@@ -119,7 +122,10 @@ class Settler:
             if argument in arrays:
                 values = self._engine.values(arrays[argument].places())
                 rows = [[values[place] for place in row] for row in _rows(arrays[argument])]
-            rows = [[None if value == BLANK else value for value in row] for row in rows]
+            rows = [
+                [None if value in (BLANK, _BLANK_NUMBER) else value for value in row]
+                for row in rows
+            ]
             blocks[argument] = Block(rows, argument.origin)
         return blocks
 
@@ -174,7 +180,8 @@ class Settler:
             if room:
                 self._engine.set_value(room.corner, None)
             room = self._rooms[argument.probe] = self._arguments.take(height, width)
-            formula = f"=_xlfn.LET(_xlpm.v_,{argument.expression},{keeping_blanks('_xlpm.v_')})"
+            marked = f"IF(ISBLANK(_xlpm.v_),{_BLANK_NUMBER},_xlpm.v_)"
+            formula = f"=_xlfn.LET(_xlpm.v_,{argument.expression},{marked})"
             self._engine.set_formula(room.corner, formula)
         return room
 
