@@ -1,6 +1,8 @@
 """The worksheet functions of a merchant gas turbine and wind farm."""
 
+from dataclasses import dataclass, field
 from functools import lru_cache
+from hashlib import blake2b
 from typing import TYPE_CHECKING
 
 from pfmodel.functions.cells import Block, Cell, Outcome, Place
@@ -37,17 +39,25 @@ def dispatch_summary(inputs: Block, prices: Block, *overrides: Block) -> Outcome
     return Outcome([[name, total] for name, total in totals.items()])
 
 
+@dataclass(frozen=True)
+class _History:
+    """Known by a digest of its cells, so that the cache need not keep years of them."""
+
+    digest: bytes
+    origin: Place | None
+    # Emptied once it is read.
+    blocks: list[Block] = field(compare=False)
+
+
 @lru_cache(maxsize=1)
-def _study(
-    values: tuple[tuple[str, Value], ...], rows: tuple[tuple[Cell, ...], ...], origin: Place | None
-) -> "MerchantStudy":
+def _study(values: tuple[tuple[str, Value], ...], known: _History) -> "MerchantStudy":
     """A sheet shows several tables of one study."""
     from pfmodel.functions.market import trace_in
     from pfmodel.studies.merchant.history import SYNTHETIC, is_synthetic
     from pfmodel.studies.merchant.study import merchant_study
 
-    history = Block(rows, origin)
-    if history.shape == (1, 1) and is_synthetic(rows[0][0]):
+    history = known.blocks.pop()
+    if history.shape == (1, 1) and is_synthetic(history.rows[0][0]):
         return merchant_study(dict(values), SYNTHETIC)
     return merchant_study(dict(values), trace_in(history, {}))
 
@@ -57,5 +67,6 @@ def merchant(inputs: Block, history: Block, table: Block, *overrides: Block) -> 
 
     request, name = read_request(VALUATION, inputs, overrides), chosen(table, TABLES, "a table")
     values = tuple(sorted(request.single("A study").items()))
+    known = _History(blake2b(repr(history.rows).encode()).digest(), history.origin, [history])
     with request.locating():
-        return spill(getattr(_study(values, tuple(map(tuple, history.rows)), history.origin), name))
+        return spill(getattr(_study(values, known), name))

@@ -49,14 +49,21 @@ def test_cells_are_read_changed_cleared_and_added(old, new, trees):
 
 
 @pytest.mark.parametrize(
-    ("value", "fresh"),
-    [(10.0, True), (10 + 1e-11, True), (10 + 2e-10, False), (11, False), ("ten", False)],
+    ("row", "value", "fresh"),
+    [
+        (10, 10.0, True),
+        (10, 10 + 1e-11, True),
+        (10, 10 + 2e-10, False),
+        (10, 11, False),
+        (10, "ten", False),
+        (1, "one", False),
+    ],
 )
-def test_a_stored_column_is_watched_to_its_tolerance(value, fresh, monkeypatch):
+def test_a_stored_column_is_watched_to_its_tolerance(row, value, fresh, monkeypatch):
     books.use_simple_functions(monkeypatch)
     data = books.build({"A1": NUMBERS, "B1": "=PF_TOTAL(A:A)"})
     data = store(Book(Package(data)), ["PF_TOTAL"]).data
-    report = refresh(Package(data), {"S!A10": value}, long_jobs=False)[1]
+    report = refresh(Package(data), {f"S!A{row}": value}, long_jobs=False)[1]
     assert report.names["check_up_to_date"] is fresh
 
 

@@ -99,7 +99,8 @@ VALUATION = Schema({
         rate("price_scaling", "Scaling of prices",
              "Standard deviation of the factor on each year's prices.", default=0.0),
         Input("mean_price", "Mean price", "per MWh",
-              "Prices are scaled to it. The values of a list are for the sampled years in turn.",
+              "Prices are scaled to it. A list is for the sampled years in turn, and is no curve "
+              "over the life.",
               above_low=True, blank="the history's", profile=LIST),
         Input("cap_payout", "Cap payout", "per MWh",
               "The excess over the strike is scaled to it, and the rest to make up the mean. It "

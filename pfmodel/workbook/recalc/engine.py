@@ -1,7 +1,9 @@
 """formulon, the engine for Excel's own functions, in terms of our places and cell values."""
 
 import contextlib
+import ctypes
 import struct
+import sys
 import threading
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import datetime
@@ -25,6 +27,7 @@ ERRORS = [
     EXTERNAL BUSY PYTHON UNKNOWN""".split()  # noqa: SIM905
 ]
 
+_LARGE_BYTES = 2**22
 _FEW = 4  # A batch of cells takes three calls.
 _catalogue, _catalogue_lock = cache(Instance), threading.Lock()
 
@@ -74,10 +77,18 @@ def _cause(error: Exception) -> str:
     return f"the engine failed ({detail})"
 
 
+def _return_free_memory() -> None:
+    """glibc keeps what the XML of a large workbook took, and the engine's memory lies apart."""
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
+
+
 class Engine:
     """One workbook, loaded. Reading a value first recalculates whatever has changed."""
 
     def __init__(self, data: bytes, now: datetime) -> None:
+        if len(data) > _LARGE_BYTES:
+            _return_free_memory()
         self._wasm = Instance(stoppable=True)
         self._watchdog = Watchdog(self._wasm.stop)
         try:

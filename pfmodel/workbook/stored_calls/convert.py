@@ -31,6 +31,16 @@ _UNCHANGED = (
 )
 # Whole columns are stored down to the last row in use. A count finds anything below that.
 _UNCHANGED_COLUMNS = "IFERROR(AND(COUNTA({a})=COUNTA({b}),COLUMNS({a})=COLUMNS({b}),{top}),FALSE)"
+# The full test makes a dozen arrays as large as the range. These settle the usual cases with none.
+# No differences within the tolerance have squares that sum so high:
+_MOVED = "SUMXMY2({a},{b})>2E-22*(COUNT({b})+SUMSQ({b}))"
+# The same first row, over nothing but the same numbers:
+_SAME = (
+    "AND(COUNT({a})-COUNT({first})=(ROWS({b})-1)*COLUMNS({b}),"
+    "COUNT({b})-COUNT(INDEX({b},1,0))=(ROWS({b})-1)*COLUMNS({b}),"
+    "SUMXMY2({a},{b})=0,SUM(1-EXACT({first},INDEX({b},1,0)))=0)"
+)
+_FIRST = "INDEX({a},1,1):INDEX({a},1,COLUMNS({b}))"
 _TOP = "INDEX({a},1,1):INDEX({a},ROWS({b}),COLUMNS({b}))"
 
 
@@ -123,7 +133,7 @@ class _Store:
             both = {"a": name, "b": layout.seen(name)}
             test = _UNCHANGED.format_map(both)
             if columns:  # Our engine cannot take part of whole columns through a name.
-                top = _UNCHANGED.format(a=_TOP.format(a=columns, b=both["b"]), b=both["b"])
+                top = _unchanged_top(columns, both["b"])
                 test = _UNCHANGED_COLUMNS.format(top=top, **both)
             self._rows.append((name.name, "", long, test))
         return self._inputs[source, long]
@@ -184,6 +194,15 @@ class _Store:
         for row, (key, text, long, test) in enumerate(self._rows, 1):
             texts = {layout.KEY: key, layout.FORMULA: text, layout.PACE: layout.LONG * long}
             _write_row(data, row, texts, test)
+
+
+def _unchanged_top(columns: str, seen: Name) -> str:
+    """A test of as many rows of `columns` as were seen."""
+    both = {"a": _TOP.format(a=columns, b=seen), "b": seen}
+    same = _SAME.format(first=_FIRST.format(a=columns, b=seen), **both)
+    moved = _MOVED.format_map(both)
+    full = _UNCHANGED.format_map(both)
+    return f"IF(IFERROR({same},FALSE),TRUE,IF(IFERROR({moved},FALSE),FALSE,{full}))"
 
 
 def _within(part: Area, whole: Area) -> bool:

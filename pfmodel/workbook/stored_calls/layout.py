@@ -13,6 +13,7 @@ from dataclasses import dataclass
 from pfmodel.functions.cells import Place
 from pfmodel.workbook.recalc.frozen import fixed_arrays, frozen_spills, is_template_spill
 from pfmodel.xlsx.book import Book, Name
+from pfmodel.xlsx.packed import loose
 from pfmodel.xlsx.scanner import Call, Kind, Node, ScanError, render, scan
 
 SHEET = "pfmodel_store"
@@ -55,7 +56,7 @@ def records(book: Book) -> dict[Name, tuple[str, bool]]:
             str(book.values.get(at._replace(column=FORMULA))),
             book.values.get(at._replace(column=PACE)) == LONG,
         )
-        for at, key in book.values.items()
+        for at, key in loose(book.values).items()
         if at.sheet == SHEET and at.column == KEY and at.row
     }
 

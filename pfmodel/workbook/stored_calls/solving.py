@@ -1,7 +1,8 @@
 """Runs stored calls: each formula goes back in its cell, in a working copy that is recalculated."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 
 from lxml import etree
 
@@ -14,9 +15,9 @@ from pfmodel.workbook.recalc.resolve import area_of, name_area
 from pfmodel.workbook.recalc.settings import Setting
 from pfmodel.workbook.stored_calls import layout
 from pfmodel.workbook.stored_calls.layout import BLOCKS, INPUT, SHEET, StoredCall
-from pfmodel.xlsx import stored
+from pfmodel.xlsx import slabs, stored
 from pfmodel.xlsx.book import Book, Name
-from pfmodel.xlsx.package import Package, namespace
+from pfmodel.xlsx.package import Element, Package, namespace
 from pfmodel.xlsx.patch import Patch
 from pfmodel.xlsx.references import COLUMNS, ROWS, Area
 from pfmodel.xlsx.scanner import Call, only, scan
@@ -54,30 +55,18 @@ def solve(
         for name, (_, long) in layout.records(book).items()
         if name.name.startswith(INPUT) and name in book.names and (long_jobs or not long)
     ]
+    fresh, live = (
+        _run(book, calls, inputs, settings, keep_stored) if calls or inputs else ({}, None)
+    )
     grids = {
-        name: _grid(book.values, area)
+        name: fresh.get(name) or _grid(book.values, area)
         for name in book.names
         if name.name.startswith((layout.RESULT, layout.SEEN))
         and name.sheet is None
         and (area := name_area(book, name))
     }
-    fresh, live = (
-        _run(book, calls, inputs, settings, keep_stored) if calls or inputs else ({}, None)
-    )
     blocks = _stacked(grids | fresh)
-
-    cells: dict[Place, Cell] = {
-        at: None for at in book.values if at.sheet == SHEET and at.column >= BLOCKS
-    }
-    for area, grid in blocks.values():
-        values = zip(area.places(), (value for row in grid for value in row), strict=True)
-        cells |= {at: value for at, value in values if value is not None}
-    draft = Draft(book, Patch(constants=cells))
-    _keep_empty_text(draft, cells)
-    draft.set_names({name: absolute(area) for name, (area, _) in blocks.items()})
-    data = draft.pack()
-    del draft, cells  # With a long history, they take as much memory as the recalculation.
-    data, report = recalculate_book(Book(Package(data, book.package.label)), settings, keep_stored)
+    data, report = recalculate_book(_with_blocks(book, blocks), settings, keep_stored)
     checks = tuple(
         each._replace(message=OUT_OF_DATE) if str(layout.UP_TO_DATE) in each.message else each
         for each in report.failed_checks
@@ -101,17 +90,36 @@ def _has_failed(result: Grid) -> bool:
     return isinstance(result[0][0], CellError) or bool(errors - {CellError.NA})
 
 
-def _keep_empty_text(draft: Draft, cells: Mapping[Place, Cell]) -> None:
-    """Store "" as a formula: LibreOffice takes a typed one for a blank, which then spills as 0."""
-    for row, elements in stored.rows_of(draft.tree(draft.book.sheets[SHEET])):
-        for column, cell in stored.cells_of(elements):
-            if column >= BLOCKS:
-                etree.strip_elements(cell, "{*}f")
-                if cells.get(Place(SHEET, row, column)) == "":
-                    stored.write_value(cell, None, typed=False)
-                    etree.SubElement(cell, namespace(cell) + "f").text = '""'
-                    stored.write_value(cell, "", typed=False)
+def _with_blocks(book: Book, blocks: Mapping[Name, tuple[Area, Grid]]) -> Book:
+    """The workbook with these in place of its old blocks. Only cells that change are written."""
+    areas = sorted((area for area, _ in blocks.values()), key=lambda area: -area.size)
+    cells: dict[Place, Cell] = {
+        at: None
+        for at in chain(book.values, book.formulas)
+        if at.sheet == SHEET and at.column >= BLOCKS and not any(each.holds(at) for each in areas)
+    }
+    for area, grid in blocks.values():
+        for at, value in zip(area.places(), chain.from_iterable(grid), strict=True):
+            if value == "" or at in book.formulas or not stored.same(value, book.values.get(at)):
+                cells[at] = value
+
+    def keep_empty_text(root: Element, places: Iterable[Place]) -> None:
+        """As a formula: LibreOffice takes a typed "" for a blank, which then spills as 0."""
+        rows = dict(stored.rows_of(root))
+        for place in places:
+            cell = dict(stored.cells_of(rows[place.row]))[place.column]
+            etree.strip_elements(cell, "{*}f")
+            if cells[place] == "":
+                stored.write_value(cell, None, typed=False)
+                etree.SubElement(cell, namespace(cell) + "f").text = '""'
+                stored.write_value(cell, "", typed=False)
+
+    draft, part = Draft(book, Patch(constants=cells)), book.sheets[SHEET]
+    texts = [at for at, value in cells.items() if value == "" or at in book.formulas]
+    draft.parts[part] = slabs.edited(book.package, part, draft.parts[part], texts, keep_empty_text)
     draft.drop_calculation_order()
+    draft.set_names({name: absolute(area) for name, (area, _) in blocks.items()})
+    return draft.reread()
 
 
 def _run(
@@ -122,13 +130,14 @@ def _run(
     keep_stored: bool,
 ) -> tuple[dict[Name, Grid], Report]:
     draft = Draft(book, Patch(formulas={call.holder: call.formula for call in calls}))
+    if len(calls) == len(layout.read_calls(book)):
+        # No cell shows a stored result now, and the copy of a long history would double the work.
+        draft.blank_sheet(SHEET)
     # A name that is a formula has no cells to read, but is reported if it begins out_.
     draft.set_names(
         {Name(f"out_{name}", None): name.name for name in inputs if not _area(book, name)}
     )
-    data, report = recalculate_book(
-        Book(Package(draft.pack(), book.package.label)), settings, keep_stored
-    )
+    data, report = recalculate_book(draft.reread(), settings, keep_stored)
     live = Book(Package(data))
     _check_once_is_enough(live, calls)
     grids = {call.result: _grid(report.cells, live.formulas[call.holder].area) for call in calls}
