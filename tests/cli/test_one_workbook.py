@@ -142,13 +142,18 @@ def test_every_study_runs_on_the_whole_deal_and_its_selected_scenario():
     scenario = {"scenario": "Scenario 1", "Scenarios!C21": "target_irr", "Scenarios!E21": 0.11}
     settings = scenario | {"insurance.amount": 4e6, "covenant_risk_cover": 1}
     report = refresh_file(Path("new.xlsx"), None, settings)
-    changed = pfmodel.solve(deal | {"target_irr": 0.11, "insurance.amount": 4e6})
+    deal |= {"target_irr": 0.11, "insurance.amount": 4e6}
+    changed = pfmodel.solve(deal)
     found = report.outputs
     assert report.lines() == []
     assert found["out_sensitivity_tornado_base"] == pytest.approx(changed.ppa_price)
     assert found["out_semi_merchant_ppa_price"] == pytest.approx(changed.ppa_price)
     assert found["out_shocks_planned_irr"] == pytest.approx(0.11)
-    assert found["out_covenant_risk_equity_irr"] == pytest.approx(0.11)
+    # That study holds the price, and sizes the debt on quarters.
+    quarterly = deal | {"ppa_price": changed.ppa_price, "periods_per_year": 4}
+    assert found["out_covenant_risk_equity_irr"] == pytest.approx(
+        pfmodel.solve(quarterly).equity_irr
+    )
 
 
 @slow

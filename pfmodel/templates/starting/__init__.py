@@ -7,7 +7,7 @@ from typing import Any
 
 from pfmodel.errors import FileError
 from pfmodel.finance.inputs import INPUTS
-from pfmodel.templates import SHARING, TEMPLATES, Template, template_named, written
+from pfmodel.templates import SHARING, TEMPLATES, template_named, written
 from pfmodel.templates.kit.order import Order
 from pfmodel.templates.kit.study import misfits
 from pfmodel.templates.starting.files import with_files

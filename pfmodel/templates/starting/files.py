@@ -60,7 +60,8 @@ def _refuse_unused(order: Order, traces: Sequence[Path], history: Sequence[Path]
         if files and not places:
             *takers, last = (name for name, each in TEMPLATES.items() if each.takes == kind)
             raise FileError(
-                f"The {order.template} template takes no {kind}. Only {', '.join(takers)} and {last} do."
+                f"The {order.template} template takes no {kind}. "
+                f"Only {', '.join(takers)} and {last} do."
             )
 
 
