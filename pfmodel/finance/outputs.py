@@ -200,6 +200,8 @@ LINES = _table(
     ("shareholder_loan_cash_flow", "Cash flow on shareholder loans", MONEY, "After withholding."),
     ("equity_to_come", "Value of equity to come", MONEY,
      "Of its later cash flow, at valuation_rate."),
+    ("support_payments", "Support received", MONEY, "Under revenue_floor. Part of revenue."),
+    ("support_clawback", "Support clawed back", MONEY, "Over revenue_ceiling. Taken off revenue."),
 )
 # fmt: on
 

@@ -44,6 +44,8 @@ _ALWAYS_USED |= {
     "negative_cfads",
     "initial_working_capital",
 }
+# And the terms of revenue support, which are limits too. A floor that is far out of reach is named.
+_ALWAYS_USED |= {"revenue_ceiling", "floor_share", "ceiling_share", "support_cap", "support_years"}
 # A downside would call on these wherever there is debt.
 _USED_WITH_DEBT = {"lockup_dscr", "default_dscr", "shortfall_funding", "cash_sweep"}
 # A line whose amount and years come to nothing has a warning of its own.

@@ -1,6 +1,6 @@
 """The one table of a project's inputs. It drives validation, the template and the manual."""
 
-from pfmodel.finance.inputs import debt, plant, returns, tax
+from pfmodel.finance.inputs import contracts, debt, plant, returns, tax
 from pfmodel.finance.inputs.cases import ACTUAL, LENDER
 from pfmodel.finance.inputs.lines import LINES_TABLE
 from pfmodel.finance.inputs.loans import LOANS_TABLE
@@ -29,6 +29,7 @@ INPUTS = Schema(
         "Working capital and closure": plant.WORKING_CAPITAL,
         "Fuel and carbon": plant.FUEL,
         "Storage": plant.STORAGE,
+        "Revenue support": contracts.SUPPORT,
         "Actual case, with price and debt held": returns.ACTUAL,
     },
     tables=[LINES_TABLE, LOANS_TABLE],

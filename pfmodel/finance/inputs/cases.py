@@ -3,13 +3,14 @@
 from collections.abc import Mapping
 from typing import Any
 
-from pfmodel.finance.inputs import plant, returns, tax
+from pfmodel.finance.inputs import contracts, plant, returns, tax
 from pfmodel.finance.inputs.loans import PREFIXES, RATES
 from pfmodel.values.cases import Case
 from pfmodel.values.kinds import LIFE
 
 _OPERATING = (plant.PLANT, plant.COSTS, plant.REVENUE, plant.WORKING_CAPITAL, plant.FUEL)
 _MAY_DIFFER = {each.name for group in (*_OPERATING, plant.STORAGE, tax.TAX) for each in group}
+_MAY_DIFFER |= {each.name for each in contracts.SUPPORT}
 _MAY_DIFFER |= {prefix + name for prefix in PREFIXES for name in RATES}
 _MAY_DIFFER |= {"seasonal_output", "reserve_interest_rate", "construction_interest_rate"}
 _MAY_DIFFER -= {LIFE, "fee_deduction", "initial_working_capital"}

@@ -8,6 +8,7 @@ from pfmodel.errors import InputError
 from pfmodel.finance.inputs import LIFE, PPA_TENOR, TENOR
 from pfmodel.finance.inputs.cases import RIVALS
 from pfmodel.finance.inputs.classes import MACRS, MACRS_YEARS
+from pfmodel.finance.inputs.contracts import SUPPORT_TERM
 from pfmodel.finance.inputs.lines import Kind
 from pfmodel.finance.inputs.loans import PREFIXES
 from pfmodel.finance.inputs.project import DEPRECIATION_CLASSES, Project
@@ -24,6 +25,8 @@ _TERMS: dict[str, str | None] = {
     **{f"{loan}tenor_years": TENOR for loan in PREFIXES[1:]},
     **{f"{loan}{name}": None for loan in PREFIXES for name in ("refinance_years", "grace_years")},
 }
+# These may end within a period.
+_PRO_RATA_TERMS = (SUPPORT_TERM,)
 
 # A project with revenue lines may leave out the plant, unless it has one of these.
 _PER_MW = (
@@ -65,6 +68,9 @@ _NEEDS = {
     "regear_dscr": ("refinance_years", "loans"),
     "regear_tenor_years": ("regear_dscr",),
     "valuation_date": ("financial_close",),
+    "floor_share": ("revenue_floor",),
+    "ceiling_share": ("revenue_ceiling",),
+    **dict.fromkeys(("support_cap", SUPPORT_TERM), ("revenue_floor", "revenue_ceiling")),
     **{f"{loan}refinance_rate": (f"{loan}refinance_years",) for loan in PREFIXES[1:]},
     **{f"{loan}credit_spread": (f"{loan}swap_rate",) for loan in PREFIXES},
     **{f"{loan}swap_rate": (f"{loan}credit_spread",) for loan in PREFIXES},
@@ -92,6 +98,8 @@ class Consistency:
         for name, value in given.items():
             if name in _TERMS:
                 self._term(name, _TERMS[name])
+            if name in _PRO_RATA_TERMS:
+                self._within(name, LIFE)
             if name in _NEEDS and not any(other in given for other in _NEEDS[name]):
                 used = any(numbers_in(value)) if varies(value) else value != 0
                 self._need(_NEEDS[name][0], used, f"with {name}")
@@ -122,15 +130,18 @@ class Consistency:
             ),
         )
         if longest is not None:
-            limit = self.project.span(longest)
-            self.findings.require(
-                years <= limit,
-                lambda at: InputError(
-                    f"{name} is {at(years):g}, longer than {longest}, which is {at(limit):g}.",
-                    name,
-                    longest,
-                ),
-            )
+            self._within(name, longest)
+
+    def _within(self, name: str, longest: str) -> None:
+        years, limit = self.project[name], self.project.span(longest)
+        self.findings.require(
+            years <= limit,
+            lambda at: InputError(
+                f"{name} is {at(years):g}, longer than {longest}, which is {at(limit):g}.",
+                name,
+                longest,
+            ),
+        )
 
     def _adds_up(self, name: str) -> None:
         if abs((whole := sum(self.project.listed(name))) - 1) > 1e-6:

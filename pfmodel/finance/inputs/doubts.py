@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from pfmodel.finance.inputs import INPUTS
+from pfmodel.finance.inputs.contracts import SUPPORT_LEVELS
 from pfmodel.finance.inputs.coverage import GROWTH, Varying, are_firsts, varying
 from pfmodel.finance.inputs.lines import SHARES, Kind, Per
 from pfmodel.finance.inputs.project import Project
@@ -123,7 +124,7 @@ def _of_series(project: Project, each: Varying) -> Iterator[str]:
                 "out. Date what was spent before close on financial_close."
             )
         return
-    is_money = name == "maintenance_capex" or (
+    is_money = name in ("maintenance_capex", *SUPPORT_LEVELS) or (
         line is not None and is_amount and line.per is Per.YEAR
     )
     if is_money and (cut := series.first_part_used(each.value, timeline.life)):

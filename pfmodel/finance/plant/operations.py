@@ -11,8 +11,9 @@ from pfmodel.finance.inputs.project import Project
 from pfmodel.finance.plant.assets import Assets, build_assets, invests, price_capex
 from pfmodel.finance.plant.earnings import Earnings, add_up, fund_working_capital, hold_om_reserve
 from pfmodel.finance.plant.output import plant_output
-from pfmodel.finance.plant.pricing import Priced, Pricer, is_sales, with_shares
+from pfmodel.finance.plant.pricing import Priced, Pricer, is_sales, is_support, with_shares
 from pfmodel.finance.plant.shorthand import MERCHANT, named_lines, ppa_line
+from pfmodel.finance.plant.support import Support, has_support, is_tested, margin
 from pfmodel.finance.plant.tax import TaxBill, TaxRules
 from pfmodel.values.arrays import Amount, Flows, added, is_flow, less, movement, opening, ratio
 
@@ -49,6 +50,10 @@ class Operations:
         overrun = project.cost_overrun if actual and project.cost_overrun is not None else 0.0
         self._capex = price_capex(filter(invests, lines), pricer, overrun)
         priced, self._shares = _price(lines, pricer, haircut)
+        self.support = Support(project, self.output.running) if has_support(project) else None
+        if self.support is not None:
+            priced |= self.support.settle(margin(priced, self._shares) + self.timeline.zero)
+        self._in_money = priced
         # Another case of the same project has the same assets, unless credits change their base.
         same = like is not None and like.project is project
         same = same and all(line.basis_reduction is None for line in priced)
@@ -110,14 +115,21 @@ class Operations:
         return not all(line.contracted for line in self._income)
 
     def merchant_share(self, price: Amount) -> Flows:
-        """The share of each period's income that is not contracted."""
+        """The share of each period's income that is neither contracted nor secured by a floor."""
         income = {True: self.timeline.zero, False: self.timeline.zero}
         for line in self._income:
             flows = self._base_lines.get(line, 0.0) + price * self._unit_lines.get(line, 0.0)
             flows = flows if is_sales(line) else np.maximum(-flows, 0.0)
             income[line.contracted] = income[line.contracted] + flows
         merchant = np.maximum(income[False], 0.0)
-        return ratio(merchant, merchant + np.maximum(income[True], 0.0), 0.0)
+        whole = merchant + np.maximum(income[True], 0.0)
+        if self.support is not None:
+            merchant = merchant - np.clip(self._secured, 0.0, merchant)
+        return ratio(merchant, whole, 0.0)
+
+    @cached_property
+    def _secured(self) -> Amount:
+        return self.support.secured(self._in_money, self._shares) if self.support else 0.0
 
     def uses(self, price: Amount) -> Amount:
         """What has to be funded before operation, apart from the costs of the debt."""
@@ -151,22 +163,65 @@ class Operations:
         """Revenue and earnings when energy is `output` times this case's, and its merchant revenue
         is `spot` times. All cover the first rows, by paths, by cases. Reserves stay as planned.
         """
-
-        def first(flows: Amount) -> Flows:
-            return (flows + self.timeline.zero)[: len(output), None]
-
         priced = self.lines(price)
-        change = {
-            line: first(flows) * ((spot if line.heading == MERCHANT else output) - 1)
-            for line, flows in priced.items()
+        multiples = {
+            line: spot if line.heading == MERCHANT else output
+            for line in priced
             if line.per in (Per.MWH, Per.MWH_SENT_OUT)
         }
-        change = with_shares(change, {line: first(share) for line, share in self._shares.items()})
+        change, earnings = self._varied(price, multiples, output)
+        revenue = added(flows for line, flows in priced.items() if is_sales(line))
+        more = added(flows for line, flows in change.items() if is_sales(line))
+        return self._first(revenue, len(output)) + more, earnings
+
+    def redrawn(self, price: Amount, multiple: Flows) -> tuple[Flows, Earnings]:
+        """Net support and earnings when uncontracted revenue, less fuel and charging, is `multiple`
+        times this case's. The shapes are as in `swung`; a single project has no axis of cases.
+        """
+        multiples = dict.fromkeys(filter(is_tested, self._in_money), multiple)
+        change, earnings = self._varied(price, multiples, multiple)
+        support = (
+            self._first(flows, len(multiple)) + change[line]
+            for line, flows in self._in_money.items()
+            if is_support(line)
+        )
+        return added(support, np.zeros(earnings.cash.shape)), earnings
+
+    def _first(self, flows: Amount, rows: int) -> Flows:
+        """The first rows, with an axis of paths."""
+        return (flows + self.timeline.zero)[:rows, None]
+
+    def _varied(self, price: Amount, multiples: Priced, paths: Flows) -> tuple[Priced, Earnings]:
+        """The change in each line, and the earnings, when some lines are multiplied on `paths`."""
+        priced, rows = self.lines(price), len(paths)
+        if paths.ndim != self.timeline.zero.ndim + 1:
+            raise ValueError("Paths are rows by paths, and in a batch by cases too.")
+        change = {
+            line: self._first(priced[line], rows) * (multiple - 1)
+            for line, multiple in multiples.items()
+        }
+        shares = {line: self._first(share, rows) for line, share in self._shares.items()}
+        if self.support is not None:
+            change |= self._resettled(self.support, margin(change, shares) + 0 * paths)
+        change = with_shares(change, shares)
         planned = self.earnings(price)
-        planned = Earnings(*(first(getattr(planned, each.name)) for each in fields(planned)))
-        revenue = first(added(flows for line, flows in priced.items() if is_sales(line)))
-        revenue = revenue + added(flows for line, flows in change.items() if is_sales(line))
-        return revenue, planned.plus(add_up(self.project, change), 1.0)
+        planned = Earnings(*(self._first(getattr(planned, e.name), rows) for e in fields(planned)))
+        earnings = planned.plus(add_up(self.project, change), 1.0)
+        if not change:
+            earnings.cash = earnings.cash + 0 * paths
+        return change, earnings
+
+    def _resettled(self, support: Support, more: Flows) -> Priced:
+        """The change in support when its margin is `more`. Later rows are as planned."""
+        rows = len(more)
+        whole = self.timeline.year_ends[self.timeline.year[rows - 1]] + 1
+        if whole > rows:
+            more = np.concatenate([more, np.zeros((whole - rows, *more.shape[1:]))])
+        earned = self._first(margin(self._in_money, self._shares), whole) + more
+        return {
+            line: flows[:rows] - self._first(self._in_money[line], rows)
+            for line, flows in support.settle(earned).items()
+        }
 
 
 def _may_be_income(line: Line) -> bool:

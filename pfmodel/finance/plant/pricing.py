@@ -8,10 +8,12 @@ from pfmodel.finance.inputs.lines import Kind, Line, Per
 from pfmodel.finance.inputs.project import Project
 from pfmodel.finance.plant.output import Output
 from pfmodel.finance.timeline import series
-from pfmodel.values.arrays import Amount, Flows
+from pfmodel.values.arrays import Amount, Flows, added
 from pfmodel.values.series import Series
 
 Priced: TypeAlias = dict[Line, Flows]
+# The headings of revenue support.
+PAYMENTS, CLAWBACK = "support_payments", "support_clawback"
 
 
 class Pricer:
@@ -99,18 +101,22 @@ class Pricer:
 def with_shares(priced: Priced, shares: Priced) -> Priced:
     """`priced`, and the lines that are `shares` of its revenue.
 
-    Revenue that is a share is of the rest of revenue; costs and credits are of all of it.
+    Revenue that is a share is of the rest, before support; costs and credits are of all of it.
     """
     if not shares:
         return priced
-    sales = [flows for line, flows in priced.items() if is_sales(line)]
+    sales = {line: flows for line, flows in priced.items() if is_sales(line)}
     if not sales:
         return priced
-    revenue = sum(sales[1:], sales[0])
-    added = {line: share * revenue for line, share in shares.items() if is_sales(line)}
-    revenue = sum(added.values(), revenue)
+    sold = added(flows for line, flows in sales.items() if not is_support(line))
+    more = {line: share * sold for line, share in shares.items() if is_sales(line)}
+    revenue = added((*sales.values(), *more.values()))
     rest = {line: share * revenue for line, share in shares.items() if not is_sales(line)}
-    return priced | added | rest
+    return priced | more | rest
+
+
+def is_support(line: Line) -> bool:
+    return line.heading in (PAYMENTS, CLAWBACK)
 
 
 def is_sales(line: Line) -> bool:

@@ -11,7 +11,7 @@ from pfmodel.values.schema import varies
 
 KW_PER_MW = KG_PER_TONNE = 1000
 GJ_PER_MWH = 3.6
-PPA, MERCHANT = "ppa_revenue", "merchant_revenue"
+PPA, MERCHANT, FUEL = "ppa_revenue", "merchant_revenue", "fuel_costs"
 DECOMMISSIONING, TERMINAL_VALUE = "decommissioning", "terminal_value"
 
 # Each input's kind, its heading in the cash flow, and what it is paid on.
@@ -19,8 +19,8 @@ _NAMED = {
     "fixed_om_per_mw": (Kind.COST, "fixed_om", Per.MW),
     "connection_cost_per_mw": (Kind.COST, "fixed_om", Per.MW),
     "variable_om_per_mwh": (Kind.COST, "variable_om", Per.MWH),
-    "fuel_price": (Kind.COST, "fuel_costs", Per.MWH_SENT_OUT),
-    "charging_price": (Kind.COST, "fuel_costs", Per.MWH_SENT_OUT),
+    "fuel_price": (Kind.COST, FUEL, Per.MWH_SENT_OUT),
+    "charging_price": (Kind.COST, FUEL, Per.MWH_SENT_OUT),
     "carbon_price": (Kind.COST, "carbon_costs", Per.MWH_SENT_OUT),
     "ancillary_cost_per_mwh": (Kind.COST, "ancillary_costs", Per.MWH),
     "ancillary_cost_share": (Kind.COST, "ancillary_costs", Per.REVENUE),

@@ -16,6 +16,7 @@ from pfmodel.finance.inputs.line_checks import check_lines
 from pfmodel.finance.inputs.loan_checks import check_loans
 from pfmodel.finance.inputs.loans import RATES
 from pfmodel.finance.inputs.project import Project
+from pfmodel.finance.plant.support import check_support
 from pfmodel.finance.results.model import Model
 from pfmodel.values.arrays import Amount, is_flow, total
 from pfmodel.values.cases import Case
@@ -41,6 +42,7 @@ def _check_inputs(project: Project, findings: Findings) -> None:
     check_loans(project, findings)
     check_lines(project, findings)
     check_coverage(project, findings)
+    check_support(project, findings)
 
 
 def _check_case(project: Project, case: Case, changed: set[str], findings: Findings) -> None:

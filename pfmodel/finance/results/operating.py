@@ -7,9 +7,11 @@ from pfmodel.finance.funding.waterfall.record import Settlement
 from pfmodel.finance.inputs.lines import Kind
 from pfmodel.finance.plant.assets import invests
 from pfmodel.finance.plant.operations import Operations
+from pfmodel.finance.plant.pricing import CLAWBACK, PAYMENTS
 from pfmodel.finance.plant.shorthand import DECOMMISSIONING, MERCHANT, PPA, TERMINAL_VALUE
 from pfmodel.values.arrays import Amount, Flows, added, is_flow, less, movement
 
+_REVENUE = (PPA, MERCHANT, "other_revenue", PAYMENTS, CLAWBACK)
 _COSTS = ("fixed_om", "variable_om", "fuel_costs", "carbon_costs", "ancillary_costs", "other_costs")
 
 
@@ -42,7 +44,8 @@ class Operating:
         self.energy = case.output.sold
         self.ppa_revenue, self.merchant_revenue = headed[PPA], headed[MERCHANT]
         self.other_revenue, self.other_costs = headed["other_revenue"], headed["other_costs"]
-        self.revenue = self.sum((self.ppa_revenue, self.merchant_revenue, self.other_revenue))
+        self.support_payments, self._clawed = headed[PAYMENTS], headed[CLAWBACK]
+        self.revenue = self.sum(headed[heading] for heading in _REVENUE)
         self.fixed_om, self.variable_om = headed["fixed_om"], headed["variable_om"]
         self.fuel_costs, self.carbon_costs = headed["fuel_costs"], headed["carbon_costs"]
         self.ancillary_costs = headed["ancillary_costs"]
@@ -69,6 +72,10 @@ class Operating:
         self.tax, self.cfads = bill.tax, self.settled.cfads
         self._credits_used = full(added((bill.credits, bill.credits_outside)))
         self.credits = self.sum((headed["credits"], self._credits_used))
+
+    @property
+    def support_clawback(self) -> Flows:
+        return -self._clawed
 
     @property
     def cfads_adjustment(self) -> Flows:

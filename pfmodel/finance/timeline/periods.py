@@ -121,7 +121,7 @@ class Timeline:
             return weights.share_between.__wrapped__(self, first, last)
         return weights.share_between(self, first, last)
 
-    def amounts(self, values: Series, ages: tuple[int, int]) -> Flows:
+    def amounts(self, values: Series, ages: tuple[float, float]) -> Flows:
         """The money of a series in each period, between two ages."""
         return weights.amounts(values, self, ages)
 

@@ -64,7 +64,7 @@ def tax_years_since(timeline: "Timeline", row: int) -> Flows:
 
 
 @lru_cache(maxsize=256)
-def amounts(values: Series, timeline: "Timeline", ages: tuple[int, int]) -> Flows:
+def amounts(values: Series, timeline: "Timeline", ages: tuple[float, float]) -> Flows:
     during = timeline.life[0] + MONTHS_A_YEAR * np.array(ages)
     flows = timeline.column(series.amounts(values, timeline.ends, timeline.life, during))
     flows.flags.writeable = False
