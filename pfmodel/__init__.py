@@ -11,6 +11,9 @@ if TYPE_CHECKING:
     from pfmodel.finance.sweep import sweep
     from pfmodel.market.monthly import monthly_statistics
     from pfmodel.market.reader import read_trace
+    from pfmodel.market.storage.dispatch import storage_dispatch
+    from pfmodel.market.storage.sizes import storage_sizes
+    from pfmodel.studies.battery import storage_inputs
     from pfmodel.studies.covenants.reports import (
         covenant_risk,
         gearing_frontier,
@@ -24,6 +27,7 @@ if TYPE_CHECKING:
     from pfmodel.studies.monte_carlo import monte_carlo
     from pfmodel.studies.revenue_mix import bankability_frontier, least_cover, semi_merchant
     from pfmodel.studies.sensitivity import break_even, tornado
+    from pfmodel.studies.support.bid import support_bid
     from pfmodel.system.electricity.projects import candidate
     from pfmodel.system.electricity.solve import annual_cost, expansion
     from pfmodel.system.gas.results import gas_network
@@ -57,6 +61,10 @@ __all__ = [
     "severe_cases",
     "shocks",
     "solve",
+    "storage_dispatch",
+    "storage_inputs",
+    "storage_sizes",
+    "support_bid",
     "sweep",
     "tornado",
     "whole_life",
@@ -70,6 +78,9 @@ _HOMES = {
     "expansion": "system.electricity.solve",
     "read_trace": "market.reader",
     "monthly_statistics": "market.monthly",
+    "storage_dispatch": "market.storage.dispatch",
+    "storage_inputs": "studies.battery",
+    "storage_sizes": "market.storage.sizes",
     "dispatch": "studies.merchant.dispatch",
     "merchant_study": "studies.merchant.study",
     "covenant_risk": "studies.covenants.reports",
@@ -89,6 +100,7 @@ _HOMES = {
     "revenue_quality": "studies.entry_cost",
     "monte_carlo": "studies.monte_carlo",
     "shocks": "studies.distress",
+    "support_bid": "studies.support.bid",
     "gas_network": "system.gas.results",
 }
 

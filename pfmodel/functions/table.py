@@ -22,6 +22,7 @@ from pfmodel.functions.declared import (
     merchant,
     project,
     studies,
+    support,
 )
 from pfmodel.functions.memo import Memo
 
@@ -29,7 +30,7 @@ __all__ = ["FUNCTIONS", "OVERRIDES", "Argument", "Example", "Function", "call"]
 
 FUNCTIONS = {
     function.name: function
-    for family in (project, blocks, studies, market, covenants, merchant, expansion, gas)
+    for family in (project, blocks, studies, market, covenants, merchant, expansion, gas, support)
     for function in family.FUNCTIONS
 }
 OMITTED = Block([[None]])

@@ -66,6 +66,7 @@ TEMPLATES = {
         files="kit.imported:monthly_history",
         needs={"lockup_dscr": 1.15},
     ),
+    "support": Template("The least floor, collar and CfD, and their cost to the government."),
     "merchant": Template(
         "Value a merchant gas turbine, a wind farm and the two together.",
         ("PF_MERCHANT",),

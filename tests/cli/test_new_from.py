@@ -65,6 +65,7 @@ def test_a_case_with_no_output_says_how_to_add_it():
 
 def test_from_takes_json_and_the_project_template():
     assert "JSON for inputs" in refusal(b"", "case.sam")
+    Path("case.json").write_text(json.dumps(model().export()), "utf-8")
     assert "project template" in pfmodel("new", "gas", "--from", "case.json").stderr
 
 

@@ -10,7 +10,8 @@ from click.testing import CliRunner
 import pfmodel
 from pfmodel.cli import main
 from pfmodel.finance.inputs import INPUTS
-from pfmodel.templates import SHARING, TEMPLATES, build
+from pfmodel.templates import SHARING, build, support
+from pfmodel.templates.kit.contracts import CHOICES
 from pfmodel.templates.kit.typical import TYPICAL
 from pfmodel.templates.starting.source import read_source
 from pfmodel.workbook.stored_calls import refresh_file
@@ -22,6 +23,8 @@ from tests.workbook import books
 
 RELEASED = ROOT / "tests/released/format-1"
 slow = pytest.mark.slow
+# A bid for support needs merchant revenue.
+ON_A_PPA = [name for name in SHARING if name != "support"]
 
 
 @pytest.fixture(autouse=True)
@@ -133,7 +136,7 @@ def test_every_study_runs_on_the_whole_deal_and_its_selected_scenario():
     insurance = {"name": "insurance", "kind": "cost", "amount": 2e6}
     deal = TYPICAL | {"lines": [insurance]}
     Path("old.xlsx").write_bytes(build("project", deal))
-    said = new("project", "--from", "old.xlsx", "--with", ",".join(SHARING))
+    said = new("project", "--from", "old.xlsx", "--with", ",".join(ON_A_PPA))
     assert "failures" not in said
     base = pfmodel.solve(deal)
     assert saved()["out_ppa_price"] == pytest.approx(base.ppa_price)
@@ -168,14 +171,21 @@ def test_a_deal_with_lines_takes_its_study_into_the_projects_workbook():
 
 
 @slow
-@pytest.mark.parametrize(
-    "template", [name for name, each in TEMPLATES.items() if each.deal and name != "project"]
-)
+@pytest.mark.parametrize("template", [*ON_A_PPA, "entry-cost"])
 def test_each_study_starts_from_a_released_project(template):
     said = new(template, "--from", RELEASED / "project.xlsx")
     assert "failures" not in said
     assert "Scenarios" in said
     assert read_source(Path("new.xlsx")).values["debt_tenor_years"] == 20
+
+
+@slow
+def test_a_bid_for_support_shares_a_merchant_projects_workbook():
+    deal = support.PROJECT | {"lines": [{"name": "rent", "kind": "cost", "amount": 1e6}]}
+    Path("old.xlsx").write_bytes(build("project", deal))
+    assert "failures" not in new("project", "--from", "old.xlsx", "--with", "support")
+    floor = pfmodel.support_bid(deal, CHOICES).revenue_floor["Floor"]
+    assert saved()["out_support_least_floor"] == pytest.approx(floor)
 
 
 def test_a_users_own_sheet_gives_the_project_that_it_calls():

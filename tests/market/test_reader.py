@@ -117,7 +117,7 @@ REFUSED = [
     (text(prices("2024-02-01", 4, minutes=1440)), "1,440 minutes"),
     (text(prices("2024-02-01", 9)) + "2024-02-01 01:05,7\n", "line 11: .* 5 minutes after"),
     ("end;price\n2024-01-01 01:00;1.234\n2024-01-01 02:00;70\n", "line 2: .* Set decimal"),
-    ("month,price\n2024-01,50\n", "paste them in"),
+    ("month,price\n2024-01,50\n", "--history"),
     (b"", "no headings"),
     (SAVED["gzip"][:-9], "cut off"),
     (SAVED["workbook"][:-99], "cut off"),

@@ -110,8 +110,8 @@ def test_sensitivities():
     assert actual.min_dscr == approx(1)
     ends = [pfmodel.solve(project | {"interest_rate": rate}).equity_irr for rate in (0.05, 0.07)]
     assert rows(report, "Tornado", "interest_rate")[0][2:4] == approx(ends)
-    risks = {name: rest for name, *rest in sensitivity.RISKS}
-    cases = pfmodel.monte_carlo(project, risks, 200, 7, sensitivity.CORRELATIONS)
+    risks = {name: rest for name, *rest in sensitivity.TYPICAL_START.risks}
+    cases = pfmodel.monte_carlo(project, risks, 200, 7, sensitivity.TYPICAL_START.correlations)
     assert rows(report, "Monte Carlo", "mean") == [
         approx([cases.min_dscr.mean(), cases.npv.mean(), ""])
     ]

@@ -25,7 +25,7 @@ _AEMO_VALUES = {"RRP", "TOTALDEMAND", "SCADAVALUE"}
 _NUMBER = re.compile(r"\W*\d[\d.,: e]*\W*")
 _POWER = re.compile(r"\W*[kMG]?Wh?\W*")
 _DISPATCH, _TRADING = ("DISPATCH", "DREGION"), ("TRADING", "TREGION")
-_BY_MONTH = "Monthly figures need no reader: paste them in as the history."
+_BY_MONTH = "Monthly figures are read by new covenant-risk --history."
 _CURVE = "A curve for merchant_price is read by `market` and --traces, and needs two prices."
 
 

@@ -130,6 +130,12 @@ def stacked_chart(sheet: Sheet, labels: str, series: Mapping[str, str]) -> Any:
     return _bars(sheet, {"type": "bar", "subtype": "stacked"}, labels, parts)
 
 
+def grouped_chart(sheet: Sheet, labels: str, series: Mapping[str, str]) -> Any:
+    """A bar from each series, side by side, for each label."""
+    bars = [_filled(*each, colour) for each, colour in zip(series.items(), cycle(styles.SERIES))]
+    return _bars(sheet, {"type": "bar"}, labels, bars)
+
+
 def tornado_chart(sheet: Sheet, labels: str, series: Mapping[str, str]) -> Any:
     """Two bars for each label, from a shared zero."""
     sides = zip(series.items(), (styles.NAVY, styles.AMBER), strict=True)

@@ -69,9 +69,10 @@ class Spill:
         index = row + 1 if isinstance(row, int) else f"{row}+1"
         return f'IF({beyond},"",{self._read(index, position)})'
 
-    def beside(self, label: str, column: int = 1) -> str:
+    def beside(self, label: str, column: int | str = 1) -> str:
         """The cell in the row that starts with `label`."""
-        value = self._read(f'MATCH("{label}",{self._labels},0)', column + 1)
+        position = column + 1 if isinstance(column, int) else self._position(column)
+        value = self._read(f'MATCH("{label}",{self._labels},0)', position)
         return f"IF(ISERROR({self.first}),{self.first},{value})"
 
     def debt_is(self) -> str:

@@ -18,7 +18,8 @@ from pfmodel.templates.project.tables import Tables
 from pfmodel.values.schema import DATE, RATE
 
 LABEL, UNIT, NAME, BASE = range(4)
-LEAST_SCENARIOS, LEAST_CHANGES = 4, 30
+# The least columns of scenarios, and rows of changes.
+SCENARIOS, CHANGES = range(BASE + 1, BASE + 5), 30
 # fmt: off
 COMPARED = ("ppa_price", "debt", "gearing", "binding_constraint", "min_dscr", "llcr", "equity_irr",
             "npv", "periods_locked_up", "periods_in_default")
@@ -41,12 +42,12 @@ class Scenarios:
         selected: str = "Base",
     ) -> None:
         self._sheet, self._inputs, self._tables, self._workings = sheet, inputs, tables, workings
-        self._columns = range(BASE + 1, BASE + 1 + max(LEAST_SCENARIOS, len(given)))
+        self._columns = range(BASE + 1, BASE + 1 + max(len(SCENARIOS), len(given)))
         self._in_use = self._columns.stop
         blank = (Scenario(f"Scenario {n + 1}") for n in range(len(given), len(self._columns)))
         self._given = dict(zip(self._columns, (*given, *blank), strict=True))
         self._names = list(dict.fromkeys(name for each in given for name in each.changes))
-        self._rows = max(LEAST_CHANGES, len(self._names))
+        self._rows = max(CHANGES, len(self._names))
         sheet.start(sheet.book.title, (29, 12, 23, *(14,) * (self._in_use - BASE + 1)))
         self._selector(selected)
         known = workings.value("It can be solved", f'AND({self._selected}>0,{tables.fault}="")')
