@@ -289,5 +289,51 @@ def random_financing(seed):
     return _given(deal)
 
 
+def _contracts(draw):
+    one_of, maybe, varying = draw.one_of, draw.maybe, draw.varying
+
+    def term():
+        return one_of(None, 3, 2.6)
+
+    floor = {"revenue_floor": varying(1e7, 3e7, money=True), "floor_share": maybe(0.9)}
+    ceiling = {"revenue_ceiling": varying(3.1e7, 3.6e7, money=True), "ceiling_share": maybe(0.5)}
+    limits = {"support_cap": maybe(varying(2e6, 9e6, money=True)), "support_years": term()}
+    options = [
+        {"charging_price": varying(-5, 25), "round_trip_efficiency": 0.85},
+        {"negative_price_share": varying(0.02, 0.2), "ppa_at_negative_prices": maybe("unpaid")}
+        | {"negative_price": maybe(varying(-30, -5))},
+        {"hedge_mw": varying(5, 25), "hedge_price": varying(90, 120), "hedge_years": term()}
+        | {"hedge_reference_price": varying(90, 140), "hedge_escalation": maybe(varying(0, 0.02))},
+        {"certificate_price": varying(5, 30), "certificate_cover": maybe(varying(0.3, 0.8))}
+        | {"certificate_years": term()},
+    ]
+    return [
+        one_of(floor, ceiling, floor | ceiling, floor | ceiling) | limits,
+        *draw.some(options, 0.5),
+    ]
+
+
+def random_contracts(seed):
+    """`random_deal`, mostly merchant, with revenue support and a random choice of contracts."""
+    deal, draw = random_deal(seed), _Draw(seed)
+    draw.rng = np.random.default_rng([seed, 4])
+    draw.between = draw.rng.uniform
+    deal |= {"ppa_cover": draw.one_of(0.1, 0.3), "merchant_price": draw.varying(40, 190)}
+    for terms in _contracts(draw):
+        deal |= _given(terms)
+    options = [
+        {"merchant_haircut": 0.3},
+        {"output_uncertainty": 0.1, "p90_dscr": 1.3},
+        {"target_dscr": 1.4, "merchant_dscr": 2.4, "max_gearing": 0.8}
+        | {"gearing": None, "debt_amount": None},
+        {"actual.merchant_price": draw.varying(30, 200), "delay_months": draw.maybe(4.5)},
+        {"lender.merchant_price": draw.varying(50, 90)},
+        {"actual.revenue_floor": 1.5e7, "lender.support_cap": 4e6, "actual.support_years": 2},
+    ]
+    for option in draw.some(options, 0.55):
+        deal |= option
+    return _given(deal)
+
+
 def _given(values):
     return {name: value for name, value in values.items() if value is not None}

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from pfmodel.audit import shareholders
+from pfmodel.audit import contracts, shareholders, support
 from pfmodel.audit.assets import capital
 from pfmodel.audit.cover import dscr
 from pfmodel.audit.dates import MOMENT, share_between
@@ -92,40 +92,32 @@ def _revenue(model: Model, page: Page) -> None:
         running = share_between("[delay_months]/12", "[life_years]")
         page.row("running", "Share of the period after the delay", RATE, running)
     if has_plant:
-        _sales(model, page)
+        _sales(page)
+    if model.has("hedge_mw"):
+        contracts.hedge(page)
     lines = model.own("revenue")
     others = [line for line in lines if line.per != "revenue"]
     for line in others:
         page.flow(line.key, line.label, priced(page, line))
     if len(others) < len(lines):
-        rest = f"[ppa_revenue?]+[merchant_revenue?]{total(others)}"
+        rest = f"{contracts.SALES}{total(others)}"
         page.flow("sales", "Revenue before shares of it", rest)
     for line in lines:
         if line not in others:
             page.flow(line.key, line.label, priced(page, line, "[sales]"))
     if lines:
         page.line("other_revenue", f"0{total(lines)}")
-    page.line("revenue", "[ppa_revenue?]+[merchant_revenue?]+[other_revenue?]", bold=True)
+    if model.has("revenue_floor", "revenue_ceiling"):
+        support.support(page)
+    page.line("revenue", f"{contracts.SALES}+[other_revenue?]{support.NET}", bold=True)
 
 
-def _sales(model: Model, page: Page) -> None:
+def _sales(page: Page) -> None:
     output = "[capacity_mw]*8760*[length]*[capacity_factor]*(1-[auxiliary_load?])"
     output += "*(1-[forced_outage_rate?])*[degraded?]*[season?]*[output_share?]"
     if page.case == ACTUAL:
         output += "*[actual_output?]*[running?]"
-    page.flow("sent_out", "Energy sent out", output, "MWh")
-    page.line("energy", "[sent_out]*[loss_factor?]")
-    contracted = "energy"
-    if model.has("ppa_cover", "ppa_tenor_years", "merchant_price"):
-        contracted = "contracted"
-        page.flow(contracted, "Of which under the PPA", "[energy]*[ppa_cover?]*[in_ppa?]", "MWh")
-    if model.has("ppa_price", "target_irr"):
-        paid = "*[actual_ppa_factor?]" if page.case == ACTUAL else ""
-        page.line("ppa_revenue", f"[{contracted}]*[ppa_price]*[ppa_index?]{paid}")
-    if model.has("merchant_price"):
-        price = f"[merchant_price]{indexed(page, 'merchant_price', 'merchant_index')}"
-        price += haircut(page, "[merchant_price]>0")
-        page.line("merchant_revenue", f"([energy]-[contracted])*{price}")
+    contracts.energy_sales(page, output, "*[actual_ppa_factor?]" * (page.case == ACTUAL))
 
 
 def _costs(model: Model, page: Page) -> None:
@@ -254,10 +246,17 @@ def merchant_split(page: Page) -> None:
     """The share of income within CFADS that is `merchant`. A cost below zero is income."""
     page.heading("Income within CFADS")
     lines = [line for line in page.model.own("revenue") if line.in_cfads]
-    parts = {"firm": ("Contracted", "ppa_revenue"), "spot": ("Uncontracted", "merchant_revenue")}
+    parts = {
+        "firm": ("Contracted", contracts.FIRM),
+        "spot": ("Uncontracted", contracts.SPOT + support.NET),
+    }
     for key, (label, sales) in parts.items():
         firm = key == "firm"
-        income = f"[{sales}?]" + total(line for line in lines if line.says("contracted") == firm)
+        income = sales + total(line for line in lines if line.says("contracted") == firm)
         income += "".join(f"-MIN({cost},0)" for cost, is_firm in page.rebates if is_firm == firm)
         page.flow(key, label, f"MAX({income},0)")
-    page.row("merchant", "Merchant share", RATE, "IF([spot]>0,[spot]/([spot]+[firm]),0)")
+    at_risk = "[spot]"
+    if page.model.has("revenue_floor"):
+        support.secured(page)
+        at_risk = "([spot]-[secured])"
+    page.row("merchant", "Merchant share", RATE, f"IF([spot]>0,{at_risk}/([spot]+[firm]),0)")

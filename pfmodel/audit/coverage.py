@@ -44,6 +44,10 @@ sizing_test_months sizing_years negative_principal negative_cfads capped_repayme
 initial_working_capital regear_dscr regear_tenor_years dsra_funding letter_of_credit_fee
 sweep_application distribution_limit dividend_withholding interest_withholding valuation_date
 valuation_years valuation_rate
+revenue_floor revenue_ceiling floor_share ceiling_share support_cap support_years
+negative_price_share ppa_at_negative_prices negative_price
+hedge_mw hedge_price hedge_escalation hedge_reference_price hedge_years
+certificate_price certificate_cover certificate_years
 """
 COVERED = frozenset(_OTHERS.split()) | {
     f"loan_{number}_{name}" for number in (2, 3) for name in _LOAN.split()

@@ -12,6 +12,7 @@ _NAMED = {
     "cost_index": ("Cost index", "inflation"),
     "ppa_index": ("PPA price index", "price_escalation"),
     "merchant_index": ("Merchant price index", "merchant_escalation"),
+    "hedge_index": ("Hedge strike index", "hedge_escalation"),
     "degraded": ("Output left after degradation", "degradation"),
 }
 

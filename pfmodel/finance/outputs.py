@@ -202,6 +202,9 @@ LINES = _table(
      "Of its later cash flow, at valuation_rate."),
     ("support_payments", "Support received", MONEY, "Under revenue_floor. Part of revenue."),
     ("support_clawback", "Support clawed back", MONEY, "Over revenue_ceiling. Taken off revenue."),
+    ("hedge_settlement", "Hedge settlement", MONEY,
+     "The strike less the reference price, on hedge_mw. Part of revenue."),
+    ("certificate_revenue", "Certificate revenue", MONEY, ""),
 )
 # fmt: on
 

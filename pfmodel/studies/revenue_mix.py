@@ -14,14 +14,15 @@ import pandas as pd
 
 from pfmodel.errors import InputError, SolveError
 from pfmodel.finance.inputs import INPUTS, PPA_TENOR
-from pfmodel.finance.inputs.project import FIXING_INPUTS, SIZING_INPUTS
+from pfmodel.finance.inputs.contracts import HEDGE, SUPPORT
+from pfmodel.finance.inputs.project import FIXING_INPUTS, SIZING_INPUTS, Project
 from pfmodel.finance.plant.operations import Operations
 from pfmodel.finance.plant.shorthand import MERCHANT
 from pfmodel.finance.results.checks import checked_project
 from pfmodel.finance.solve import read_inputs, solve
 from pfmodel.studies.cases import ENTRY_COST, Inputs, varied
 from pfmodel.studies.debt_basis import DEBT_IS, check_loan_term, debt_basis, main_input
-from pfmodel.values.arrays import Flows, ratio, weighted
+from pfmodel.values.arrays import Flows, added, ratio, total, weighted
 from pfmodel.values.findings import Findings
 from pfmodel.values.kinds import choice
 from pfmodel.values.schema import RATE, Input, Value, numbers_in
@@ -35,6 +36,14 @@ LEVELS = np.arange(21) / 20
 _RESULTS = ("ppa_price", "levelised_price", "debt", "gearing", "min_dscr_lender", "min_dscr")
 # What a solved price leaves of the hurdle.
 _SLACK = 1e-8
+# Contracts on merchant revenue. At full cover there is none, and they would pay as if it were lost.
+_ON_MERCHANT = frozenset(each.name for each in (*SUPPORT, *HEDGE))
+
+
+def _without(inputs: Inputs) -> dict[str, Any]:
+    return {
+        name: value for name, value in inputs.items() if INPUTS.planned(name) not in _ON_MERCHANT
+    }
 
 
 class Mix:
@@ -77,10 +86,12 @@ class Mix:
         if "merchant_price" not in base:
             # The spot price at which a plant with no contract would just earn its own hurdle.
             spot = {"price_escalation": base.get("merchant_escalation"), **ENTRY_COST}
-            base["merchant_price"] = solve(base | self.merchant | spot).ppa_price
+            if "negative_price_share" in base:
+                spot["ppa_at_negative_prices"] = "unpaid"
+            base["merchant_price"] = solve(_without(base | self.merchant | spot)).ppa_price
         base["ppa_cover"] = 1.0
         if "ppa_price" not in base or self.solves_each:
-            base["ppa_price"] = solve(base | {"ppa_price": None}).ppa_price
+            base["ppa_price"] = solve(_without(base) | {"ppa_price": None}).ppa_price
         self._contracted, self._spot = self._revenues()
         self.debt_is = debt_basis(base, ["ppa_cover", *self.merchant])
 
@@ -89,15 +100,29 @@ class Mix:
         project = checked_project(self.base | {"ppa_cover": 0.5}, Findings())
         half, during = Operations(project), project.timeline.within(project.span(PPA_TENOR))
         price = 1.0 if project.varies("ppa_price") else project.ppa_price
-        spot = next(flows for line, flows in half.lines(price).items() if line.heading == MERCHANT)
+        spot = added(flows for line, flows in half.lines(price).items() if line.heading == MERCHANT)
         return price * weighted(half.ppa_unit, during), weighted(spot, during)
 
     def contracted_share(self, cover: Flows, price_change: Any = 1.0) -> Flows:
-        if not self.by_revenue:
-            return cover
-        contracted = cover * np.maximum(self._contracted * price_change, 0)
-        share = ratio(contracted, contracted + (1 - cover) * max(self._spot, 0))
-        return np.where(np.isnan(share), cover, share)
+        share = cover
+        if self.by_revenue:
+            contracted = cover * np.maximum(self._contracted * price_change, 0)
+            share = ratio(contracted, contracted + (1 - cover) * max(self._spot, 0))
+            share = np.where(np.isnan(share), cover, share)
+        if _ON_MERCHANT.isdisjoint(self.base):
+            return share
+        return share + (1 - share) * self._secured(cover)
+
+    def _secured(self, cover: Flows) -> Flows:
+        """The share of other income that a floor or a hedge secures, over the PPA's tenor."""
+
+        def at_risk(inputs: Inputs) -> Flows:
+            values = {name: value for name, value in inputs.items() if value is not None}
+            project = Project(values | {"ppa_cover": cover}, len(cover))
+            during = project.timeline.within(project.span(PPA_TENOR)) * project.timeline.length
+            return total(Operations(project).merchant_share(0.0) * during)
+
+        return np.clip(1 - ratio(at_risk(self.base), at_risk(_without(self.base)), 1.0), 0, 1)
 
     def terms(self, share: Flows) -> dict[str, Flows]:
         """The blended terms, where `share` is contracted."""
@@ -167,7 +192,7 @@ def bankability_frontier(
     mix = Mix(inputs, merchant_terms, weighting)
     table = mix.at(LEVELS)
     terms = mix.terms(table.contracted_share.to_numpy())
-    entry = varied({**mix.base, **ENTRY_COST}, terms, ["ppa_price"])
+    entry = varied(_without({**mix.base, **ENTRY_COST}), _without(terms), ["ppa_price"])
     table.insert(2, "entry_cost", entry.ppa_price)
     return table
 

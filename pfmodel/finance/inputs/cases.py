@@ -10,7 +10,7 @@ from pfmodel.values.kinds import LIFE
 
 _OPERATING = (plant.PLANT, plant.COSTS, plant.REVENUE, plant.WORKING_CAPITAL, plant.FUEL)
 _MAY_DIFFER = {each.name for group in (*_OPERATING, plant.STORAGE, tax.TAX) for each in group}
-_MAY_DIFFER |= {each.name for each in contracts.SUPPORT}
+_MAY_DIFFER |= {each.name for each in contracts.CONTRACTS}
 _MAY_DIFFER |= {prefix + name for prefix in PREFIXES for name in RATES}
 _MAY_DIFFER |= {"seasonal_output", "reserve_interest_rate", "construction_interest_rate"}
 _MAY_DIFFER -= {LIFE, "fee_deduction", "initial_working_capital"}

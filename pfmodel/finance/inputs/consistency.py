@@ -8,7 +8,7 @@ from pfmodel.errors import InputError
 from pfmodel.finance.inputs import LIFE, PPA_TENOR, TENOR
 from pfmodel.finance.inputs.cases import RIVALS
 from pfmodel.finance.inputs.classes import MACRS, MACRS_YEARS
-from pfmodel.finance.inputs.contracts import SUPPORT_TERM
+from pfmodel.finance.inputs.contracts import CERTIFICATE_TERM, HEDGE_PARTS, HEDGE_TERM, SUPPORT_TERM
 from pfmodel.finance.inputs.lines import Kind
 from pfmodel.finance.inputs.loans import PREFIXES
 from pfmodel.finance.inputs.project import DEPRECIATION_CLASSES, Project
@@ -26,7 +26,7 @@ _TERMS: dict[str, str | None] = {
     **{f"{loan}{name}": None for loan in PREFIXES for name in ("refinance_years", "grace_years")},
 }
 # These may end within a period.
-_PRO_RATA_TERMS = (SUPPORT_TERM,)
+_PRO_RATA_TERMS = (SUPPORT_TERM, HEDGE_TERM, CERTIFICATE_TERM)
 
 # A project with revenue lines may leave out the plant, unless it has one of these.
 _PER_MW = (
@@ -44,6 +44,8 @@ _PER_MWH = (
     "charging_price",
     "heat_rate",
     "thermal_efficiency",
+    "negative_price_share",
+    "certificate_price",
 )
 
 # An input that is not zero does nothing without one of these.
@@ -68,6 +70,9 @@ _NEEDS = {
     "regear_dscr": ("refinance_years", "loans"),
     "regear_tenor_years": ("regear_dscr",),
     "valuation_date": ("financial_close",),
+    "negative_price": ("negative_price_share",),
+    **dict.fromkeys(("hedge_escalation", HEDGE_TERM), ("hedge_mw",)),
+    **dict.fromkeys(("certificate_cover", CERTIFICATE_TERM), ("certificate_price",)),
     "floor_share": ("revenue_floor",),
     "ceiling_share": ("revenue_ceiling",),
     **dict.fromkeys(("support_cap", SUPPORT_TERM), ("revenue_floor", "revenue_ceiling")),
@@ -110,6 +115,7 @@ class Consistency:
             self._need("capex_per_kw", True, "(or total_capex, or a capex line)")
         self._timeline()
         self._revenue()
+        self._contracts()
         self._duty()
         self._valuation()
         self._tax()
@@ -198,6 +204,14 @@ class Consistency:
                     "target_irr",
                 ),
             )
+
+    def _contracts(self) -> None:
+        project = self.project
+        if project.ppa_at_negative_prices == "unpaid":
+            self._need("negative_price_share", True, "for a PPA that is unpaid at negative prices")
+        for given in [name for name in HEDGE_PARTS if name in project.given][:1]:
+            for name in HEDGE_PARTS:
+                self._need(name, True, f"with {given}")
 
     def _valuation(self) -> None:
         project = self.project

@@ -20,7 +20,7 @@ from pfmodel.values.schema import varies
 from pfmodel.values.series import Series
 
 # The inputs that step an index, which starts at the price base date.
-GROWTH = ("inflation", "price_escalation", "merchant_escalation", "escalation")
+GROWTH = ("inflation", "price_escalation", "merchant_escalation", "hedge_escalation", "escalation")
 
 
 @dataclass(frozen=True)

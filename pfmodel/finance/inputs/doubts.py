@@ -23,6 +23,9 @@ _ESCALATED_BY = {
     "ppa_price": "price_escalation",
     "merchant_price": "merchant_escalation",
     "actual_merchant_price": "merchant_escalation",
+    "negative_price": "merchant_escalation",
+    "hedge_reference_price": "merchant_escalation",
+    "hedge_price": "hedge_escalation",
 }
 # A row that rises by this much in most years may have inflation in it.
 _LOOKS_INDEXED = 0.009

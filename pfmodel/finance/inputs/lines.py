@@ -28,7 +28,7 @@ class Kind(StrEnum):
 
 
 class Per(StrEnum):
-    """What a line's amount is multiplied by. The last two serve named inputs only."""
+    """What a line's amount is multiplied by. The last three serve named inputs only."""
 
     YEAR = "year"
     MW = "mw"
@@ -36,6 +36,7 @@ class Per(StrEnum):
     REVENUE = "revenue"
     CAPEX = "capex"
     MWH_SENT_OUT = "mwh_sent_out"
+    HOUR = "hour"
     END_OF_LIFE = "end_of_life"
 
 

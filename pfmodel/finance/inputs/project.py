@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -41,6 +41,18 @@ _DEFAULTS = {
     name: np.float64(value) if isinstance(value, float) else value
     for name, value in INPUTS.defaults.items()
 }
+
+
+class Outlets(NamedTuple):
+    """The shares of energy sold that get the PPA price, the merchant price and a negative price.
+
+    `made` is the share of output that is not curtailed, if any is.
+    """
+
+    ppa: Flows
+    spot: Flows
+    negative: Flows | None = None
+    made: Flows | None = None
 
 
 class Project:
@@ -160,6 +172,18 @@ class Project:
     def reserve_rate(self) -> Flows:
         """Interest for the period on each unit of a reserve's opening balance."""
         return self.by_period("reserve_interest_rate") * self.timeline.accrual
+
+    @cached_property
+    def outlets(self) -> Outlets:
+        if self.negative_price_share is None:
+            return Outlets(self.cover, 1 - self.cover)
+        negative = self.by_period("negative_price_share")
+        unpaid = negative * (1 - self.cover * (self.ppa_at_negative_prices == "paid"))
+        spot = (1 - self.cover) * (1 - negative)
+        ppa = self.cover * (1 - negative * (self.ppa_at_negative_prices == "unpaid"))
+        if self.negative_price is not None:
+            return Outlets(ppa, spot, negative=unpaid)
+        return Outlets(ppa / (1 - unpaid), spot / (1 - unpaid), made=1 - unpaid)
 
     @property
     def fixed_by(self) -> str | None:

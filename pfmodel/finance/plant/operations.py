@@ -12,7 +12,7 @@ from pfmodel.finance.plant.assets import Assets, build_assets, invests, price_ca
 from pfmodel.finance.plant.earnings import Earnings, add_up, fund_working_capital, hold_om_reserve
 from pfmodel.finance.plant.output import plant_output
 from pfmodel.finance.plant.pricing import Priced, Pricer, is_sales, is_support, with_shares
-from pfmodel.finance.plant.shorthand import MERCHANT, named_lines, ppa_line
+from pfmodel.finance.plant.shorthand import MERCHANT, is_floating_leg, named_lines, ppa_line
 from pfmodel.finance.plant.support import Support, has_support, is_tested, margin
 from pfmodel.finance.plant.tax import TaxBill, TaxRules
 from pfmodel.values.arrays import Amount, Flows, added, is_flow, less, movement, opening, ratio
@@ -159,9 +159,12 @@ class Operations:
             cash = earnings.cash
         return bill, rules.cfads(cash, bill)
 
-    def swung(self, price: Amount, output: Flows, spot: Flows) -> tuple[Flows, Earnings]:
-        """Revenue and earnings when energy is `output` times this case's, and its merchant revenue
-        is `spot` times. All cover the first rows, by paths, by cases. Reserves stay as planned.
+    def swung(
+        self, price: Amount, output: Flows, spot: Flows, reference: Flows | None = None
+    ) -> tuple[Flows, Earnings]:
+        """Revenue and earnings when energy is `output` times this case's, its merchant revenue is
+        `spot` times, and a hedge's reference price is `reference` times. All cover the first rows,
+        by paths, by cases. Support is settled again on each path. Reserves stay as planned.
         """
         priced = self.lines(price)
         multiples = {
@@ -169,6 +172,8 @@ class Operations:
             for line in priced
             if line.per in (Per.MWH, Per.MWH_SENT_OUT)
         }
+        if reference is not None:
+            multiples |= dict.fromkeys(filter(is_floating_leg, priced), reference)
         change, earnings = self._varied(price, multiples, output)
         revenue = added(flows for line, flows in priced.items() if is_sales(line))
         more = added(flows for line, flows in change.items() if is_sales(line))
@@ -232,12 +237,18 @@ def _price(lines: list[Line], pricer: Pricer, haircut: Amount) -> tuple[Priced, 
     """Every line but capex: those in money, and those that are shares of revenue."""
     priced: Priced = {}
     shares: Priced = {}
+    spot: Amount = 0.0
     for line in lines:
         if invests(line):
             continue
         flows = pricer.flows(line)
         if haircut is not None and not line.contracted:
-            if is_sales(line):
+            if line.heading == MERCHANT:
+                spot = spot + np.maximum(flows, 0.0)
+            if is_floating_leg(line):
+                # A hedge gives back the cut in as much merchant revenue as it is set against.
+                flows = flows - haircut * np.maximum(flows, -spot)
+            elif is_sales(line):
                 flows = flows - haircut * np.maximum(flows, 0.0)
             elif _may_be_income(line):
                 flows = flows - haircut * np.minimum(flows, 0.0)

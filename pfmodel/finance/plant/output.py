@@ -41,6 +41,8 @@ def plant_output(project: Project, multiple: Amount, actual: bool) -> Output:
         sent_out = sent_out * timeline.seasons(project.seasonal_output)
     if actual and project.actual_output is not None:
         sent_out = sent_out * by_period("actual_output")
+    if project.negative_price_share is not None and project.outlets.made is not None:
+        sent_out = sent_out * project.outlets.made
     if running is not None:
         sent_out = sent_out * running
     return Output(sent_out, sent_out * by_period(project.in_use("loss_factor", actual)), running)

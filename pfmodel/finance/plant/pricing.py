@@ -6,7 +6,7 @@ import numpy as np
 
 from pfmodel.finance.inputs.lines import Kind, Line, Per
 from pfmodel.finance.inputs.project import Project
-from pfmodel.finance.plant.output import Output
+from pfmodel.finance.plant.output import HOURS_A_YEAR, Output
 from pfmodel.finance.timeline import series
 from pfmodel.values.arrays import Amount, Flows, added
 from pfmodel.values.series import Series
@@ -82,6 +82,8 @@ class Pricer:
                 return timeline.length
             case Per.MWH_SENT_OUT:
                 return self.output.sent_out
+            case Per.HOUR:
+                return HOURS_A_YEAR * timeline.length
             case Per.CAPEX:
                 return self.capex * timeline.length
             case Per.REVENUE:

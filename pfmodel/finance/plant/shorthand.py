@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from pfmodel.finance.inputs.classes import Method, TaxClass
+from pfmodel.finance.inputs.contracts import CERTIFICATE_TERM, HEDGE_TERM
 from pfmodel.finance.inputs.lines import Kind, Line, Per
 from pfmodel.finance.inputs.project import Project
 from pfmodel.values.arrays import Amount
@@ -12,6 +13,7 @@ from pfmodel.values.schema import varies
 KW_PER_MW = KG_PER_TONNE = 1000
 GJ_PER_MWH = 3.6
 PPA, MERCHANT, FUEL = "ppa_revenue", "merchant_revenue", "fuel_costs"
+HEDGE, CERTIFICATES = "hedge_settlement", "certificate_revenue"
 DECOMMISSIONING, TERMINAL_VALUE = "decommissioning", "terminal_value"
 
 # Each input's kind, its heading in the cash flow, and what it is paid on.
@@ -32,7 +34,7 @@ _NAMED = {
 
 def ppa_line(project: Project, actual: bool) -> Line:
     """At a price of 1, since the price may not be known yet; or at its profile, if it has one."""
-    factor = project.cover
+    factor = project.outlets.ppa
     if actual and project.actual_ppa_factor is not None:
         factor = factor * project.by_period("actual_ppa_factor")
     price = project.ppa_price if varies(project.ppa_price) else 1.0
@@ -47,8 +49,14 @@ def named_lines(project: Project, actual: bool) -> Iterator[Line]:
     if project.merchant_price is not None:
         name = project.in_use("merchant_price", actual)
         escalation = project.escalation(name, "merchant_escalation")
-        outside = 1 - project.cover
+        outside = project.outlets.spot
         yield Line(name, Kind.REVENUE, MERCHANT, project[name], Per.MWH, escalation, outside)
+    if (negative := project.outlets.negative) is not None:
+        yield _sales(project, "negative_price", MERCHANT, negative, "merchant_escalation")
+    if project.hedge_mw is not None:
+        yield from _hedge(project)
+    if project.certificate_price is not None:
+        yield from _certificates(project)
     for name, (kind, heading, per) in _NAMED.items():
         if name in project.given:
             escalation = None if per is Per.REVENUE else project.escalation(name)
@@ -58,6 +66,42 @@ def named_lines(project: Project, actual: bool) -> Iterator[Line]:
             if kind is Kind.CAPEX:
                 line.depreciation = TaxClass(Method.REMAINING_LIFE)
             yield line
+
+
+def _sales(
+    project: Project,
+    name: str,
+    heading: str,
+    factor: Amount,
+    growth: str | None = None,
+    per: Per = Per.MWH,
+    contracted: bool = False,
+) -> Line:
+    """Revenue at the price `name`, which may have a `growth` of its own."""
+    escalation = project.escalation(name, growth)
+    return Line(
+        name, Kind.REVENUE, heading, project[name], per, escalation, factor, contracted=contracted
+    )
+
+
+def _hedge(project: Project) -> Iterator[Line]:
+    """The strike is contracted. What the plant pays is set against its uncontracted revenue."""
+    mw = project.by_period("hedge_mw") * project.timeline.share_between(0, project.span(HEDGE_TERM))
+    yield _sales(project, "hedge_price", HEDGE, mw, "hedge_escalation", Per.HOUR, contracted=True)
+    yield _sales(project, "hedge_reference_price", HEDGE, -mw, "merchant_escalation", Per.HOUR)
+
+
+def is_floating_leg(line: Line) -> bool:
+    return line.heading == HEDGE and not line.contracted
+
+
+def _certificates(project: Project) -> Iterator[Line]:
+    rest = project.timeline.share_between(0, project.span(CERTIFICATE_TERM))
+    if project.certificate_cover is not None:
+        sold = rest * project.by_period("certificate_cover")
+        yield _sales(project, "certificate_price", CERTIFICATES, sold, contracted=True)
+        rest = rest - sold
+    yield _sales(project, "certificate_price", CERTIFICATES, rest)
 
 
 def _capital_cost(project: Project) -> Amount:

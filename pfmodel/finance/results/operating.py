@@ -8,10 +8,17 @@ from pfmodel.finance.inputs.lines import Kind
 from pfmodel.finance.plant.assets import invests
 from pfmodel.finance.plant.operations import Operations
 from pfmodel.finance.plant.pricing import CLAWBACK, PAYMENTS
-from pfmodel.finance.plant.shorthand import DECOMMISSIONING, MERCHANT, PPA, TERMINAL_VALUE
+from pfmodel.finance.plant.shorthand import (
+    CERTIFICATES,
+    DECOMMISSIONING,
+    HEDGE,
+    MERCHANT,
+    PPA,
+    TERMINAL_VALUE,
+)
 from pfmodel.values.arrays import Amount, Flows, added, is_flow, less, movement
 
-_REVENUE = (PPA, MERCHANT, "other_revenue", PAYMENTS, CLAWBACK)
+_REVENUE = (PPA, MERCHANT, HEDGE, CERTIFICATES, "other_revenue", PAYMENTS, CLAWBACK)
 _COSTS = ("fixed_om", "variable_om", "fuel_costs", "carbon_costs", "ancillary_costs", "other_costs")
 
 
@@ -44,6 +51,7 @@ class Operating:
         self.energy = case.output.sold
         self.ppa_revenue, self.merchant_revenue = headed[PPA], headed[MERCHANT]
         self.other_revenue, self.other_costs = headed["other_revenue"], headed["other_costs"]
+        self.hedge_settlement, self.certificate_revenue = headed[HEDGE], headed[CERTIFICATES]
         self.support_payments, self._clawed = headed[PAYMENTS], headed[CLAWBACK]
         self.revenue = self.sum(headed[heading] for heading in _REVENUE)
         self.fixed_om, self.variable_om = headed["fixed_om"], headed["variable_om"]

@@ -9,12 +9,13 @@ from pfmodel.finance.inputs.cases import changes_in
 from pfmodel.finance.inputs.doubts import warn_of_rows
 from pfmodel.finance.inputs.lines import Kind, Line, Per
 from pfmodel.finance.inputs.project import FIXING_INPUTS, SIZING_INPUTS
+from pfmodel.finance.plant.shorthand import is_floating_leg
 from pfmodel.finance.results.irr import all_roots
 from pfmodel.finance.results.model import Model
 from pfmodel.finance.results.sizing_warnings import warn_of_sizing
 from pfmodel.finance.solver import equity_times
 from pfmodel.finance.timeline import Timeline
-from pfmodel.values.arrays import Amount, Flags, ratio, total
+from pfmodel.values.arrays import Amount, Flags, added, ratio, total
 from pfmodel.values.findings import Findings, Pick
 from pfmodel.values.schema import numbers_in, varies
 
@@ -46,6 +47,35 @@ def _warn_of_line(model: Model, line: Line, findings: Findings) -> None:
             lambda _: (
                 f"{name} pays its share of capex in every year. For a credit that is paid "
                 "once, set its to_year."
+            ),
+        )
+
+
+def _warn_of_contracts(model: Model, findings: Findings) -> None:
+    project, ledger = model.case.project, model.ledger
+    if project.revenue_floor is None and project.hedge_mw is None:
+        return
+    negligible, when = NEGLIGIBLE * model.total_uses, partial(periods_named, project.timeline)
+    hedged = -added(flows for line, flows in ledger.priced.items() if is_floating_leg(line))
+    if project.revenue_floor is not None:
+        sold_ahead = (ledger.energy * project.cover > 0) | (hedged != 0)
+        twice = sold_ahead & (ledger.support_payments > negligible)
+        findings.warn(
+            twice.any(axis=0),
+            lambda at: (
+                f"revenue_floor pays in {when(at(twice))}, when energy is also under the PPA or "
+                "the hedge. Its test leaves out what they pay. Check ppa_cover, and that the floor "
+                "is for the uncontracted part alone."
+            ),
+        )
+    if project.hedge_mw is not None:
+        short = hedged > np.maximum(ledger.merchant_revenue, 0.0) + negligible
+        findings.warn(
+            short.any(axis=0),
+            lambda at: (
+                f"The hedge pays out more at its reference price than merchant revenue brings in, "
+                f"in {when(at(short))}. The plant then loses when prices rise, which no haircut "
+                "tests. Check hedge_mw and ppa_cover."
             ),
         )
 
@@ -198,6 +228,7 @@ def add_warnings(model: Model, findings: Findings) -> None:
         (ledger.in_default > 0, "The loan is in default"),
     ):
         findings.warn(flags.any(axis=0), lambda at: f"{event} in {when(at(flags))}.")  # noqa: B023
+    _warn_of_contracts(model, findings)
     _warn_of_cover(model, findings)
     _warn_of_empty_loans(model, findings)
     warn_of_sizing(model, findings)

@@ -25,6 +25,7 @@ _CURTAILMENT_COLUMNS = (
     Input("negative_output_share", "", RATE, "", high=1),
     Input("positive_capture_price", "", "", ""),
 )
+_MEAN_PRICE = Input("mean_price", "", "", "", low=-math.inf)
 # The share of the month that has data. A scrap of a month would pass for an extreme one.
 LEAST_COMPLETE = 0.9
 _COMPLETE = Input("complete", "", RATE, "", low=LEAST_COMPLETE, high=1 + 1e-9)
@@ -98,16 +99,25 @@ def _own_years(months: Flows) -> list[slice]:
     return years
 
 
+def _require_earnings(months: Flows, of_own_year: Flows) -> None:
+    if (of_own_year <= 0).any():
+        raise InputError(
+            f"The history's year that holds {_label(months[of_own_year.argmin()])} earns nothing, "
+            "so its prices cannot be taken as deviations."
+        )
+
+
 class History:
     """`output` and `spot` are each month's energy and merchant revenue, against the plan.
 
     `price` is the capture price of all the months, before any curtailment. A plan at that price
-    meets the history's own prices, if they deviate across years.
+    meets the history's own prices, if they deviate across years. For a plant that is `hedged`,
+    `reference` is each month's mean price over time, against the plan.
     """
 
-    def __init__(self, history: Any, settings: Mapping[str, Any]) -> None:
+    def __init__(self, history: Any, settings: Mapping[str, Any], hedged: bool = False) -> None:
         curtails = settings["curtail_negative_prices"] == "yes"
-        table = _read(history, _COLUMNS + _CURTAILMENT_COLUMNS * curtails)
+        table = _read(history, _COLUMNS + _CURTAILMENT_COLUMNS * curtails + (_MEAN_PRICE,) * hedged)
         months = table.index.to_numpy()
         years = _own_years(months)
         self.first_month, season = int(months[0]) % MONTHS, months % MONTHS
@@ -128,11 +138,13 @@ class History:
         values, volumes = (
             np.array([x[year].sum() for year in years]) for x in (sold * price, sold)
         )
-        if (values <= 0).any():
-            raise InputError(
-                f"The history's year that holds {_label(months[values.argmin()])} earns nothing, "
-                "so its prices cannot be taken as deviations."
-            )
+        _require_earnings(months, values)
+        self.reference: Flows | None = None
+        if hedged:
+            flat = table.mean_price.to_numpy()
+            means = np.array([np.average(flat[y], weights=weight_in_year[y]) for y in years])
+            _require_earnings(months, means)
+            self.reference = flat / means
         self.price = float(np.average(price, weights=factor * weight))
         mean = np.average(factor, weights=weight)
         points = settings["output_deviation"] == "points"

@@ -56,7 +56,11 @@ class Stress:
         cover: float | Iterable[float],
     ) -> None:
         self.settings = SETTINGS.complete(settings)
-        self.history, self.cover = History(history, self.settings), cover_levels(cover)
+        given = read_inputs(inputs)
+        self.history = History(history, self.settings, hedged="hedge_mw" in given)
+        self.cover = cover_levels(cover)
+        if "negative_price_share" in given:
+            self._count_negative_prices_once()
         if len(self.cover) > MAX_COVERS:
             raise InputError(f"A stress test takes at most {MAX_COVERS} levels of cover.")
         if self.settings["merchant_price_from"] == "history":
@@ -65,7 +69,7 @@ class Stress:
                     "merchant_price_from is history, so take merchant_price out of the merchant "
                     "terms."
                 )
-            inputs = read_inputs(inputs) | {"merchant_price": self.history.price}
+            inputs = given | {"merchant_price": self.history.price}
         mix = Mix(inputs, merchant_terms, self.settings["weighting"])
         for name in sorted(filter(is_actual, mix.base)):
             raise InputError(f"Leave {name} blank: the stress test draws the actual case.", name)
@@ -86,6 +90,18 @@ class Stress:
         if self.values.get("periods_per_year", 1) == 1:
             self.values |= {"periods_per_year": QUARTERS, "equity_timing": "close"}
 
+    def _count_negative_prices_once(self) -> None:
+        for name, choice in (
+            ("curtail_negative_prices", "yes"),
+            ("merchant_price_from", "history"),
+        ):
+            if self.settings[name] == choice:
+                raise InputError(
+                    f"negative_price_share and {name} at {choice} would count the hours of "
+                    "negative prices twice. Keep one.",
+                    "negative_price_share",
+                )
+
     def needed(self, name: str) -> Any:
         if self.settings[name] is None:
             raise InputError(f"The setting {name} is needed for this study.")
@@ -101,7 +117,9 @@ class Stress:
             values = self.values | {"merchant_price": price, "ppa_cover": 0 * self.cover}
             case = Operations(Project(values, len(self.cover)))
             spot = added(
-                flows for line, flows in case.lines(0.0).items() if line.heading == MERCHANT
+                flows
+                for line, flows in case.lines(0.0).items()
+                if (line.heading, line.name) == (MERCHANT, "merchant_price")
             )
             return case.timeline.yearly(spot + case.timeline.zero)[years].sum(axis=0)
 
@@ -184,7 +202,9 @@ class Stress:
             picks = self.history.draw(rng, first_month, years, min(size, paths - done))
             energy = by_period(self.history.output[picks] * output)
             spot = by_period(self.history.spot[picks] * (output * price))
-            revenue, earnings = case.swung(ppa_price, energy, spot)
+            flat = self.history.reference
+            reference = None if flat is None else by_period(flat[picks] * price)
+            revenue, earnings = case.swung(ppa_price, energy, spot, reference)
             earnings.cash = earnings.cash + more_released[:rows, None]
             yield (
                 revenue,

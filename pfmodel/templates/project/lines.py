@@ -12,6 +12,7 @@ from pfmodel.values.schema import Value
 _BALANCES = tuple(f"loan_{number}_balance" for number in (1, 2, 3))
 _SERVICES = tuple(f"loan_{number}_service" for number in (1, 2, 3))
 
+_SUPPORT = ("support_payments", "support_clawback")
 _JUNIOR = ("junior_drawn", "junior_interest", "junior_service", "junior_balance")
 _SHAREHOLDER = tuple(name.replace("junior", "shareholder") for name in _JUNIOR)
 
@@ -27,7 +28,8 @@ SHOWN = {**LINES, **{name: replace(LINES["cfads"], label=label)
                      for name, (label, _) in IN_OPERATION.items()}}
 CASH_FLOW = {
     "": ("period_end",),
-    "Operations": ("energy", "ppa_revenue", "merchant_revenue", "other_revenue", "revenue",
+    "Operations": ("energy", "ppa_revenue", "merchant_revenue", "hedge_settlement",
+                   "certificate_revenue", "other_revenue", *_SUPPORT, "revenue",
                    "fixed_om", "variable_om", "fuel_costs", "carbon_costs", "ancillary_costs",
                    "other_costs", "operating_costs", "ebitda", "working_capital_movement",
                    "fund_released", "maintenance", "maintenance_reserve_movement",
@@ -69,6 +71,7 @@ PERIODS = CASH_FLOW | {"": ("year", "period_end", "cash_flow_date", "years_from_
 
 # The adjustment is no cash, so what it adds to CFADS comes off again before distributions.
 LABELS = {("Waterfall", "cfads_adjustment"): "Less the adjustment to CFADS",
+          ("Operations", "support_clawback"): "Less support clawed back",
           ("Construction and equity", "grants"): "Grants, netted off that cost",
           ("Construction and equity", "share_cash_flow"): "Of which on shares",
           ("Construction and equity", "shareholder_loan_cash_flow"): "Of which on loans"}
@@ -99,7 +102,8 @@ OPTIONAL = {
         "cfads_adjustment", "terminal_value", "om_reserve_movement", "om_reserve",
         "credits_carried", "interest_carried", *_BALANCES, *_SERVICES, "grants",
         "working_capital_fund_movement", "working_capital_fund", "letter_of_credit_costs",
-        "letter_of_credit_drawn", "withholding_tax", *_JUNIOR, *_SHAREHOLDER, *IN_OPERATION)},
+        "letter_of_credit_drawn", "withholding_tax", *_JUNIOR, *_SHAREHOLDER, *IN_OPERATION,
+        "hedge_settlement", "certificate_revenue", *_SUPPORT)},
     "combined_dscr": "junior_service",
     "share_cash_flow": "shareholder_drawn",
     "shareholder_loan_cash_flow": "shareholder_drawn",

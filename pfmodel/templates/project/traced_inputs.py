@@ -52,13 +52,17 @@ class Changes:
 
     def take_output(self, year: MeanYear) -> None:
         curtails = "kept_output" in year.months
-        output = "kept_output" if curtails else "output"
         why = "the traces' mean. With no prices, nothing is curtailed."
+        if curtails and self._get("negative_price_share") is not None:
+            curtails, why = False, "the traces' mean, before negative_price_share is curtailed."
+            self._take_negative_prices(year)
+        output = "kept_output" if curtails else "output"
         if curtails:
             why = (
                 f"the traces' mean of {year.ratio('output'):.2%}, less the "
                 f"{1 - year.ratio(output, 'output'):.2%} of it that is made at negative prices, "
-                "when the plant is taken to stop. Do not curtail it again in a study. A plant that "
+                "when the plant is taken to stop. Do not curtail it again, in a study or with "
+                "negative_price_share. A plant that "
                 f"runs on, as under a PPA that pays then, makes {year.ratio('output'):.2%} and "
                 f"captures {year.ratio('revenue', 'output'):,.2f}."
             )
@@ -76,6 +80,14 @@ class Changes:
         )
         if self._get("loss_factor") != 1:
             self.said.append("loss_factor still applies, as the meter is before the network.")
+
+    def _take_negative_prices(self, year: MeanYear) -> None:
+        """For a deal that has its own rule for them."""
+        share = 1 - year.ratio("kept_output", "output")
+        self._set("negative_price_share", max(share, 0.0), "its share of the traces' output.")
+        if self._get("negative_price") is not None and share > 0:
+            lost = year.ratio("revenue", "output") - year.ratio("kept_revenue", "output")
+            self._set("negative_price", min(lost / share, 0.0), "what that output captured.")
 
     def take_price(self, year: MeanYear) -> None:
         if "kept_revenue" in year.months:

@@ -1,0 +1,81 @@
+"""Revenue support. Each period shows its year's totals, and takes its part of the settlement."""
+
+from collections.abc import Iterable
+
+from pfmodel.audit import series
+from pfmodel.audit.contracts import SPOT, within
+from pfmodel.audit.indices import indexed
+from pfmodel.audit.lines import OwnLine, total
+from pfmodel.audit.pricing import priced
+from pfmodel.audit.rows import FACTOR, Page
+from pfmodel.finance.inputs.contracts import SUPPORT_LEVELS, SUPPORT_TERM
+from pfmodel.finance.outputs import MONEY, RATE
+
+NET = "+[support_payments?]-[support_clawback?]"
+
+
+def _in_year(key: str) -> str:
+    return f"SUMIFS([{key}:],[year:],[year])"
+
+
+def _uncontracted(page: Page) -> list[OwnLine]:
+    return [line for line in page.model.own("revenue") if not line.says("contracted")]
+
+
+def _counted(page: Page, lines: Iterable[OwnLine]) -> str:
+    """What the test counts of them. A share counts on uncontracted revenue alone."""
+    return "".join(
+        f"+{priced(page, line, '[uncontracted]')}" if line.per == "revenue" else total([line])
+        for line in lines
+    )
+
+
+def _due(page: Page, gap: str, share: str) -> str:
+    due = f"MAX({gap},0)*[{share}?]"
+    return f"MIN({due},[support_cap_year])" if page.has("support_cap_year") else due
+
+
+def support(page: Page) -> None:
+    model, term = page.model, within(page.model, SUPPORT_TERM)
+    page.heading("Revenue support")
+    in_money = [line for line in _uncontracted(page) if line.per != "revenue"]
+    shares = _counted(page, (line for line in _uncontracted(page) if line not in in_money))
+    page.flow("uncontracted", "Uncontracted revenue", f"{SPOT}{total(in_money)}")
+    margin = f"([uncontracted]{shares}-[fuel_costs?]){term}"
+    page.flow("tested_margin", "Less fuel and charging, within the term", margin)
+    page.row("margin_year", "The same, for the whole year", MONEY, _in_year("tested_margin"))
+    page.flow("supported", "Years of support in the period", f"[length]{term}*[running?]", FACTOR)
+    part = f"IF([supported]>0,[supported]/{_in_year('supported')},0)"
+    page.row("support_part", "The period's part of its year", RATE, part)
+    for name in filter(model.has, SUPPORT_LEVELS):
+        level = f"[{name}]*[supported]{indexed(page, name)}"
+        if model.is_series(name):
+            last = f"[{SUPPORT_TERM}]" if term else "[life_years]"
+            level = f"{series.amounts(model, name, '0', last)}*[running?]"
+        label = model.declared(name).label
+        page.flow(f"{name}_period", label, level)
+        page.row(f"{name}_year", f"{label}, for the whole year", MONEY, _in_year(f"{name}_period"))
+    if model.has("revenue_floor"):
+        paid = _due(page, "[revenue_floor_year]-[margin_year]", "floor_share")
+        page.line("support_payments", f"{paid}*[support_part]")
+    if model.has("revenue_ceiling"):
+        clawed = _due(page, "[margin_year]-[revenue_ceiling_year]", "ceiling_share")
+        page.line("support_clawback", f"{clawed}*[support_part]")
+
+
+def secured(page: Page) -> None:
+    """The part of `spot`, the uncontracted income within CFADS, that the floor has `secured`."""
+    term, lines = within(page.model, SUPPORT_TERM), _uncontracted(page)
+    shortfall = "[revenue_floor_year]"
+    if outside := _counted(page, (line for line in lines if not line.in_cfads)):
+        page.flow("spot_outside", "Tested revenue outside CFADS", f"(0{outside}){term}")
+        shortfall += f"-{_in_year('spot_outside')}"
+    label = "The year's support, if the margin were nothing"
+    page.row("least_support", label, MONEY, _due(page, shortfall, "floor_share"))
+    page.flow("margin_kept", "Margin after support", f"[tested_margin]-[spot_outside?]{NET}")
+    page.row("kept_year", "The same, for the whole year", MONEY, _in_year("margin_kept"))
+    share = "IF([kept_year]>0,MIN([least_support]/[kept_year],1),0)"
+    page.row("secured_share", "Share of it that is secured", RATE, share)
+    inside = f"({SPOT}{_counted(page, (line for line in lines if line.in_cfads))}){term}{NET}"
+    amount = f"MIN(MAX([secured_share]*({inside}),0),[spot])"
+    page.flow("secured", "Uncontracted income that is secured", amount)
