@@ -4,7 +4,7 @@ It drives the xlwings functions, the add-in's wrappers and help, its self-test, 
 without Excel and the manual. It imports no function until that is called, so it loads at once.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from importlib import import_module
 
 from pfmodel.errors import InputError, PfmodelError
@@ -21,6 +21,7 @@ from pfmodel.functions.declared import (
     market,
     merchant,
     project,
+    storage,
     studies,
     support,
 )
@@ -30,7 +31,18 @@ __all__ = ["FUNCTIONS", "OVERRIDES", "Argument", "Example", "Function", "call"]
 
 FUNCTIONS = {
     function.name: function
-    for family in (project, blocks, studies, market, covenants, merchant, expansion, gas, support)
+    for family in (
+        project,
+        blocks,
+        studies,
+        market,
+        covenants,
+        merchant,
+        expansion,
+        gas,
+        support,
+        storage,
+    )
     for function in family.FUNCTIONS
 }
 OMITTED = Block([[None]])
@@ -46,10 +58,14 @@ def call(name: str, arguments: Sequence[Block]) -> Outcome:
     return _answers.recall((name, list(arguments)), lambda: _run(name, arguments))
 
 
+def home_of(name: str) -> Callable[..., Outcome]:
+    module, _, attribute = FUNCTIONS[name].home.rpartition(".")
+    return getattr(import_module(f"{__package__}.{module}"), attribute)
+
+
 def _run(name: str, arguments: Sequence[Block]) -> Outcome:
     function = FUNCTIONS[name]
-    module, _, attribute = function.home.rpartition(".")
-    run = getattr(import_module(f"{__package__}.{module}"), attribute)
+    run = home_of(name)
     least = sum(not argument.optional for argument in function.arguments)
     most = len(function.arguments)
     try:

@@ -70,6 +70,16 @@ def invented_history(years: int = 3, seed: int = 0) -> Years:
     return Years(np.minimum(price + spikes * rng.lognormal(6.8, 1.1, size), 15_000), output)
 
 
+def invented_solar_year(seed: int = 0) -> Years:
+    """A synthetic year for examples of storage: the sun sinks midday prices, often below zero."""
+    rng, windy = np.random.default_rng(seed), invented_history(1, seed)
+    hour = (np.arange(INTERVALS_A_DAY) + 0.5) * HOURS
+    summer = np.cos(2 * np.pi * np.arange(DAYS) / DAYS)[:, None]
+    height = np.clip(np.cos(np.pi * (hour - 12) / 12) + 0.2 * summer, 0, 1)
+    sun = (height * rng.uniform(0.5, 1, (DAYS, 1))).reshape(1, INTERVALS)
+    return Years((2 * windy.price - 110 * sun).round(2), sun.round(4))
+
+
 def invented_months(years: int = 10, seed: int = 0) -> dict[str, list[str] | list[float]]:
     """Synthetic months for examples: a windy month earns less, and more of it at a loss."""
     rng, month = np.random.default_rng(seed), np.arange(12 * years)

@@ -74,6 +74,13 @@ TEMPLATES = {
         files="kit.imported:interval_history",
         inputs="studies.merchant.inputs:VALUATION",
     ),
+    "battery": Template(
+        "A battery or a hybrid: dispatch on prices, debt, returns and contracts.",
+        ("PF_BATTERY",),
+        takes="history",
+        files="battery.prices:imported",
+        inputs="studies.battery_inputs:BATTERY_DEAL",
+    ),
     "expansion": Template(
         "Least-cost build and prices of an electricity market.",
         ("PF_EXPANSION",),

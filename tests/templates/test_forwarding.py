@@ -22,7 +22,7 @@ from tests.workbook import books
 MAIN = "xl/workbook.xml"
 TRUSTED = f'<calcPr calcId="{CALCULATION_ID}"/>'
 # Data from the first row on, with no results.
-_PASTED = {"merchant": ["History"], "expansion": ["Traces"]}
+_PASTED = {"merchant": ["History"], "expansion": ["Traces"], "battery": ["Prices"]}
 # The last is a range with a computed end, which is reported to be calculated on opening.
 _VOLATILE = re.compile(
     r"\b(OFFSET|INDIRECT|NOW|TODAY|RAND\w*|CELL|INFO)\(|:INDEX\(|\):", re.IGNORECASE

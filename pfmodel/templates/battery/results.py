@@ -1,0 +1,185 @@
+"""The battery's pages. Its dispatch is a long job, and the deal is solved live on its lines."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from pfmodel.finance.inputs import MAX_YEARS
+from pfmodel.finance.outputs import MONEY, PRICE, RATE, RESULTS
+from pfmodel.functions.storage import HALF_HOURS_A_WEEK, SYNTHETIC
+from pfmodel.studies.battery import COSTS, REVENUES
+from pfmodel.templates.kit import charts, styles
+from pfmodel.templates.kit.blocks import Figure
+from pfmodel.templates.kit.imported import INTERVAL_HEADINGS
+from pfmodel.templates.kit.page import Column, Page
+from pfmodel.templates.kit.spill import Spill
+from pfmodel.templates.kit.study import Study
+from pfmodel.templates.kit.styles import MILLIONS
+from pfmodel.templates.kit.workings import START
+
+# The names of the two parts of Inputs, and the pair that gives the deal its lines.
+BATTERY, DEAL, LINES = "battery_inputs", "deal_inputs", '"lines",battery_lines'
+_YEARS_SHOWN, _PERIODS_DRAWN, _COUNT = 30, 130, "count"
+_LABEL = (
+    'IF(history_is_synthetic,"SYNTHETIC PRICES: made up, not market data. Put your own on the '
+    'Prices sheet, and solve.","The prices are your own.")'
+)
+# fmt: off
+_FUNDING = ("capex", "financing_fees", "initial_dsra", "total_uses", "debt", "equity")
+_RETURNS = ("project_irr", "npv", "payback_years", "average_dscr", "llcr", "binding_constraint")
+_TRADING = {
+    "Money, in millions": (
+        Column("sales", "Sales", MILLIONS), Column("charging_cost", "Charging", MILLIONS),
+        Column("wear", "Wear", MILLIONS), Column("variable_om", "Variable O&M", MILLIONS),
+        Column("margin", "Margin", MILLIONS),
+        Column("bound", "With perfect foresight", MILLIONS),
+        Column("plant_margin", "Hybrid: the plant alone", MILLIONS),
+    ),
+    "Energy and prices": (
+        Column("years", "Years of prices", "any"),
+        Column("discharged_mwh", "Discharged, MWh", "MWh"), Column("cycles", "Cycles", _COUNT),
+        Column("discharge_price", "Mean price sold at", PRICE),
+        Column("charging_price", "Mean price bought at", PRICE),
+        Column("curtailed_mwh", "Hybrid: curtailed, MWh", "MWh"),
+        Column("curtailment_saved_mwh", "Hybrid: curtailment saved, MWh", "MWh"),
+    ),
+}
+_YEARS = (
+    Column("year", "Year", _COUNT), Column("storage_mwh", "Storage, MWh", "MWh"),
+    Column("cycles", "Cycles", _COUNT),
+    *(Column(key, label, MILLIONS) for key, label in REVENUES.items()),
+    Column("running_costs", "Running costs", MILLIONS),
+    Column("augmentation", "Added storage", MILLIONS),
+)
+# fmt: on
+
+
+class _Results:
+    def __init__(self, study: Study) -> None:
+        self.study, self.workings = study, study.workings
+        value, sheet = self.workings.value, self.workings.sheet
+        self._own = value("Prices are filled", f"COUNTA(history)>{len(INTERVAL_HEADINGS)}")
+        # Without Excel both branches of an IF are run, so the one not taken must fail at once.
+        self._word = value("Built-in prices", f'IF({self._own},"none","{SYNTHETIC}")')
+        # The call has it stored with the results, so that a paste cannot relabel old ones.
+        ran = f'LEN(PF_WHY("PF_BATTERY",{BATTERY},{self._word}))>=0'
+        sheet.define("history_is_synthetic", value("Ran on them", f"IF({self._own},FALSE,{ran})"))
+        sheet.define("out_history", value("Prices", _LABEL))
+
+        self.years, self.first_year = self.table("years", MAX_YEARS), self.table("summary", 20)
+        own, built_in = (f"PF_BATTERY({BATTERY},{each})" for each in ("history", self._word))
+        rows = 2 + len(REVENUES) + len(COSTS) + MAX_YEARS
+        top = self.workings.spill("The battery's lines", f"IF({self._own},{own},{built_in})", rows)
+        sheet.define("battery_lines", sheet.area(top, START, rows, 10 + MAX_YEARS))
+
+    def table(self, name: str, rows: int) -> Spill:
+        own, built_in = (f'{BATTERY},{prices},"{name}"' for prices in ("history", self._word))
+        return self.study.spill("PF_BATTERY", own, rows, self._own, built_in)
+
+    def open(self, page: Page, note: str, *figures: Figure) -> None:
+        """`note` is a formula."""
+        page.notice("out_history", "history_is_synthetic")
+        page.headlines(*figures)
+        page.status("first_fault", note)
+
+    def traded(self, name: str, label: str, unit: str) -> Figure:
+        return Figure(name, label, unit, self.first_year.beside(name))
+
+    def drawn(self, spill: Spill, key: str, rows: int) -> str:
+        return self.workings.points(key, [spill.at(row, key) for row in range(1, rows + 1)])
+
+
+def write_results(study: Study) -> None:
+    results = _Results(study)
+    for page, write in zip(study.pages, (_summary, _dispatch, _years), strict=False):
+        write(results, page)
+
+
+def _summary(results: _Results, page: Page) -> None:
+    workings, deal = results.workings, f"{DEAL},{LINES}"
+    solved = results.study.spill("PF_SUMMARY", deal, len(RESULTS))
+
+    def result(name: str) -> Figure:
+        output = RESULTS[name]
+        return Figure(name, output.label, output.unit, solved.beside(output.label))
+
+    def by_period(name: str, scale: str) -> str:
+        row = workings.spill(name, f'PF_RESULT({DEAL},"{name}",{LINES})')
+        return workings.points(name, [workings.at(row, n) for n in range(1, _PERIODS_DRAWN)], scale)
+
+    results.open(
+        page,
+        workings.value("In words", f"PF_EXPLAIN({deal})"),
+        *map(result, ("equity_irr", "gearing", "min_dscr")),
+        results.traded("margin_per_mw_year", "Margin per MW a year, when new", MONEY),
+    )
+    page.sheet.raw.set_row(page.row - 1, 70)
+    page.figures(
+        {"Funding": [*map(result, _FUNDING)], "Returns and cover": [*map(result, _RETURNS)]}
+    )
+    flows = {"CFADS": by_period("cfads", "1E-6"), "Debt service": by_period("debt_service", "1E-6")}
+    cover = charts.line_chart(
+        page.sheet, "Years from close", by_period("years_from_close", "1"), flows
+    )
+    page.charts({"Revenue by year, in millions of year-1 money": _revenue(results, page)})
+    page.charts({"Cash flow and debt service in each period, in millions": cover})
+
+
+def _revenue(results: _Results, page: Page) -> Any:
+    years, series = results.years, results.workings.series
+    rows = range(1, _YEARS_SHOWN + 1)
+    labels = series("year", [years.at(row, "year") for row in rows])
+    chart = page.sheet.book.raw.add_chart({"type": "column", "subtype": "stacked"})
+    for (key, name), colour in zip(
+        REVENUES.items(), (*styles.SERIES, styles.BANDS[0]), strict=True
+    ):
+        amounts = series(key, [f"N({years.at(row, key)})/1E6" for row in rows])
+        bars = {"name": name, "categories": f"={labels}", "values": f"={amounts}", "gap": 40}
+        chart.add_series(bars | {"fill": {"color": colour}} | charts.NO_CACHE)
+    chart.set_x_axis(charts.AXIS | {"label_position": "low", "num_format": "0"})
+    chart.set_y_axis(charts.AXIS | {"major_gridlines": charts.GRID, "num_format": "General"})
+    chart.set_legend({"position": "bottom", "font": charts.AXIS["num_font"]})
+    return chart
+
+
+def _dispatch(results: _Results, page: Page) -> None:
+    results.open(
+        page,
+        '"The whole battery when new, over all the prices, before any toll. In a hybrid, its '
+        'margin is what it adds to the plant alone."',
+        results.traded("share_of_bound", "Share of perfect foresight", RATE),
+        results.traded("captured_spread", "Captured spread, per MWh", PRICE),
+        results.traded("capacity_factor", "Capacity factor", RATE),
+    )
+    page.figures(
+        {
+            title: [results.traded(str(each.key), each.heading, each.unit) for each in figures]
+            for title, figures in _TRADING.items()
+        }
+    )
+    week = results.table("week", HALF_HOURS_A_WEEK)
+    day = results.drawn(week, "day", week.rows)
+
+    def lines(series: Mapping[str, str]) -> Any:
+        drawn = {label: results.drawn(week, key, week.rows) for label, key in series.items()}
+        days = {"major_unit": 1, "num_format": "0"}
+        return charts.line_chart(page.sheet, "Days from the first price", day, drawn, days)
+
+    page.charts({"The week of median margin: price per MWh": lines({"Price": "price"})})
+    flows = {"Discharge, MW": "mw", "Stored, MWh": "stored_mwh"}
+    page.charts({"The week of median margin: the battery": lines(flows)})
+
+
+def _years(results: _Results, page: Page) -> None:
+    years = results.years
+    results.open(
+        page,
+        '"Money is in millions of year-1 money, but for added storage, which is in the money of '
+        "the day and is paid for in the year before. Running costs are variable O&M, a hybrid's "
+        f'plant and, if nothing fades, wear. The first {_YEARS_SHOWN} years are shown."',
+        Figure(
+            "least_storage_mwh", "Least storage, MWh", "MWh", years.over("storage_mwh", "MIN({})")
+        ),
+        Figure("life_cycles", "Cycles over the life", _COUNT, years.over("cycles", "SUM({})")),
+        Figure("augmentation", "Augmentation", MONEY, years.over("augmentation", "SUM({})")),
+    )
+    page.table("The battery's life", years, _YEARS, range(1, _YEARS_SHOWN + 1))
