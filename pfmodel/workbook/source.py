@@ -14,6 +14,7 @@ from pfmodel.workbook.recalc.calculation import Calculation
 from pfmodel.workbook.recalc.engine import Engine, guarded
 from pfmodel.workbook.recalc.frozen import thawed
 from pfmodel.workbook.recalc.plan import OurCall
+from pfmodel.workbook.recalc.pruning import pruned
 from pfmodel.workbook.recalc.report import first_few
 from pfmodel.workbook.recalc.resolve import Site, is_ours, name_area, scan_name
 from pfmodel.workbook.recalc.settings import Setting, read_settings
@@ -106,6 +107,7 @@ def find_project(
     book = _with_live_calls(book)
     constants = read_settings(book, settings or {})
     roots = [_site(book, cell)] if cell is not None else _result_names(book)
+    book = pruned(book, roots)
     with guarded(book.package.label):
         found = _Calls(book, constants)
         found.run()

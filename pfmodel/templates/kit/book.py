@@ -5,17 +5,19 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import datetime
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import xlsxwriter
 from xlsxwriter.utility import quote_sheetname, xl_range_abs, xl_rowcol_to_cell
 
 from pfmodel.templates.kit import styles
-from pfmodel.templates.kit.carried import Carried
 from pfmodel.workbook.links import our_calls
 from pfmodel.workbook.notice import NOTHING, NOTICE, VALUES_ONLY, notice_formula
 from pfmodel.xlsx.book import FORMAT_VERSION
 from pfmodel.xlsx.scanner import Kind, Node, Token, render, scan
+
+if TYPE_CHECKING:
+    from pfmodel.templates.kit.carried import Carried
 
 # Fixed, so that the same inputs give the same bytes.
 CREATED = datetime(2025, 1, 1)

@@ -159,7 +159,9 @@ def _report(
         elif area := name_area(book, name):
             if area.size == 1:
                 names[str(name)] = cells.get(area.corner)
-            values = ((at, value) for at, value in loose(cells).items() if area.holds(at))
+                values = [(area.corner, cells.get(area.corner))]
+            else:
+                values = ((at, value) for at, value in loose(cells).items() if area.holds(at))
         if name.name.lower().startswith("check_"):
             checks += _failures(name, values)
     uncomputed = [

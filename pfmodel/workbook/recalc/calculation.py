@@ -7,6 +7,7 @@ from datetime import datetime
 from functools import cached_property
 
 from pfmodel.functions.cells import Cell, CellError, Grid, Place
+from pfmodel.functions.table import home_of
 from pfmodel.workbook.recalc.corrections.intersection import corrected
 from pfmodel.workbook.recalc.engine import Engine, unreadable
 from pfmodel.workbook.recalc.graph import Graph
@@ -136,7 +137,7 @@ class Calculation:
         return engine, settler
 
     def _load(self, data: bytes) -> Engine:
-        engine = self._engines.enter_context(closing(Engine(data, self._now)))
+        engine = self._engines.enter_context(closing(Engine(data, self._now, self._prepare)))
         for table in self._our_tables:
             engine.remove_data_table(table.area.corner)
         for place in self._survey.doubtful + self._plan.scratch.ordinary_cells:
@@ -149,6 +150,13 @@ class Calculation:
         if self._exhaustive:
             engine.exhaust_iterations()
         return engine
+
+    def _prepare(self) -> None:
+        """What our calls will need, and the engine has no part in."""
+        if self._callers:
+            self._graph.trace(self._callers)
+        for function in {call.function for call in self._plan.calls}:
+            home_of(function)
 
     def _settle(self, settler: Settler) -> None:
         self._obstacles |= dict.fromkeys(settler.settle(), _RESTLESS)

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from pfmodel.errors import FileError
 from pfmodel.functions.cells import Cell, CellError, Place
 from pfmodel.workbook.recalc.wasm import EngineError, Instance
-from pfmodel.workbook.recalc.watchdog import VARIABLE, Watchdog, time_limit
+from pfmodel.workbook.recalc.watchdog import VARIABLE, Step, Watchdog, time_limit
 from pfmodel.xlsx import limits
 from pfmodel.xlsx.references import Area
 
@@ -28,6 +28,8 @@ ERRORS = [
 ]
 
 _LARGE_BYTES = 2**22
+# Bytes for the texts of a batch, beside one for each cell. Any more are read singly.
+_TEXT_ROOM = 2**17
 _FEW = 4  # A batch of cells takes three calls.
 _catalogue, _catalogue_lock = cache(Instance), threading.Lock()
 
@@ -84,23 +86,28 @@ def _return_free_memory() -> None:
 
 
 class Engine:
-    """One workbook, loaded. Reading a value first recalculates whatever has changed."""
+    """One workbook, loaded. Reading a value first recalculates whatever has changed.
 
-    def __init__(self, data: bytes, now: datetime) -> None:
+    Loading takes another core, which leaves this one free to do `meanwhile`.
+    """
+
+    def __init__(self, data: bytes, now: datetime, meanwhile: Step | None = None) -> None:
         if len(data) > _LARGE_BYTES:
             _return_free_memory()
         self._wasm = Instance(stoppable=True)
         self._watchdog = Watchdog(self._wasm.stop)
         try:
-            self._load(data, now)
+            self._load(data, now, meanwhile)
         except BaseException:
             self.close()
             raise
 
-    def _load(self, data: bytes, now: datetime) -> None:
+    def _load(self, data: bytes, now: datetime, meanwhile: Step | None) -> None:
         wasm = self._wasm
         out, file = wasm.out, wasm.put(data)
-        self._watchdog.run_apart(partial(wasm.do, "fm_workbook_load", file, len(data), out))
+        self._watchdog.run_apart(
+            partial(wasm.do, "fm_workbook_load", file, len(data), out), meanwhile
+        )
         (self._book,) = wasm.answer("<I")
         wasm.call("free", file)
         count = wasm.call("fm_workbook_sheet_count", self._book)
@@ -152,11 +159,18 @@ class Engine:
             return {place: self.value(place) for place in wanted}
         self.calculate()
         asked = b"".join(struct.pack("<3I4x", *self._at(place)) for place in wanted)
-        records = self._wasm.batch("get_values", self._book, asked)
-        # The engine keeps only the last text that it gave, so each is asked for again.
+        data = self._wasm.batch("get_values", self._book, asked, _TEXT_ROOM + len(wanted))
+
+        def text(place: Place, record: bytes) -> Cell:
+            (back,) = struct.unpack_from("<8xI", record)
+            if not back:
+                return self.value(place)
+            return data[-back : data.index(b"\0", len(data) - back)].decode("utf-8", "replace")
+
+        records = struct.iter_unpack("16s", memoryview(data)[: len(asked)])
         return {
-            place: self.value(place) if record[0] == TEXT else self._cell(record)
-            for place, (record,) in zip(wanted, struct.iter_unpack("16s", records), strict=True)
+            place: text(place, record) if record[0] == TEXT else self._cell(record)
+            for place, (record,) in zip(wanted, records, strict=True)
         }
 
     def _cell(self, record: bytes) -> Cell:

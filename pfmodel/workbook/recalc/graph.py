@@ -47,7 +47,7 @@ class Graph:
         self._book = book
         self._traced: set[int] = set()
 
-    def _trace(self, sites: Iterable[Site]) -> None:
+    def trace(self, sites: Iterable[Site]) -> None:
         """Draw the links upstream of `sites`. Most questions need few of a workbook's formulas."""
         waiting = [self._numbers[site] for site in sites]
         while waiting:
@@ -68,7 +68,7 @@ class Graph:
 
     def downstream(self, roots: Iterable[Site]) -> dict[Site, Site]:
         """Every formula that may depend on one of `roots`, with the nearest of them."""
-        self._trace(self._sites)
+        self.trace(self._sites)
         users = defaultdict(list)
         for node, sources in enumerate(self._sources):
             for source in sources + self._possible.get(node, []):
@@ -84,13 +84,14 @@ class Graph:
         count = len(self._sites)
         return {self._sites[node]: root for node, root in reached.items() if node < count}
 
-    def upstream(self, site: Site) -> set[Site]:
-        """Every formula that `site` may depend on."""
-        self._trace(self._sites)
-        waiting = [self._numbers[site]]
+    def upstream(self, *sites: Site) -> set[Site]:
+        """Every formula that one of `sites` may depend on."""
+        waiting = [self._numbers[site] for site in sites]
         reached = set(waiting)
         while waiting:
             node = waiting.pop()
+            if node < len(self._sites):
+                self.trace([self._sites[node]])
             fresh = {*self._sources[node], *self._possible.get(node, [])} - reached
             reached |= fresh
             waiting += fresh
@@ -98,7 +99,7 @@ class Graph:
 
     def depths(self, marked: Collection[Site]) -> dict[Site, int]:
         """For each of `marked`, the length of the longest chain of them that ends in it."""
-        self._trace(marked)
+        self.trace(marked)
         numbers = {self._numbers[site] for site in marked}
         depth = [0] * len(self._sources)
         for group in self._groups:
@@ -110,7 +111,7 @@ class Graph:
 
     def circular(self, among: Collection[Site]) -> set[Site]:
         """Those of `among` that depend on themselves."""
-        self._trace(among)
+        self.trace(among)
         return set(among) & {
             self._sites[node]
             for group in self._groups

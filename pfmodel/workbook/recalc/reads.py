@@ -1,5 +1,6 @@
 """What one formula reads, as far as its text shows."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -11,6 +12,9 @@ from pfmodel.xlsx.scanner import Call, Kind, Node, ScanError, Token, only, scan
 
 # These ask where their first argument is, and not what it holds.
 _POSITION_ONLY = {"ROW", "ROWS", "COLUMN", "COLUMNS", "OFFSET", "ISFORMULA", "FORMULATEXT"}
+_ONLY_CELLS = re.compile(
+    r"""(?:[-+*/^&=<>,(). 0-9]|""|IF\(|\w++!|[A-W]?[A-Z]{1,2}[0-9]{1,6}\b)*+"""
+)
 
 
 @dataclass
@@ -40,8 +44,13 @@ def reads_of(book: Book, site: Site) -> Reads:
 
 
 def reads_itself(book: Book, place: Place) -> bool:
+    formula = book.formulas[place]
+    text = formula.text.replace("$", "").upper()
+    # Most formulas plainly read only single cells, and these need no scanning.
+    if formula.offset == (0, 0) and _ONLY_CELLS.fullmatch(text) and place.address not in text:
+        return False
     return place not in book.data_tables and any(
-        a.holds(place) for a in reads_of(book, place).areas
+        area.holds(place) for area in reads_of(book, place).areas
     )
 
 

@@ -23,7 +23,7 @@ from pfmodel.xlsx.scanner import Call, Node, ScanError, only, scan, solid
 _IN_PLACE = {"COLUMNS", "HLOOKUP", "INDEX", "OFFSET", "ROWS", "VLOOKUP"}
 # A shorter range passes the limit only if it is nearly as wide as the sheet.
 _TALL = 1000
-_TALL_RANGE = re.compile(r":\$?[A-Za-z]+\$?[0-9]{4}")
+_LOW_RANGE = re.compile(r"([0-9]*):\$?[A-Za-z]+\$?([0-9]{4,})")
 
 
 def _too_large(book: Book, site: Site, cells: float, limit: int) -> FileError:
@@ -71,13 +71,18 @@ def check_ranges(book: Book) -> None:
     seen = set()
     for place, formula in book.formulas.items():
         text = formula.text
-        if (_TALL_RANGE.search(text) or (named and named.search(text))) and text not in seen:
+        if text not in seen and (_has_tall_range(text) or (named and named.search(text))):
             seen.add(text)
             try:
                 nodes = scan(text)
             except ScanError:
                 continue
             _shape(book, nodes, place, formula.form is not Form.ORDINARY)
+
+
+def _has_tall_range(text: str) -> bool:
+    rows = _LOW_RANGE.findall(text) if ":" in text else ()
+    return any(abs(int(last) - int(first or 0)) + 1 >= _TALL for first, last in rows)
 
 
 def _shape(book: Book, nodes: Sequence[Node], site: Place, arrays: bool) -> tuple[int, int]:

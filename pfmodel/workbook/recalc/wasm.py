@@ -19,23 +19,49 @@ _OUT_BYTES = 64
 _NEVER = 2**48  # More epochs than will ever pass.
 # A call from Python costs far more than reading or writing a cell, so these do many in one call.
 # Each record begins with a sheet, row and column. A value that is read overwrites its record.
-_LOOP = """(func (export "{name}") (param $book i32) (param $at i32) (param $end i32) (result i32)
-  (local $status i32)
+_LOOP = """(func (export "{name}")
+  (param $book i32) (param $at i32) (param $end i32) (param $last i32) (result i32)
+  (local $status i32) (local $free i32)
+  (local.set $free (local.get $end))
   (loop $next
     (local.set $status (call ${name} (local.get $book) (i32.load (local.get $at))
       (i32.load offset=4 (local.get $at)) (i32.load offset=8 (local.get $at)) {last}))
+    {after}
     (local.set $at (i32.add (local.get $at) (i32.const {size})))
     (br_if $next (i32.and (i32.eqz (local.get $status))
       (i32.lt_u (local.get $at) (local.get $end)))))
   (local.get $status))"""
+# The engine keeps only the last text that it gave. So each is copied to the room after the records,
+# and its record gets the place of the copy, counted back from the end; or 0 if there is no room.
+_KEEP_TEXT = """(if (i32.and (i32.eqz (local.get $status))
+      (i32.eq (i32.load (local.get $at)) (i32.const 3)))
+    (then (local.set $free (call $keep (i32.add (local.get $at) (i32.const 8))
+      (local.get $free) (local.get $last)))))"""
+_KEEP = """(func $keep (param $field i32) (param $free i32) (param $last i32) (result i32)
+  (local $from i32) (local $to i32) (local $byte i32)
+  (local.set $from (i32.load (local.get $field)))
+  (local.set $to (local.get $free))
+  (i32.store (local.get $field) (i32.const 0))
+  (loop $next
+    (if (i32.or (i32.eqz (local.get $from)) (i32.ge_u (local.get $to) (local.get $last)))
+      (then (return (local.get $free))))
+    (local.set $byte (i32.load8_u (local.get $from)))
+    (i32.store8 (local.get $to) (local.get $byte))
+    (local.set $from (i32.add (local.get $from) (i32.const 1)))
+    (local.set $to (i32.add (local.get $to) (i32.const 1)))
+    (br_if $next (local.get $byte)))
+  (i32.store (local.get $field) (i32.sub (local.get $last) (local.get $free)))
+  (local.get $to))"""
+_SET = "(f64.load offset=16 (local.get $at))"
 _BATCHES = f"""(module
   (import "formulon" "memory" (memory 0))
   (import "formulon" "fm_workbook_get_value"
     (func $get_values (param i32 i32 i32 i32 i32) (result i32)))
   (import "formulon" "fm_workbook_set_number"
     (func $set_numbers (param i32 i32 i32 i32 f64) (result i32)))
-  {_LOOP.format(name="get_values", size=16, last="(local.get $at)")}
-  {_LOOP.format(name="set_numbers", size=24, last="(f64.load offset=16 (local.get $at))")})"""
+  {_KEEP}
+  {_LOOP.format(name="get_values", size=16, last="(local.get $at)", after=_KEEP_TEXT)}
+  {_LOOP.format(name="set_numbers", size=24, last=_SET, after="")})"""
 
 
 class EngineError(Exception):
@@ -131,11 +157,14 @@ class Instance:
             self._view = self._memory.get_buffer_ptr(self._store, _OUT_BYTES, self.out)
         return struct.unpack_from(layout, self._view)
 
-    def batch(self, name: str, book: int, records: bytes) -> bytes:
-        """Run a function of `_BATCHES` on one or more records, and return them as it left them."""
-        start = self.put(records)
-        self.do(name, book, start, start + len(records))
-        records = self.read(start, len(records))
+    def batch(self, name: str, book: int, records: bytes, room: int = 0) -> bytes:
+        """Run a function of `_BATCHES` on one or more records, with `room` for text after them.
+
+        Returns both as it left them.
+        """
+        start, size = self.put(records + bytes(room)), len(records) + room
+        self.do(name, book, start, start + len(records), start + size)
+        records = self.read(start, size)
         self.call("free", start)
         return records
 

@@ -13,6 +13,8 @@ from pfmodel.xlsx import limits
 VARIABLE = "PFMODEL_TIME_LIMIT"
 _GLANCE = 0.05  # Windows notices Ctrl+C only between waits.
 
+Step = Callable[[], object]
+
 
 def time_limit() -> float:
     typed = os.environ.get(VARIABLE, "").strip()
@@ -30,15 +32,20 @@ class Watchdog:
 
     def __init__(self, halt: Callable[[], object]) -> None:
         self._halt, self._left = halt, time_limit()
-        self._steps: SimpleQueue[Callable[[], object] | None] = SimpleQueue()
+        self._steps: SimpleQueue[Step | None] = SimpleQueue()
         self._ends: SimpleQueue[Exception | None] = SimpleQueue()
         self._thread = threading.Thread(target=self._work, daemon=True)
         self._thread.start()
 
-    def run(self, step: Callable[[], object]) -> None:
-        """Raises TimeoutError when the time is used up. After any error, only `close` is left."""
-        deadline = time.monotonic() + self._left
+    def run(self, step: Step, meanwhile: Step | None = None) -> None:
+        """Raises TimeoutError when the time is used up. After any error, only `close` is left.
+
+        The caller's own thread does `meanwhile` before it waits, and that time is not counted.
+        """
         self._steps.put(step)
+        if meanwhile:
+            meanwhile()
+        deadline = time.monotonic() + self._left
         while time.monotonic() < deadline:
             try:
                 error = self._ends.get(timeout=_GLANCE)
@@ -50,10 +57,10 @@ class Watchdog:
             return
         raise TimeoutError
 
-    def run_apart(self, step: Callable[[], object]) -> None:
+    def run_apart(self, step: Step, meanwhile: Step | None = None) -> None:
         """Run `step` with a time limit of its own, and leave that of the others as it is."""
         left, self._left = self._left, time_limit()
-        self.run(step)
+        self.run(step, meanwhile)
         self._left = left
 
     def close(self) -> None:
