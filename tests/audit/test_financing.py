@@ -52,6 +52,12 @@ _CHANGES = [
         "price_base_date": "2025-06-30", "depreciation_schedule": [0.6, 0.4],
         "fixed_om_per_mw": {year: 3e4 + year for year in range(2026, 2036)},
         "construction_interest_rate": 0.1,
+        "revenue_floor": [1e7, 0, 0], "revenue_ceiling": [2e7, 1e6, 1e6], "floor_share": 0.9,
+        "ceiling_share": 0.5, "support_cap": 4e6, "support_years": 2.75, "ppa_cover": 0.7,
+        "merchant_price": 90, "negative_price_share": 0.05, "ppa_at_negative_prices": "unpaid",
+        "negative_price": -15, "hedge_mw": 3, "hedge_price": 95, "hedge_escalation": 0.01,
+        "hedge_reference_price": 100, "hedge_years": 3, "certificate_price": 8,
+        "certificate_cover": 0.5, "certificate_years": 2,
     },
 ]
 _PLAN = SCULPTED | {

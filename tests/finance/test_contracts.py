@@ -7,6 +7,7 @@ from pytest import approx
 from pfmodel import semi_merchant, solve
 from pfmodel.errors import InputError
 from pfmodel.studies.covenants.stress import Stress
+from pfmodel.templates.project.traces import imported
 from tests.finance.test_support import FLAT, LOAN, PLANT, M, millions
 
 # Of the million MWh, 0.1 are made at negative prices, and 60% are under the PPA.
@@ -30,6 +31,16 @@ def test_negative_prices_by_hand(terms, energy, ppa, merchant):
     names = ("energy", "variable_om", "ppa_revenue", "merchant_revenue")
     flows = [millions(NEGATIVE | terms, name)[0] for name in names]
     assert flows == approx([energy, 10 * energy, ppa, merchant])
+
+
+def test_traces_give_a_deal_its_share_and_do_not_curtail_it_twice(tmp_path):
+    times = pd.date_range("2023-01-01", periods=8760, freq="h")
+    prices = [-20] * 6 + [60] * 18
+    trace = {"interval_start": times, "price": prices * 365, "capacity_factor": 0.25}
+    pd.DataFrame(trace).to_csv(file := tmp_path / "trace.csv", index=False)
+    values, _ = imported([file], {}).applied(NEGATIVE | {"negative_price": -1})
+    assert millions(values, "ppa_revenue")[0] == approx(60)
+    assert millions(values, "merchant_revenue")[0] == approx(0.4 * sum(prices) / 24)
 
 
 def test_an_unpaid_tenth_raises_the_strike_by_a_ninth():

@@ -215,6 +215,15 @@ def test_a_redrawn_path_is_the_actual_case_with_its_prices():
     assert model.plan.redrawn(0.0, multiple[:3])[0][2, 1] == approx([0, 5 * M])
 
 
+def test_a_single_project_is_redrawn_with_no_axis_of_cases():
+    plan = checked_model(checked_project(read_inputs(COLLAR), Findings()), Findings()).plan
+    support, earnings = plan.redrawn(0.0, np.ones((5, 1)) * [1, 0.5])
+    assert (support[1:].T / M).tolist() == [approx([30, 0, -20, -100]), approx([50, 30, 10, 0])]
+    assert earnings.cash[1:, 1] / M == approx([70, 70, 70, 100])
+    with pytest.raises(ValueError, match="rows by paths"):
+        plan.redrawn(0.0, np.ones((5, 2, 1)))
+
+
 def test_a_swung_path_settles_its_own_support():
     deal = FLAT | {"revenue_ceiling": 110 * M, "charging_price": 20}
     model = batch(deal, revenue_floor=np.array([70 * M]))
