@@ -7,12 +7,12 @@ import click
 from pfmodel.cli.common import (
     FILE,
     TakesSettings,
-    finish,
     force_option,
     output,
     set_option,
     write_new,
 )
+from pfmodel.cli.report import finish, json_option
 from pfmodel.errors import FileError
 
 
@@ -22,8 +22,9 @@ from pfmodel.errors import FileError
 @set_option
 @click.option("--cell", metavar="SHEET!A1", help="Audit the project behind this cell or name.")
 @force_option
+@json_option
 def audit(
-    file: Path, output: Path, settings: dict[str, str], cell: str | None, force: bool
+    file: Path, output: Path, settings: dict[str, str], cell: str | None, force: bool, as_json: bool
 ) -> None:
     """Write a workbook's project as plain formulas, for a reviewer.
 
@@ -43,4 +44,4 @@ def audit(
         raise FileError(f"{error} Give --cell with a cell that shows just one.") from None
     data, report = export.audit(inputs, f"Audit of {file.name}")
     write_new(output, data, force)
-    finish(report, output)
+    finish(report, output, as_json)

@@ -1,19 +1,14 @@
 """Options and steps that several commands share."""
 
-from collections.abc import Callable, Iterator
-from itertools import groupby
+from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from pfmodel.errors import FileError
 
-if TYPE_CHECKING:
-    from pfmodel.workbook.recalc import Report
-
 FILE = click.Path(path_type=Path, readable=False)
-CAUSES_SHOWN = 3
 
 
 class TakesSettings(click.Command):
@@ -81,31 +76,6 @@ def write_new(path: Path, data: bytes, force: bool) -> None:
     if path.is_file() and not force and path.read_bytes() != data:
         raise FileError(f"{path} exists already. Choose another name, or add --force.")
     write_atomic(path, data)
-
-
-def finish(report: "Report", written: Path | None) -> None:
-    from pfmodel.workbook.headlines import headlines
-    from pfmodel.workbook.stored_calls.layout import UP_TO_DATE
-
-    # Results that were stored for other inputs would pass for the answer.
-    stale = any(str(UP_TO_DATE) in each.message for each in report.failed_checks)
-    for line in headlines({} if stale else report.outputs):
-        click.echo(line)
-    for line in [*_in_brief(report.lines()), *report.notes(), *report.advice()]:
-        click.echo(line, err=True)
-    if written is not None:
-        click.echo(f"Wrote {written}")
-    if not report.ok:
-        raise SystemExit(1)
-
-
-def _in_brief(lines: list[str]) -> Iterator[str]:
-    """A table of cases can fail in new words for each case, which would bury the first cause."""
-    for cell, group in groupby(lines, lambda line: line.partition(": ")[0]):
-        causes = list(group)
-        yield from causes[:CAUSES_SHOWN]
-        if rest := causes[CAUSES_SHOWN:]:
-            yield f"{cell}: and {len(rest):,} more."
 
 
 def aligned(rows: list[list[str]], left: int = 1) -> str:

@@ -9,6 +9,7 @@ import click
 from pfmodel.cli.common import FILE, force_option, output, write_new
 from pfmodel.cli.market import reader_options, with_flags
 from pfmodel.errors import InputError
+from pfmodel.templates.built import built
 
 _LISTS = ("--traces", "--history")
 
@@ -111,6 +112,15 @@ def new(
         for name, each in TEMPLATES.items():
             click.echo(f"{name:<{width}}  {each.description}")
         return
+    output = output or Path(f"{template}.xlsx")
+    no_udf = _on_a_mac() if no_udf is None else no_udf
+    plain = template in TEMPLATES and not (
+        no_udf or sources or studies or plant or traces or history
+    )
+    if plain and (data := built(f"templates/{template}.xlsx")):
+        write_new(output, data, force)
+        click.echo(f"Wrote {output}")
+        return
     from pfmodel.templates.starting import Start, listed_studies, new_workbook
     from pfmodel.templates.starting.source import read_source
 
@@ -122,13 +132,12 @@ def new(
         history and history + more,
         options,
         plant,
-        _on_a_mac() if no_udf is None else no_udf,
+        no_udf,
     )
     try:
         data, notes = new_workbook(start)
     except InputError as error:
         raise InputError(with_flags(str(error))) from None
-    output = output or Path(f"{template}.xlsx")
     write_new(output, data, force)
     for note in notes:
         click.echo(with_flags(note), err=True)

@@ -18,6 +18,7 @@ from pfmodel.templates import starting
 def test_calls_are_stored_by_default_only_on_a_mac(mac, flags, stored, monkeypatch, tmp_path):
     monkeypatch.setattr(new, "_on_a_mac", lambda: mac)
     monkeypatch.setattr(starting, "new_workbook", lambda start: (str(start.no_udf).encode(), []))
+    monkeypatch.setattr(new, "built", lambda _: None)
     path = tmp_path / "model.xlsx"
     done = CliRunner().invoke(main, ["new", "project", "-o", str(path), *flags])
     assert (done.exit_code, path.read_text("utf-8")) == (0, str(stored))
