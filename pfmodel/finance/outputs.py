@@ -3,6 +3,7 @@
 Spreadsheets may refer to `PF_SUMMARY` and `PF_CASHFLOW` by position, so new entries go at the end.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from pfmodel.values.parsing import name_key
@@ -208,8 +209,20 @@ LINES = _table(
 )
 # fmt: on
 
-OWN = " (line)"
-_TAKEN = {name_key(name) for name in (*RESULTS, *LINES)}
+OWN, NAMED = " (line)", " (input)"
+# These came after users could name their own lines, so a line of the same name keeps it.
+_GIVE_WAY = ("support_payments", "support_clawback", "hedge_settlement", "certificate_revenue")
+_TAKEN = {name_key(name) for name in (*RESULTS, *LINES) if name not in _GIVE_WAY}
+
+
+def standard_lines(own: Iterable[str]) -> dict[str, str]:
+    """The names in LINES, by what each is shown as beside a project's `own` lines."""
+    keys = {*map(name_key, own)}
+
+    def gives_way(name: str) -> bool:
+        return name in _GIVE_WAY and not keys.isdisjoint(map(name_key, (name, LINES[name].label)))
+
+    return {name + NAMED * gives_way(name): name for name in LINES}
 
 
 def shown_name(name: str) -> str:

@@ -10,7 +10,7 @@ from pfmodel.errors import InputError
 from pfmodel.finance.batch import probe
 from pfmodel.finance.inputs import INPUTS
 from pfmodel.finance.inputs.lines import Line
-from pfmodel.finance.outputs import LINES, RESULTS, TEXT, shown_name
+from pfmodel.finance.outputs import LINES, NAMED, RESULTS, TEXT, shown_name, standard_lines
 from pfmodel.finance.results.borrowing import LoanFlows
 from pfmodel.finance.results.checks import checked_model, checked_project
 from pfmodel.finance.results.model import Model
@@ -65,9 +65,8 @@ class Result:
         """
         import pandas as pd
 
-        table = pd.DataFrame(
-            {name: line(self, name) for name in (*LINES, *own_lines(self), *loan_lines(self))}
-        ).rename_axis("period")
+        names = *standard_lines(own_lines(self)), *own_lines(self), *loan_lines(self)
+        table = pd.DataFrame({name: line(self, name) for name in names}).rename_axis("period")
         for name in [name for name, output in LINES.items() if output.unit == DATE]:
             table[name] = pd.to_datetime([None if d != d else from_serial(d) for d in table[name]])
         return table
@@ -77,10 +76,10 @@ def line(result: Result, name: str) -> list[Any]:
     """One line of the cash flow, with no need of pandas."""
     model = result._model
     with np.errstate(all="ignore"):
-        if name in LINES:
-            flows = getattr(model if name == "equity_to_come" else model.ledger, name)
-        elif name in (own := own_lines(result)):
+        if name in (own := own_lines(result)):
             flows = model.ledger.priced[own[name]]
+        elif (standard := name.removesuffix(NAMED)) in LINES:
+            flows = getattr(model if name == "equity_to_come" else model.ledger, standard)
         else:
             loan, part = loan_lines(result)[name]
             flows = getattr(loan, part)

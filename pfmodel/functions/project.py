@@ -7,7 +7,7 @@ from pfmodel.errors import PfmodelError
 from pfmodel.finance.inputs import INPUTS
 from pfmodel.finance.inputs.lines import LINES_TABLE
 from pfmodel.finance.inputs.loans import LOANS_TABLE
-from pfmodel.finance.outputs import LINES, OWN, RESULTS, shown_name
+from pfmodel.finance.outputs import LINES, OWN, RESULTS, shown_name, standard_lines
 from pfmodel.finance.solve import LOAN_PARTS, Result, line, loan_lines, own_lines
 from pfmodel.functions.cells import Block, Cell, Outcome, refusal
 from pfmodel.functions.explanation import EXPLAINED, explanations
@@ -52,9 +52,12 @@ def _output_name(typed: Block, request: Request) -> str:
         raise refusal("Name one result, not a range of them.", typed.origin)
     cell = typed.rows[0][0]
     text = f"{cell:g}" if isinstance(cell, float) else str(cell or "")
-    if name := _OUTPUTS.get(name_key(text)):
-        return name
     own, lent = (_row_names(request, table.name) for table in (LINES_TABLE, LOANS_TABLE))
+    standard = standard_lines(own)
+    if (found := _OUTPUTS.get(name_key(text))) and (found in RESULTS or found in standard):
+        return found
+    if text in standard:
+        return text
     for name in own:
         if row_key(text) in (row_key(name), row_key(name + OWN)):
             return shown_name(name)
@@ -97,7 +100,8 @@ def summary(inputs: Block, *overrides: Block) -> Outcome:
 
 def cash_flow(inputs: Block, *overrides: Block) -> Outcome:
     result = solved(read_request(INPUTS, inputs, overrides), "PF_CASHFLOW")
-    labels = {name: output.label for name, output in LINES.items()}
+    standard = standard_lines(own_lines(result)).items()
+    labels = {shown: shown.replace(name, LINES[name].label) for shown, name in standard}
     labels |= {name: name for name in (*own_lines(result), *loan_lines(result))}
     return Outcome([[label, *_row(result, name)] for name, label in labels.items()])
 

@@ -9,6 +9,7 @@ import pandas as pd
 from pfmodel.errors import InputError
 from pfmodel.finance.batch import solve_cases
 from pfmodel.finance.inputs import INPUTS
+from pfmodel.finance.inputs.contracts import HEDGE, SUPPORT
 from pfmodel.finance.inputs.project import as_given, check_row
 from pfmodel.finance.outputs import RESULTS, TEXT
 from pfmodel.progress import steps
@@ -22,6 +23,8 @@ Values: TypeAlias = Mapping[str, Value]
 
 # An entry cost is one solved price, for all the energy of the whole life.
 ENTRY_COST: Values = {"ppa_price": None, "ppa_cover": None, "ppa_tenor_years": None}
+# Contracts on merchant revenue. At full cover there is none, and they would pay as if it were lost.
+ON_MERCHANT = frozenset(each.name for each in (*SUPPORT, *HEDGE))
 PRICE_PARTS = ("price_operations", "price_debt", "price_tax", "price_equity")
 
 

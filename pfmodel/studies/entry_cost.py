@@ -9,14 +9,21 @@ from pfmodel.finance.inputs import INPUTS
 from pfmodel.finance.inputs.cases import is_actual
 from pfmodel.finance.inputs.project import FIXING_INPUTS, SIZING_INPUTS
 from pfmodel.finance.solve import read_inputs
-from pfmodel.studies.cases import ENTRY_COST, PRICE_PARTS, Inputs, named_cases, side_by_side
+from pfmodel.studies.cases import (
+    ENTRY_COST,
+    ON_MERCHANT,
+    PRICE_PARTS,
+    Inputs,
+    named_cases,
+    side_by_side,
+)
 from pfmodel.studies.debt_basis import DEBT_IS, check_loan_term, debt_basis, main_input
 from pfmodel.studies.papers import SURVEY
 
 
 def _plays_no_part(name: str) -> bool:
     """An entry cost is planned, and the lender's case has the same one price on all energy."""
-    return is_actual(name) or INPUTS.planned(name) in ENTRY_COST
+    return is_actual(name) or INPUTS.planned(name) in {*ENTRY_COST, *ON_MERCHANT}
 
 
 def _entry_costs(

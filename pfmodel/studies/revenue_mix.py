@@ -14,13 +14,12 @@ import pandas as pd
 
 from pfmodel.errors import InputError, SolveError
 from pfmodel.finance.inputs import INPUTS, PPA_TENOR
-from pfmodel.finance.inputs.contracts import HEDGE, SUPPORT
 from pfmodel.finance.inputs.project import FIXING_INPUTS, SIZING_INPUTS, Project
 from pfmodel.finance.plant.operations import Operations
 from pfmodel.finance.plant.shorthand import MERCHANT
 from pfmodel.finance.results.checks import checked_project
 from pfmodel.finance.solve import read_inputs, solve
-from pfmodel.studies.cases import ENTRY_COST, Inputs, varied
+from pfmodel.studies.cases import ENTRY_COST, ON_MERCHANT, Inputs, varied
 from pfmodel.studies.debt_basis import DEBT_IS, check_loan_term, debt_basis, main_input
 from pfmodel.values.arrays import Flows, added, ratio, total, weighted
 from pfmodel.values.findings import Findings
@@ -36,13 +35,11 @@ LEVELS = np.arange(21) / 20
 _RESULTS = ("ppa_price", "levelised_price", "debt", "gearing", "min_dscr_lender", "min_dscr")
 # What a solved price leaves of the hurdle.
 _SLACK = 1e-8
-# Contracts on merchant revenue. At full cover there is none, and they would pay as if it were lost.
-_ON_MERCHANT = frozenset(each.name for each in (*SUPPORT, *HEDGE))
 
 
 def _without(inputs: Inputs) -> dict[str, Any]:
     return {
-        name: value for name, value in inputs.items() if INPUTS.planned(name) not in _ON_MERCHANT
+        name: value for name, value in inputs.items() if INPUTS.planned(name) not in ON_MERCHANT
     }
 
 
@@ -109,7 +106,7 @@ class Mix:
             contracted = cover * np.maximum(self._contracted * price_change, 0)
             share = ratio(contracted, contracted + (1 - cover) * max(self._spot, 0))
             share = np.where(np.isnan(share), cover, share)
-        if _ON_MERCHANT.isdisjoint(self.base):
+        if ON_MERCHANT.isdisjoint(self.base):
             return share
         return share + (1 - share) * self._secured(cover)
 

@@ -39,3 +39,9 @@ def test_every_technology_solves_within_the_gearing_limit(finance):
     table = pfmodel.entry_costs(finance | {"tax_rate": 0.3}, TECHNOLOGIES)
     assert (table.error == "").all()
     assert table.gearing.between(0.2, 0.4 + 1e-12).all()
+
+
+def test_a_floor_plays_no_part_in_an_entry_cost():
+    deal = {"capacity_mw": 100, "capacity_factor": 0.5, "life_years": 1, "capex_per_kw": 438}
+    table = pfmodel.revenue_quality(deal | {"revenue_floor": 20e6}, {"Any": {"target_irr": 0.1}})
+    assert table.entry_cost["Any"] == pytest.approx(110)
