@@ -38,7 +38,9 @@ def _columns(prices: Block) -> list[Series]:
 
 def _numbers(prices: Block) -> tuple[Any, Any]:
     price, *output = _columns(prices)
-    return price.unbroken(price.used), output[0].unbroken(price.used) if output else None
+    spans = [each.used for each in (price, *output) if each.used.stop] or [price.used]
+    used = slice(min(each.start for each in spans), max(each.stop for each in spans))
+    return price.unbroken(used), output[0].unbroken(used) if output else None
 
 
 def _market(prices: Block) -> tuple[Any, Any]:
@@ -120,7 +122,7 @@ class _Tables:
         halves = np.arange(HALF_HOURS_A_WEEK + 1.0)
         at = np.argsort(weeks, kind="stable")[len(weeks) // 2] * HALF_HOURS_A_WEEK + halves
         series = {"price": prices.price, "mw": run.mw, "stored_mwh": run.stored_mwh}
-        columns = [at[:-1] / 48, *(means(each, at).round(4) + 0.0 for each in series.values())]
+        columns = [halves[:-1] / 48, *(means(each, at).round(4) + 0.0 for each in series.values())]
         return [["day", *series], *np.column_stack(columns).tolist()]
 
 

@@ -9,6 +9,8 @@ from pfmodel.finance.inputs.lines import LINES_TABLE
 from pfmodel.finance.inputs.loans import LOANS_TABLE
 from pfmodel.finance.outputs import LINES, RESULTS
 from pfmodel.functions.table import FUNCTIONS
+from pfmodel.market.storage.inputs import ANNUAL_COSTS
+from pfmodel.studies.battery_inputs import BATTERY
 from pfmodel.studies.covenants.settings import SETTINGS as STRESS_SETTINGS
 from pfmodel.studies.distress import SHOCKS
 from pfmodel.studies.merchant.inputs import DISPATCH, VALUATION
@@ -131,6 +133,7 @@ TABLES = {
         Schema(gas.SETTINGS.groups | {t.name: t.columns for t in gas.TABLES}), "###"
     ),
     "papers": papers,
+    "battery": lambda: inputs(Schema(BATTERY.groups | {"Table of sizes": ANNUAL_COSTS}), "###"),
     "dispatch": lambda: inputs(DISPATCH, "###"),
     "valuation": lambda: inputs(VALUATION, "###", but=("Commitment",)),
     "stress": lambda: inputs(STRESS_SETTINGS, "###"),

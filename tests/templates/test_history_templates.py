@@ -206,7 +206,7 @@ def test_a_failure_leaves_no_number_and_every_page_says_why(name, settings, caus
 @pytest.mark.parametrize(
     ("words", "cause"),
     [
-        ("project --history short.csv", "takes no history. Only covenant-risk and merchant"),
+        ("project --history short.csv", "takes no history. Only covenant-risk, merchant"),
         ("covenant-risk --history short.csv", "at least 12 months"),
         ("merchant --history mw.csv", "Set --capacity-mw"),
         ("merchant short.csv", "--history before"),

@@ -25,8 +25,8 @@ EXAMPLE = {
     "capacity_mw": 100,
     "storage_hours": 4,
     "life_years": 20,
-    "capex_per_kw": 500,
-    "storage_capex_per_kwh": 300,
+    "capex_per_kw": 600,
+    "storage_capex_per_kwh": 350,
     "fixed_om_per_mw": 15_000,
     "inflation": 0.025,
     "repayment": "sculpted",
@@ -96,5 +96,6 @@ def write(order: Order) -> bytes:
     study = _Battery(order, pages, EXAMPLE, BATTERY_DEAL, ["Prices", "Settings"])
     write_prices(study.sheet("Prices"), order.history)
     write_results(study)
+    study.pages[-1].notice("out_history", "history_is_synthetic")
     contracts.write_contracts(study, study.pages[-1], DEAL, LINES)
     return study.close(GUIDE)

@@ -75,11 +75,13 @@ class _Results:
         own, built_in = (f'{BATTERY},{prices},"{name}"' for prices in ("history", self._word))
         return self.study.spill("PF_BATTERY", own, rows, self._own, built_in)
 
-    def open(self, page: Page, note: str, *figures: Figure) -> None:
-        """`note` is a formula."""
+    def open(self, page: Page, note: str, *figures: Figure, why: str = "") -> None:
+        """`note` is a formula. A fault is the dispatch's, or else that in the cell `why`."""
+        own = self.years.why
+        fault = self.workings.value("Fault", f'IF({own}="",{why},{own})') if why else own
         page.notice("out_history", "history_is_synthetic")
         page.headlines(*figures)
-        page.status("first_fault", note)
+        page.status(fault, note)
 
     def traded(self, name: str, label: str, unit: str) -> Figure:
         return Figure(name, label, unit, self.first_year.beside(name))
@@ -111,6 +113,7 @@ def _summary(results: _Results, page: Page) -> None:
         workings.value("In words", f"PF_EXPLAIN({deal})"),
         *map(result, ("equity_irr", "gearing", "min_dscr")),
         results.traded("margin_per_mw_year", "Margin per MW a year, when new", MONEY),
+        why=solved.why,
     )
     page.sheet.raw.set_row(page.row - 1, 70)
     page.figures(
@@ -161,8 +164,8 @@ def _dispatch(results: _Results, page: Page) -> None:
 
     def lines(series: Mapping[str, str]) -> Any:
         drawn = {label: results.drawn(week, key, week.rows) for label, key in series.items()}
-        days = {"major_unit": 1, "num_format": "0"}
-        return charts.line_chart(page.sheet, "Days from the first price", day, drawn, days)
+        days = {"min": 0, "max": 7, "major_unit": 1, "num_format": "0"}
+        return charts.line_chart(page.sheet, "Days", day, drawn, days)
 
     page.charts({"The week of median margin: price per MWh": lines({"Price": "price"})})
     flows = {"Discharge, MW": "mw", "Stored, MWh": "stored_mwh"}
