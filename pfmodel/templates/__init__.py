@@ -18,6 +18,17 @@ __all__ = ["TEMPLATES", "Template", "build"]
 
 # The hidden name that lists the studies in a project's workbook.
 STUDIES = "pfmodel_studies"
+_PLANT = (
+    "Plant",
+    "Costs",
+    "Revenue",
+    "Fuel and carbon",
+    "Storage",
+    "Negative prices",
+    "Fixed-volume swap",
+    "Certificates",
+    "Revenue support",
+)
 _DEAL = "finance.inputs:INPUTS"
 
 
@@ -36,6 +47,8 @@ class Template:
     needs: Mapping[str, float] = field(default_factory=dict)
     # The groups of a deal's inputs that it leaves behind, as it has plants of its own.
     passes_over: tuple[str, ...] = ()
+    # The inputs in this package that its own plant then starts from.
+    example: str = ""
 
     @property
     def deal(self) -> bool:
@@ -57,7 +70,7 @@ TEMPLATES = {
     "shocks": Template("Shocks after close: cash, lock-up and write-down."),
     "entry-cost": Template(
         "Entry cost and cap price by technology.",
-        passes_over=("Plant", "Costs", "Revenue", "Fuel and carbon", "Storage"),
+        passes_over=_PLANT,
     ),
     "sensitivity": Template("Tornado, break-even and Monte Carlo."),
     "covenant-risk": Template(
@@ -80,6 +93,8 @@ TEMPLATES = {
         takes="history",
         files="battery.prices:imported",
         inputs="studies.battery_inputs:BATTERY_DEAL",
+        passes_over=_PLANT,
+        example="battery:EXAMPLE",
     ),
     "expansion": Template(
         "Least-cost build and prices of an electricity market.",

@@ -29,7 +29,10 @@ COMMANDS = {
     "market": ["market", "in.xlsx"],
 }
 RECURSIVE = "=_xlfn.LAMBDA(_xlpm.n,IF(_xlpm.n=0,0,{}))"
-ENDLESS = build({"A1": "=two(60)"}, {"two": RECURSIVE.format("two(_xlpm.n-1)+two(_xlpm.n-1)")})
+ENDLESS = build(
+    {"A1": "=two(60)"},
+    {"two": RECURSIVE.format("two(_xlpm.n-1)+two(_xlpm.n-1)"), "out_two": "=S!$A$1"},
+)
 
 
 @pytest.fixture(autouse=True)
@@ -105,7 +108,9 @@ def test_spills_count_as_cells(monkeypatch):
 @pytest.mark.parametrize("command", ["recalc", "audit"])
 def test_the_time_limit(command, monkeypatch):
     monkeypatch.setenv("PFMODEL_TIME_LIMIT", "0.2")
-    circle = iterative(build({"A1": "=A1+SUM(_xlfn.SEQUENCE(100000))"}))
+    # An audit computes only what a result or a call reads.
+    result = {"out_sum": "=S!$A$1"}
+    circle = iterative(build({"A1": "=A1+SUM(_xlfn.SEQUENCE(100000))"}, result))
     circle = edit(circle, "iterate=", 'iterateCount="2000000000" iterate=', "xl/workbook.xml")
     for data in (ENDLESS, circle):
         refused(data, "limit of 0.2 seconds", command)

@@ -171,7 +171,7 @@ def test_a_deal_with_lines_takes_its_study_into_the_projects_workbook():
 
 
 @slow
-@pytest.mark.parametrize("template", [*ON_A_PPA, "entry-cost"])
+@pytest.mark.parametrize("template", [*ON_A_PPA, "entry-cost", "battery"])
 def test_each_study_starts_from_a_released_project(template):
     said = new(template, "--from", RELEASED / "project.xlsx")
     assert "failures" not in said

@@ -125,3 +125,12 @@ def test_the_size_of_the_currency_does_not_matter(scale):
 def test_bad_input_names_its_cause(inputs, message):
     with pytest.raises(pfmodel.InputError, match=message):
         pfmodel.solve(inputs)
+
+
+def test_a_duty_that_no_battery_has_is_warned_of_where_it_might_be_a_dam():
+    store = {"capacity_mw": 1, "life_years": 1, "capex_per_kw": 1, "storage_hours": 4}
+    store |= {"storage_capex_per_kwh": 1, "target_irr": 0.1}
+    assert "no battery can" in " ".join(pfmodel.solve(store | {"capacity_factor": 0.9}).warnings)
+    assert "no battery can" not in " ".join(
+        pfmodel.solve(store | {"capacity_factor": 0.2}).warnings
+    )

@@ -11,9 +11,12 @@ from pfmodel.cli import main
 from pfmodel.finance.inputs import INPUTS
 from pfmodel.finance.outputs import LINES, RESULTS
 from pfmodel.functions.table import FUNCTIONS
+from pfmodel.market.storage.inputs import STORAGE
+from pfmodel.studies.battery_inputs import BATTERY_DEAL
 from pfmodel.studies.covenants.settings import SETTINGS as STRESS
 from pfmodel.studies.distress import SHOCKS
 from pfmodel.studies.merchant.inputs import DISPATCH, VALUATION
+from pfmodel.studies.support.settings import SETTINGS as SUPPORT
 from pfmodel.system.electricity.inputs import SETTINGS as EXPANSION
 from pfmodel.system.gas.inputs import SETTINGS as GAS
 from pfmodel.testing import assert_golden
@@ -29,6 +32,9 @@ SCHEMAS = {
     "merchant": VALUATION,
     "expansion": EXPANSION,
     "gas": GAS,
+    "storage": STORAGE,
+    "battery": BATTERY_DEAL,
+    "support": SUPPORT,
 }
 
 

@@ -106,4 +106,5 @@ def _show(arguments):
 def use_simple_functions(monkeypatch):
     functions = {"PF_TOTAL": _total, "PF_COUNT": _count, "PF_SHOW": _show}
     monkeypatch.setattr(table, "FUNCTIONS", functions)
+    monkeypatch.setattr(table, "home_of", functions.get)
     monkeypatch.setattr(table, "call", lambda name, arguments: functions[name](arguments))

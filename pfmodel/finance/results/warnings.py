@@ -51,6 +51,21 @@ def _warn_of_line(model: Model, line: Line, findings: Findings) -> None:
         )
 
 
+def _warn_of_duty(model: Model, findings: Findings) -> None:
+    """A store that charges is refused such a duty. With no word of charging, it may be a dam."""
+    project = model.project
+    if "storage_hours" in project.given and project.capacity_factor is not None:
+        duty = project.capacity_factor
+        duty = max(numbers_in(duty)) if varies(duty) else duty
+        findings.warn(
+            (duty > 0.5) & (project.storage_hours > 0),
+            lambda at: (
+                f"capacity_factor is {at(duty):.1%}, which no battery can reach, as it must charge "
+                "for as long as it discharges. For a battery, use the battery template."
+            ),
+        )
+
+
 def _warn_of_contracts(model: Model, findings: Findings) -> None:
     project, ledger = model.case.project, model.ledger
     if project.revenue_floor is None and project.hedge_mw is None:
@@ -229,6 +244,7 @@ def add_warnings(model: Model, findings: Findings) -> None:
     ):
         findings.warn(flags.any(axis=0), lambda at: f"{event} in {when(at(flags))}.")  # noqa: B023
     _warn_of_contracts(model, findings)
+    _warn_of_duty(model, findings)
     _warn_of_cover(model, findings)
     _warn_of_empty_loans(model, findings)
     warn_of_sizing(model, findings)

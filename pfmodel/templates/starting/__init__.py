@@ -3,11 +3,12 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import Any
 
 from pfmodel.errors import FileError
 from pfmodel.finance.inputs import INPUTS
-from pfmodel.templates import SHARING, TEMPLATES, template_named, written
+from pfmodel.templates import SHARING, TEMPLATES, schema_of, template_named, written
 from pfmodel.templates.kit.order import Order
 from pfmodel.templates.kit.study import misfits
 from pfmodel.templates.starting.files import with_files
@@ -73,8 +74,9 @@ def new_workbook(start: Start) -> tuple[bytes, list[str]]:
 def _own_and_other(start: Start) -> tuple[Source | None, Source | None]:
     """The source with this template's inputs, and one that a plant crosses over from."""
     target, own, other = template_named(start.template), [], []
+    takes_deals = target.deal or target.passes_over
     for source in start.sources:
-        if source.template == start.template or (source.is_deal and target.deal):
+        if source.template == start.template or (source.is_deal and takes_deals):
             own.append(source)
         elif (source.template == "expansion" and target.deal) or (
             source.is_deal and start.template == "expansion"
@@ -97,18 +99,22 @@ def _own_and_other(start: Start) -> tuple[Source | None, Source | None]:
 
 
 def _without_plant(order: Order, notes: list[str]) -> Order:
-    """A study of other plants takes the deal's financing, tax and inflation alone."""
-    if not (groups := TEMPLATES[order.template].passes_over):
+    """A template with plants of its own takes the deal's financing, tax and inflation alone."""
+    template, schema = TEMPLATES[order.template], schema_of(order.template)
+    if not template.passes_over:
         return order
     values = INPUTS.read((order.values or {}).items())
-    plant = {each.name for group in groups for each in INPUTS.groups[group]} - _SHARED_COSTS
-    left = [
-        n
-        for n in values
-        if INPUTS.planned(n) in plant | _OF_ONE_PLANT or n in misfits(INPUTS, values)
-    ]
+    plant = {each.name for group in template.passes_over for each in INPUTS.groups[group]}
+    plant = (plant - _SHARED_COSTS) | _OF_ONE_PLANT
+    unfit = misfits(INPUTS, values)
+    left = [n for n in values if INPUTS.planned(n) in plant or n in unfit or n not in schema]
     notes.append(f"Not carried, as {order.template} has its own plants: {', '.join(left)}.")
-    return replace(order, values={n: value for n, value in values.items() if n not in left})
+    kept: dict[str, object] = {name: value for name, value in values.items() if name not in left}
+    if template.example:
+        example = resolve_name(f"pfmodel.templates.{template.example}")
+        kept |= {n: value for n, value in example.items() if n in plant or not INPUTS.named(n)}
+        notes.append("Its plant and its costs are illustrative. Type your own.")
+    return replace(order, values=kept, title=None)
 
 
 def _studies(start: Start, source: Source | None, notes: list[str]) -> list[str]:

@@ -6,8 +6,8 @@ from contextlib import ExitStack, closing
 from datetime import datetime
 from functools import cached_property
 
+from pfmodel.functions import table as functions
 from pfmodel.functions.cells import Cell, CellError, Grid, Place
-from pfmodel.functions.table import home_of
 from pfmodel.workbook.recalc.corrections.intersection import corrected
 from pfmodel.workbook.recalc.engine import Engine, unreadable
 from pfmodel.workbook.recalc.graph import Graph
@@ -156,7 +156,7 @@ class Calculation:
         if self._callers:
             self._graph.trace(self._callers)
         for function in {call.function for call in self._plan.calls}:
-            home_of(function)
+            functions.home_of(function)
 
     def _settle(self, settler: Settler) -> None:
         self._obstacles |= dict.fromkeys(settler.settle(), _RESTLESS)
