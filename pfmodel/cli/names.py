@@ -18,11 +18,12 @@ def names(file: Path) -> None:
     """
     from pfmodel.workbook.recalc.case_cells import case_cells, profile_cells
     from pfmodel.workbook.recalc.resolve import name_area
+    from pfmodel.workbook.recalc.settings import TypedCells
     from pfmodel.workbook.recalc.table_fields import field_cells
     from pfmodel.xlsx.book import Book
 
     book = Book.open(file)
-    filled = [formula.area for formula in book.formulas.values() if formula.area.size > 1]
+    typed = TypedCells(book)
     cells = [
         (area.corner, str(name))
         for name in book.names
@@ -33,7 +34,7 @@ def names(file: Path) -> None:
     cells = [
         (place, name)
         for place, name in (*cells, *((each.place, each.name) for each in fields))
-        if place not in book.formulas and not any(each.holds(place) for each in filled)
+        if typed.why_not(place) is None
     ]
     fields += profile_cells(book, book.values).values()
     values = book.values | {each.place: "(varies)" for each in fields if each.run}

@@ -6,8 +6,9 @@ import pandas as pd
 
 from pfmodel.functions.cells import Block, Outcome
 from pfmodel.functions.declared.expansion import TABLE_NAMES
-from pfmodel.functions.networks import chosen, locating, solved_once
+from pfmodel.functions.networks import locating, solved_once
 from pfmodel.functions.request import read_request
+from pfmodel.functions.series import chosen
 from pfmodel.functions.tables import spill, to_cell
 from pfmodel.system.electricity import solve
 from pfmodel.system.electricity.inputs import SETTINGS
@@ -20,7 +21,7 @@ _TABLES = ("plants", "traces", "interconnectors", "energy_limits", "gas_prices",
 def expansion(settings: Block, *arguments: Block) -> Outcome:
     blocks = dict(zip(_TABLES, arguments, strict=False))
     table_name, *overrides = arguments[len(_TABLES) :]
-    name = chosen(table_name, TABLE_NAMES, RESULTS)
+    name = chosen(table_name, ("summary", *TABLE_NAMES, *RESULTS), "a table or a result")
     request = read_request(SETTINGS, settings, overrides)
     values = {key: v for key, v in request.single("PF_EXPANSION").items() if v is not None}
     week_start: Any = values.pop("week_start", None)

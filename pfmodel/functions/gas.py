@@ -4,8 +4,9 @@ from dataclasses import fields
 from typing import Any
 
 from pfmodel.functions.cells import Block, Cell, Outcome
-from pfmodel.functions.networks import chosen, locating, solved_once
+from pfmodel.functions.networks import locating, solved_once
 from pfmodel.functions.request import read_request
+from pfmodel.functions.series import chosen
 from pfmodel.functions.tables import to_cell
 from pfmodel.system.gas.inputs import SETTINGS, TABLES
 from pfmodel.system.gas.results import GasResult, gas_network
@@ -16,7 +17,7 @@ _RESULTS = [each.name for each in fields(GasResult)]
 def gas(settings: Block, *arguments: Block) -> Outcome:
     blocks = {table.name: block for table, block in zip(TABLES, arguments, strict=False)}
     table_name, *overrides = arguments[len(TABLES) :]
-    name = chosen(table_name, _RESULTS)
+    name = chosen(table_name, ("summary", *_RESULTS), "a table")
     request = read_request(SETTINGS, settings, overrides)
     values = request.single("PF_GAS")
     with request.locating(), locating(blocks):

@@ -1,6 +1,6 @@
 """What the worksheet functions of the market models share."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, TypeVar, cast
 
@@ -11,23 +11,13 @@ from pfmodel.functions.cells import Block, CellError, refusal
 from pfmodel.functions.memo import Memo
 from pfmodel.functions.tables import one_cell
 from pfmodel.system.tables import TableError
-from pfmodel.values.parsing import name_key, suggestion
+from pfmodel.values.parsing import name_key
 
 KEPT_SOLVES = 8
 Result = TypeVar("Result")
 
 # A failure is kept too, or each cell that shows a table would wait out the time limit in turn.
 _solves = Memo[object](KEPT_SOLVES)
-
-
-def chosen(table_name: Block, tables: Sequence[str], results: Sequence[str] = ()) -> str:
-    typed, known = str(one_cell(table_name, "table_name") or "summary"), (*tables, *results)
-    for name in known:
-        if name_key(name) == name_key(typed):
-            return name
-    said = f'"{typed[:60]}" is not a table{" or a result" * bool(results)}.'
-    hint = f"{suggestion(typed, known)} The tables are: {', '.join(tables)}."
-    raise refusal(said + hint, table_name.origin)
 
 
 def solved_once(

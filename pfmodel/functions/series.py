@@ -103,7 +103,7 @@ def chosen(typed: Block, choices: Sequence[str], what: str) -> str:
     for choice in choices:
         if name_key(choice) == name_key(str(cell)) and typed.shape == (1, 1):
             return choice
-    hint = suggestion(str(cell), choices) or f" Choose from {', '.join(choices)}."
+    hint = suggestion(str(cell), choices) or f" Choose from {', '.join(dict.fromkeys(choices))}."
     raise refusal(f'"{str(cell)[:60]}" is not {what}.{hint}', typed.origin)
 
 

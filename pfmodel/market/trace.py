@@ -1,5 +1,6 @@
 """A trace of price, output and demand, and its recasting on other intervals."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -82,6 +83,17 @@ class Trace:
         spans = np.searchsorted(bounds, edges[:-1], side="right") - 1
         kept = (rows >= 0) & (spans >= 0) & (spans < len(bounds) - 1)
         return rows[kept], spans[kept], np.diff(edges)[kept]
+
+    def unbroken_half_hours(self, *columns: str) -> Iterator[pd.DataFrame]:
+        """Each run of whole half hours in which all `columns` are known, as `regular` gives it."""
+        known = self.intervals[["minutes", *columns]].dropna()
+        starts = known.index
+        ends = starts + pd.to_timedelta(known.minutes.to_numpy(), "min")
+        firsts = np.flatnonzero(np.append(True, starts[1:] != ends[:-1]))[: len(known)]
+        for first, stop in zip(firsts, [*firsts[1:], len(known)], strict=False):
+            start, end = starts[first].ceil("30min"), ends[stop - 1].floor("30min")
+            if end > start:
+                yield Trace(known[first:stop]).regular(30, start, end)
 
     def regular(self, minutes: int = 30, start: Any = None, end: Any = None) -> pd.DataFrame:
         """The values on one length of interval, from `start` up to `end`. A gap is refused.

@@ -1,4 +1,5 @@
-"""The papers' base cases, as inputs. Every number is from the paper's own tables.
+"""The papers' cases, as inputs. Most numbers are from their tables; a comment says where one is
+implied by a published result, or is illustrative.
 
 Two conventions are inferred rather than printed. The Gohdes papers put the equity outlay beside the
 first year's cash flow, which is `equity_timing`. Their price index starts in year 1, yet the text

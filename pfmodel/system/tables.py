@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 
 from pfmodel.errors import InputError
+from pfmodel.values.missing import is_missing
 from pfmodel.values.parsing import name_key, suggestion
-from pfmodel.values.schema import Input, Schema, is_blank
+from pfmodel.values.schema import Input, Schema
 
 # The unit of a column that holds names.
 NAME = "name"
@@ -23,10 +24,6 @@ class TableError(InputError):
         where = f"The headings of {table}" if row is None else f"Row {row + 1} of {table}"
         super().__init__(f"{where}: {message}")
         self.table, self.row, self.column = table, row, column
-
-
-def is_missing(cell: Any) -> bool:
-    return is_blank(cell) or cell is pd.NA or (isinstance(cell, float) and math.isnan(cell))
 
 
 @dataclass(frozen=True)

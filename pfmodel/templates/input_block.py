@@ -8,8 +8,7 @@ from pfmodel.finance.outputs import RESULTS
 from pfmodel.functions.cells import Place
 from pfmodel.templates.kit import styles
 from pfmodel.templates.kit.typical import TYPICAL
-from pfmodel.xlsx.references import COLUMNS, ROWS, Area
-from pfmodel.xlsx.structure import absolute
+from pfmodel.xlsx.references import COLUMNS, ROWS, Area, absolute
 
 LABEL, NAME, VALUE = range(3)
 _HEADLINES = {

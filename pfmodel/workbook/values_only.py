@@ -11,8 +11,9 @@ from pfmodel.xlsx import stored
 from pfmodel.xlsx.book import Book, Form, Name
 from pfmodel.xlsx.package import Package
 from pfmodel.xlsx.patch import Patch
+from pfmodel.xlsx.references import absolute
 from pfmodel.xlsx.scanner import Call, Node, render, scan
-from pfmodel.xlsx.structure import Draft, absolute
+from pfmodel.xlsx.structure import Draft
 
 _LONGEST_LITERAL = 255
 

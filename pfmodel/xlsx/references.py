@@ -81,6 +81,20 @@ class Area(NamedTuple):
 
 
 @lru_cache(maxsize=COLUMNS)
+def sheet_prefix(sheet: str) -> str:
+    return "'" + sheet.replace("'", "''") + "'!"
+
+
+def absolute(area: Area) -> str:
+    """`area` as formula text that means the same anywhere."""
+    corners = [area.corner, Place(area.sheet, area.bottom, area.right)][: 1 + (area.size > 1)]
+    columns = [f"${each.address.rstrip('0123456789')}" for each in corners]
+    rows = [f"${each.row + 1}" for each in corners]
+    # The engine passes over the empty end of whole columns only if they are written as such.
+    fixed = columns if area.height == ROWS else map(str.__add__, columns, rows)
+    return sheet_prefix(area.sheet) + ":".join(rows if area.width == COLUMNS else fixed)
+
+
 def column_index(letters: str) -> int:
     index = 0
     for letter in letters.upper():

@@ -10,25 +10,24 @@ from lxml import etree
 from pfmodel.xlsx.book import Book, Name, add_tab
 from pfmodel.xlsx.package import Element, Package, namespace, relationships_part, serialise
 from pfmodel.xlsx.patch import Patch
-from pfmodel.xlsx.references import Area, parse_area
 
 _TYPES = "[Content_Types].xml"
 _WORKSHEET = "application/vnd.openxmlformats-officedocument.spreadsheetml.worksheet+xml"
 _BEFORE_NAMES = ("{*}sheets", "{*}functionGroups", "{*}externalReferences")
 
 
-def absolute(area: Area) -> str:
-    """A reference to `area` that means the same from any cell."""
-    ends = []
-    for end in area.address.split(":"):
-        letters = end.rstrip("0123456789")
-        ends.append(f"${letters}${end[len(letters) :]}")
-    return f"{quoted(area.sheet)}!{':'.join(ends)}"
-
-
-def quoted(sheet: str) -> str:
-    plain = sheet.isidentifier() and "_" in sheet and not parse_area("", sheet)
-    return sheet if plain else "'" + sheet.replace("'", "''") + "'"
+def add_sheet(
+    main: Element, links: Element, types: Element, name: str, folder: str, state: str = "visible"
+) -> str:
+    """Enter a sheet in the workbook's part, its links and its content types. Gives its own part."""
+    target = f"worksheets/{name}.xml"
+    part = posixpath.join(folder, target)
+    kind = next(k for link in links if (k := link.get("Type", "")).endswith("/worksheet"))
+    etree.SubElement(links, links[0].tag, Id=name, Type=kind, Target=target)
+    override = namespace(types) + "Override"
+    etree.SubElement(types, override, PartName=f"/{part}", ContentType=_WORKSHEET)
+    add_tab(main, name, name, state)
+    return part
 
 
 class Draft:
@@ -82,15 +81,8 @@ class Draft:
 
     def _add_sheet(self, name: str) -> str:
         main = self.book.package.main
-        target = f"worksheets/{name}.xml"
-        part = posixpath.join(posixpath.dirname(main), target)
         links, types = self.tree(relationships_part(main)), self.tree(_TYPES)
-        kind = next(k for link in links if (k := link.get("Type", "")).endswith("/worksheet"))
-        etree.SubElement(links, links[0].tag, Id=name, Type=kind, Target=target)
-        override = namespace(types) + "Override"
-        etree.SubElement(types, override, PartName=f"/{part}", ContentType=_WORKSHEET)
-        add_tab(self.main, name, name, "hidden")
-        return part
+        return add_sheet(self.main, links, types, name, posixpath.dirname(main), "hidden")
 
     def drop(self, parts: Collection[str]) -> None:
         """Remove parts that the workbook part points to."""

@@ -51,7 +51,7 @@ def new_from(book: Any, answers: list[str], confirmed: bool) -> Reply:
 
 def insert_inputs(book: Any, answers: list[str], confirmed: bool) -> Reply:
     from pfmodel.templates.input_block import VALUE, input_block
-    from pfmodel.xlsx.structure import absolute
+    from pfmodel.xlsx.references import absolute
 
     selection = live.needed(book).selection
     if selection is None:

@@ -15,9 +15,8 @@ from pfmodel.workbook.recalc.resolve import name_area
 from pfmodel.workbook.stored_calls import layout
 from pfmodel.xlsx.book import Book, Name
 from pfmodel.xlsx.package import Package
-from pfmodel.xlsx.references import Area
+from pfmodel.xlsx.references import Area, absolute
 from pfmodel.xlsx.stored import CLASSIC_ERRORS
-from pfmodel.xlsx.structure import absolute
 
 SYNC_SECONDS = 20.0
 _DAYS_TO_1904 = 1462

@@ -12,8 +12,9 @@ import pandas as pd
 from pfmodel.errors import InputError
 from pfmodel.values.arrays import Flows
 from pfmodel.values.dates import from_serial
+from pfmodel.values.missing import is_missing
 from pfmodel.values.parsing import name_key
-from pfmodel.values.schema import DATE, RATE, Input, is_blank
+from pfmodel.values.schema import DATE, RATE, Input
 
 MONTHS = 12
 _MONTH = Input("month", "", DATE, "", low=18_264, high=109_575)
@@ -33,10 +34,6 @@ _COMPLETE = Input("complete", "", RATE, "", low=LEAST_COMPLETE, high=1 + 1e-9)
 
 class HistoryError(InputError):
     """A fault in the history, at a `position` among its rows and in the column that it names."""
-
-
-def _is_missing(cell: Any) -> bool:
-    return is_blank(cell) or cell is pd.NaT or (isinstance(cell, float) and math.isnan(cell))
 
 
 def _month_number(cell: Any) -> int:
@@ -66,12 +63,12 @@ def _read(history: Any, declared: tuple[Input, ...]) -> pd.DataFrame:
         columns += found
     rows: dict[int, list[Any]] = {}
     for position, cells in enumerate(table.iloc[:, columns].itertuples(index=False)):
-        if all(map(_is_missing, cells)):
+        if all(map(is_missing, cells)):
             continue
         values = []
         for each, cell in zip((_MONTH, *declared), cells, strict=True):
             try:
-                if _is_missing(cell):
+                if is_missing(cell):
                     raise InputError(f"{each.name} is blank.")
                 values.append(_month_number(cell) if each is _MONTH else each.read(cell))
             except InputError as error:

@@ -36,23 +36,18 @@ def read_history(history: Any) -> tuple[Years, float]:
     """
     if is_synthetic(history):
         return invented_history(), 0.0
-    table = (history if isinstance(history, Trace) else read_trace(history)).intervals
-    if not {"price", "output"} <= set(table):
+    trace = history if isinstance(history, Trace) else read_trace(history)
+    if not {"price", "output"} <= set(trace.intervals):
         raise InputError("The history needs a price, and wind output as a capacity factor.")
-    known = table[["minutes", "price", "output"]].dropna()
-    starts = known.index
-    ends = starts + pd.to_timedelta(known.minutes.to_numpy(), "min")
-    firsts = np.flatnonzero(np.append(True, starts[1:] != ends[:-1]))[: len(known)]
     years, longest = [], 0.0
-    for first, stop in zip(firsts, [*firsts[1:], len(known)], strict=False):
-        start, end = starts[first].ceil(_STEP), ends[stop - 1].floor(_STEP)
-        longest = max(longest, (end - start) / _DAY)
-        if end - start >= DAYS * _DAY:
-            years += _years_of(Trace(known[first:stop]).regular(30, start, end))
+    for run in trace.unbroken_half_hours("price", "output"):
+        longest = max(longest, len(run) / INTERVALS_A_DAY)
+        years += _years_of(run)
     if not years:
         raise InputError(
             "The history needs a whole year of price and wind with no gap. Its longest run is "
             f"{longest:,.1f} days."
         )
     price, output = np.moveaxis(np.array(years), 2, 0)
+    known = trace.intervals[["minutes", "price", "output"]].dropna()
     return Years(price, output), known.minutes.sum() / 1440 - DAYS * len(years)

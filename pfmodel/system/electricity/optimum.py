@@ -61,11 +61,7 @@ def _optimum(
 
 def _crossed(lp: Arrays, start: Any, time_limit: float) -> highspy.Highs:
     """A solver at a vertex next to `start`."""
-    # HiGHS 1.16.0 crashes here unless a run has set up its threads.
-    primer, highs = highspy.Highs(), lp.loaded()
-    primer.setOptionValue("output_flag", False)
-    primer.addVar(0, 1)
-    primer.run()
+    highs = lp.loaded()
     highs.setOptionValue("time_limit", time_limit)
     highs.crossover(start)
     return highs

@@ -13,7 +13,8 @@ from pfmodel.errors import InputError
 from pfmodel.market.reader.columns import edge_of, words
 from pfmodel.market.stamps import DAY, read_stamps, shown
 from pfmodel.system.electricity.inputs import MAX_MW
-from pfmodel.system.tables import TableError, is_missing
+from pfmodel.system.tables import TableError
+from pfmodel.values.missing import is_missing
 from pfmodel.values.parsing import name_key
 from pfmodel.values.schema import Input
 

@@ -12,7 +12,8 @@ from scipy.sparse.csgraph import dijkstra
 
 from pfmodel.errors import InputError
 from pfmodel.system.gas import inputs
-from pfmodel.system.tables import Table, TableError, is_missing
+from pfmodel.system.tables import Table, TableError
+from pfmodel.values.missing import is_missing
 from pfmodel.values.schema import Input
 
 # The demand segment that the gas burn becomes.

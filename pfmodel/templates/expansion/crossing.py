@@ -14,10 +14,10 @@ from pfmodel.system.electricity.merchant import Merchant
 from pfmodel.system.electricity.projects import at_market_prices, candidate
 from pfmodel.system.electricity.solve import expansion
 from pfmodel.system.electricity.traces import Traces
-from pfmodel.system.tables import is_missing
 from pfmodel.templates.expansion.market import Market, market_for, traces_of, with_tables
 from pfmodel.templates.kit.market_tables import Sourced
 from pfmodel.templates.kit.order import Order
+from pfmodel.values.missing import is_missing
 from pfmodel.values.parsing import name_key, suggestion
 from pfmodel.workbook.recalc import Report
 from pfmodel.workbook.recalc.resolve import name_area

@@ -2,13 +2,13 @@
 
 import pandas as pd
 
-from pfmodel.system.tables import is_missing
 from pfmodel.templates.expansion import words
 from pfmodel.templates.expansion.market import market_shipped
 from pfmodel.templates.kit.book import Sheet, cell
 from pfmodel.templates.kit.market_tables import Sourced
 from pfmodel.templates.kit.markets import PRINTED_ROWS, MarketBook, adds_up_to, literal
 from pfmodel.values.dates import to_serial
+from pfmodel.values.missing import is_missing
 from pfmodel.workbook.stored_calls.convert import MOST_COLUMNS
 
 RANGE, TIME = "Traces!$A:$Z", "yyyy-mm-dd hh:mm"

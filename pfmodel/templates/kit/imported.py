@@ -23,7 +23,6 @@ MONTHLY = ("capacity_factor", "capture_price", "negative_output_share", "positiv
 INTERVAL_HEADINGS = ("interval_start", "price", "capacity_factor")
 # 15 years. The sheet and its stored copy must stay within the limits of a workbook.
 MOST_HALF_HOURS = 263_000
-_HALF_HOUR = "30min"
 
 
 @dataclass(frozen=True)
@@ -81,13 +80,7 @@ def interval_history(files: Sequence[Path], options: Mapping[str, Any]) -> Impor
     """Each half hour that has both price and output, as the valuation would average them."""
     trace, notes = _trace(files, options)
     read_history(trace)
-    known = trace.intervals[["minutes", "price", "output"]].dropna()
-    ends = known.index.to_series() + pd.to_timedelta(known.minutes, "min")
-    parts = []
-    for _, run in ends.groupby((ends.shift() != ends.index).cumsum()):
-        start, end = run.index[0].ceil(_HALF_HOUR), run.iloc[-1].floor(_HALF_HOUR)
-        if end > start:
-            parts.append(Trace(known[run.index[0] : run.index[-1]]).regular(30, start, end))
+    parts = trace.unbroken_half_hours("price", "output")
     table = pd.concat(parts).reset_index().set_axis(INTERVAL_HEADINGS, axis="columns")
     if len(table) > MOST_HALF_HOURS:
         raise InputError(

@@ -20,8 +20,9 @@ from pfmodel.market.reader.numbers import read_numbers
 from pfmodel.market.reader.sources import Opener
 from pfmodel.market.reader.table import Table as Found
 from pfmodel.market.reader.titles import recognise
-from pfmodel.system.tables import NAME, Table, is_missing
+from pfmodel.system.tables import NAME, Table
 from pfmodel.templates.kit.market_tables import Sourced
+from pfmodel.values.missing import is_missing
 from pfmodel.values.parsing import name_key, suggestion
 from pfmodel.values.schema import Schema
 

@@ -7,11 +7,12 @@ from dataclasses import dataclass
 import pandas as pd
 
 from pfmodel.errors import InputError
-from pfmodel.system.tables import Table, TableError, is_missing
+from pfmodel.system.tables import Table, TableError
 from pfmodel.templates.kit.earlier import Earlier
 from pfmodel.templates.kit.form import Typed
 from pfmodel.templates.kit.imported import Imported
 from pfmodel.templates.kit.order import Order
+from pfmodel.values.missing import is_missing
 
 ILLUSTRATIVE, CARRIED = "Illustrative.", "From an earlier workbook."
 

@@ -10,9 +10,8 @@ from functools import cached_property
 
 from pfmodel.functions.cells import Place
 from pfmodel.workbook.recalc.resolve import area_of
-from pfmodel.workbook.recalc.scratch import absolute
 from pfmodel.xlsx.book import Book
-from pfmodel.xlsx.references import Area
+from pfmodel.xlsx.references import Area, absolute
 from pfmodel.xlsx.scanner import Call, Kind, Node, ScanError, Token, render, scan, solid
 
 _POSITION = "_xlpm.at_"

@@ -30,14 +30,12 @@ from pfmodel.workbook.recalc.scratch import (
     TAKEN,
     UNTOUCHED,
     Scratch,
-    absolute,
     quoted,
-    sheet_prefix,
 )
 from pfmodel.workbook.recalc.survey import GENERATORS, UNREADABLE, Survey
 from pfmodel.xlsx.book import Book, Form, Name
 from pfmodel.xlsx.patch import Patch
-from pfmodel.xlsx.references import Area
+from pfmodel.xlsx.references import Area, absolute, sheet_prefix
 from pfmodel.xlsx.scanner import Call, Kind, Node, ScanError, Token, only, render, scan, solid
 
 _LARGE_BYTES = 2**25

@@ -11,14 +11,16 @@ from pfmodel.workbook.recalc.resolve import (
     UnsupportedError,
     area_of,
     is_ours,
+    is_relative_name,
     local_names,
     name_of,
+    pieces_within,
     scan_name,
     table_area,
 )
-from pfmodel.workbook.recalc.scratch import Scratch, absolute, quoted, sheet_prefix
+from pfmodel.workbook.recalc.scratch import Scratch, quoted
 from pfmodel.xlsx.book import Book, Name
-from pfmodel.xlsx.references import Area, is_relative
+from pfmodel.xlsx.references import Area, absolute, sheet_prefix
 from pfmodel.xlsx.scanner import (
     Call,
     Kind,
@@ -202,21 +204,17 @@ class Relocator:
     def moves(self, name: Name) -> bool:
         """Whether the value of `name` depends on the cell that uses it."""
         if name not in self._moving:
-            self._moving[name] = False  # A name that uses itself.
-            self._moving[name] = any(
-                self._node_moves(node, name) for node in walk(scan_name(self._book, name))
-            )
+            pieces = pieces_within(self._book, name)
+            self._moving[name] = is_relative_name(self._book, name) or any(map(_asks_where, pieces))
         return self._moving[name]
 
-    def _node_moves(self, node: Node, within: Name) -> bool:
-        if name := name_of(self._book, node, within.sheet):
-            return self.moves(name)
-        if isinstance(node, Call):
-            bare = not render(node.arguments[0]).strip()
-            return node.name in ("SINGLE", "INDIRECT") or (bare and node.name in ("ROW", "COLUMN"))
-        if node.kind is Kind.REFERENCE:
-            return is_relative(node.body) or not node.prefix
-        return node.kind is Kind.TABLE and "#THIS ROW" in node.body.upper()
+
+def _asks_where(node: Node) -> bool:
+    """Whether it turns on the cell or the sheet that it is used from."""
+    if isinstance(node, Call):
+        bare = not render(node.arguments[0]).strip()
+        return node.name in ("SINGLE", "INDIRECT") or (bare and node.name in ("ROW", "COLUMN"))
+    return node.kind is Kind.REFERENCE and not node.prefix
 
 
 def reference_of(book: Book, nodes: Sequence[Node], context: Context) -> Area | None:

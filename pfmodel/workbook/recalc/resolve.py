@@ -1,13 +1,13 @@
 """What a reference, a name or a table column in a formula stands for."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import TypeAlias
 
 from pfmodel.functions import table as functions
 from pfmodel.functions.cells import Place
 from pfmodel.xlsx.book import Book, Name, Table
-from pfmodel.xlsx.references import Area, parse_area
+from pfmodel.xlsx.references import Area, is_relative, parse_area
 from pfmodel.xlsx.scanner import (
     Call,
     Kind,
@@ -20,6 +20,7 @@ from pfmodel.xlsx.scanner import (
     scan,
     solid,
     unquote,
+    walk,
 )
 
 Site: TypeAlias = Place | Name
@@ -83,6 +84,32 @@ def scan_name(book: Book, name: Name, user: Site | None = None) -> list[Node]:
     """The formula of `name`. A file stores its relative references as seen from A1."""
     offset = (user.row, user.column) if isinstance(user, Place) else (0, 0)
     return scan(book.names[name], *offset)
+
+
+def pieces_within(book: Book, name: Name) -> Iterator[Node]:
+    """Every piece of a name's formula, with those of the names that it uses in their place."""
+    waiting, seen = [name], {name}
+    while waiting:
+        within = waiting.pop()
+        for node in walk(scan_name(book, within)):
+            if (inner := name_of(book, node, within.sheet)) is None:
+                yield node
+            elif inner not in seen:
+                seen.add(inner)
+                waiting.append(inner)
+
+
+def is_this_row(node: Node) -> bool:
+    return isinstance(node, Token) and node.kind is Kind.TABLE and "#THIS ROW" in node.body.upper()
+
+
+def is_relative_name(book: Book, name: Name) -> bool:
+    """Whether the cells that it reads move with the cell that uses it."""
+    return any(
+        is_this_row(node)
+        or (isinstance(node, Token) and node.kind is Kind.REFERENCE and is_relative(node.body))
+        for node in pieces_within(book, name)
+    )
 
 
 def area_of(book: Book, nodes: Sequence[Node], site: Site) -> Area | None:

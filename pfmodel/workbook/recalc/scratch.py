@@ -4,15 +4,15 @@ The engine cannot call Python. So each of our calls is replaced by a formula tha
 from these sheets, and each argument that needs computing is copied onto them.
 """
 
+import posixpath
 from collections import Counter, defaultdict
 from html import escape
 
-from lxml import etree
-
 from pfmodel.functions.cells import Place
-from pfmodel.xlsx.book import Book, Name, add_tab
+from pfmodel.xlsx.book import Book, Name
 from pfmodel.xlsx.package import Element, namespace, relationships_part, serialise
-from pfmodel.xlsx.references import COLUMNS, ROWS, Area
+from pfmodel.xlsx.references import COLUMNS, ROWS, Area, absolute, sheet_prefix
+from pfmodel.xlsx.structure import add_sheet
 
 # A cell cannot hold a blank result or a whole array, so these texts stand in for them.
 BLANK = "pfmodel 7f3a91c2 blank"
@@ -20,22 +20,6 @@ ARRAY = "pfmodel 7f3a91c2 array "
 # These show that the engine passed over a cell, and that it took a branch.
 UNTOUCHED = "pfmodel 7f3a91c2 untouched"
 TAKEN = "pfmodel 7f3a91c2 taken"
-
-_SHEET_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.worksheet+xml"
-
-
-def absolute(area: Area) -> str:
-    """`area` as formula text that means the same anywhere."""
-    corners = [area.corner, Place(area.sheet, area.bottom, area.right)][: 1 + (area.size > 1)]
-    columns = [f"${each.address.rstrip('0123456789')}" for each in corners]
-    rows = [f"${each.row + 1}" for each in corners]
-    # The engine passes over the empty end of whole columns only if they are written as such.
-    fixed = columns if area.height == ROWS else map(str.__add__, columns, rows)
-    return sheet_prefix(area.sheet) + ":".join(rows if area.width == COLUMNS else fixed)
-
-
-def sheet_prefix(sheet: str) -> str:
-    return "'" + sheet.replace("'", "''") + "'!"
 
 
 def quoted(text: str) -> str:
@@ -129,14 +113,10 @@ class Scratch:
         root, types = package.xml(package.main), package.xml("[Content_Types].xml")
         links = package.xml(relationships_part(package.main))
         self._define(root, names)
-        kind = next(t for link in links if (t := link.get("Type", "")).endswith("/worksheet"))
         parts = {}
         used = self._slots or self._formulas or self._texts
         for sheet, rows in self._rows().items() if used else ():
-            part = f"xl/worksheets/{sheet}.xml"
-            add_tab(root, sheet, sheet)
-            _append(links, "Relationship", {"Id": sheet, "Type": kind, "Target": f"/{part}"})
-            _append(types, "Override", {"PartName": f"/{part}", "ContentType": _SHEET_TYPE})
+            part = add_sheet(root, links, types, sheet, posixpath.dirname(package.main))
             body = "".join(f'<row r="{row + 1}">{"".join(rows[row])}</row>' for row in rows)
             opening = f'<worksheet xmlns="{namespace(root)[1:-1]}">'
             parts[part] = f"{opening}<sheetData>{body}</sheetData></worksheet>".encode()
@@ -166,7 +146,3 @@ class Scratch:
             scope = element.get("localSheetId")
             name = Name(element.get("name", ""), tabs[int(scope)] if scope else None)
             element.text = changed.get(name, element.text)
-
-
-def _append(parent: Element, tag: str, attributes: dict[str, str]) -> Element:
-    return etree.SubElement(parent, namespace(parent) + tag, attributes)

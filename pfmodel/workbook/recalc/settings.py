@@ -17,7 +17,7 @@ from pfmodel.workbook.recalc.reads import reads_of
 from pfmodel.workbook.recalc.resolve import name_area
 from pfmodel.workbook.recalc.setting_lists import is_number, is_sequence, listed, spells_numbers
 from pfmodel.workbook.recalc.table_fields import FieldCell, field_cells
-from pfmodel.xlsx.book import Book, Form, Name
+from pfmodel.xlsx.book import Book, Name
 from pfmodel.xlsx.references import Area, parse_area
 from pfmodel.xlsx.scanner import unquote
 from pfmodel.xlsx.stored import same, serial_date
@@ -31,9 +31,11 @@ _NOT_INPUTS = ("_xl", "out_", "check_", "pfmodel_")
 
 def read_settings(book: Book, settings: Mapping[str, Setting]) -> dict[Place, Cell]:
     cells: dict[Place, Cell] = {}
+    typed = TypedCells(book)
 
     def put(key: str, place: Place, value: Cell) -> None:
-        _check_typed(book, key, place)
+        if cause := typed.why_not(place):
+            raise FileError(f"Cannot set {key}: {cause}.")
         if not same(cells.setdefault(place, value), value):
             raise FileError(f"Cannot set {key}: {place} is already set to another value.")
 
@@ -189,15 +191,23 @@ def _nearest(word: str, choices: list[str]) -> str:
     return f" Did you mean {spellings[matches[0]]}?" if matches else ""
 
 
-def _check_typed(book: Book, key: str, place: Place) -> None:
-    if place in book.formulas:
-        raise FileError(f"Cannot set {key}: {place} holds a formula.")
-    for anchor, formula in book.formulas.items():
-        if formula.form is not Form.ORDINARY and formula.area.holds(place):
-            raise FileError(f"Cannot set {key}: {place} is filled by the formula in {anchor}.")
-    for table in book.tables.values():
-        if table.area.holds(place) and place.row < table.area.top + table.header_rows:
-            raise FileError(f"Cannot set {key}: {place} is the heading of a table's column.")
+class TypedCells:
+    """Which of a workbook's cells a setting may change."""
+
+    def __init__(self, book: Book) -> None:
+        self._book = book
+        self._arrays = [each.area for each in book.formulas.values() if each.area.size > 1]
+
+    def why_not(self, place: Place) -> str | None:
+        if place in self._book.formulas:
+            return f"{place} holds a formula"
+        for area in self._arrays:
+            if area.holds(place):
+                return f"{place} is filled by the formula in {area.corner}"
+        for table in self._book.tables.values():
+            if table.area.holds(place) and place.row < table.area.top + table.header_rows:
+                return f"{place} is the heading of a table's column"
+        return None
 
 
 def _convert(book: Book, key: str, setting: str | float | None) -> Cell:

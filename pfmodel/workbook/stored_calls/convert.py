@@ -9,16 +9,22 @@ from pfmodel.errors import FileError
 from pfmodel.functions.cells import Place
 from pfmodel.workbook.links import callers, drop_add_in_links, mended, our_calls
 from pfmodel.workbook.recalc.reads import reads_of
-from pfmodel.workbook.recalc.resolve import area_of, name_area, name_of, trimmed_corner
+from pfmodel.workbook.recalc.resolve import (
+    area_of,
+    is_relative_name,
+    name_area,
+    name_of,
+    trimmed_corner,
+)
 from pfmodel.workbook.stored_calls import layout
 from pfmodel.workbook.stored_calls.layout import FRESH, INPUT, RESULT, SHEET, UP_TO_DATE
 from pfmodel.xlsx import stored
 from pfmodel.xlsx.book import Book, Form, Name
 from pfmodel.xlsx.package import Element, namespace
 from pfmodel.xlsx.patch import Patch
-from pfmodel.xlsx.references import ROWS, Area, is_relative
+from pfmodel.xlsx.references import ROWS, Area, absolute, sheet_prefix
 from pfmodel.xlsx.scanner import Call, Kind, Node, render, scan, walk
-from pfmodel.xlsx.structure import Draft, absolute, quoted
+from pfmodel.xlsx.structure import Draft
 
 MOST_CELLS, MOST_COLUMNS = 1_000_000, 26
 # Their results can change while every cell that they name stays the same.
@@ -141,7 +147,7 @@ class _Store:
     def _trimmed_from(self, node: Node, place: Place) -> list[Area]:
         """For a name such as `A1:INDEX(A1:Z99, B1, B2)`: all its range, and what sizes it."""
         book, name = self._book, name_of(self._book, node, place.sheet)
-        if not (name and trimmed_corner(book, [node], place)) or self._is_relative(name):
+        if not (name and trimmed_corner(book, [node], place)) or is_relative_name(book, name):
             return []
         reads = reads_of(book, name)
         nodes = (each for at in (name, *reads.names) for each in walk(scan(book.names[at])))
@@ -169,22 +175,15 @@ class _Store:
         if area and area.size > MOST_CELLS and not _whole_columns(area):
             raise _refusal(place, f"{node.body} has more than {MOST_CELLS:,} cells")
         if name and area == name_area(book, name):
-            if area is None and self._is_relative(name):
+            if area is None and is_relative_name(book, name):
                 raise _refusal(place, f"the name {name} has a relative reference")
-            return f"{quoted(name.sheet)}!{name.name}" if name.sheet else name.name
+            return sheet_prefix(name.sheet) + name.name if name.sheet else name.name
         if area:
             whole = node.kind is not Kind.REFERENCE and not name and not node.body.startswith("[")
             return node.body if whole and "#THIS ROW" not in node.body.upper() else absolute(area)
         if node.kind in (Kind.REFERENCE, Kind.TABLE) or (node.prefix and node.kind is Kind.NAME):
             raise _refusal(place, f"{node.prefix}{node.body} is not one range of this workbook")
         return None
-
-    def _is_relative(self, name: Name) -> bool:
-        return any(
-            not isinstance(node, Call) and node.kind is Kind.REFERENCE and is_relative(node.body)
-            for each in (name, *reads_of(self._book, name).names)
-            for node in walk(scan(self._book.names[each]))
-        )
 
     def write(self, data: Element) -> None:
         tests = Area(SHEET, 1, FRESH, len(self._rows), FRESH).address

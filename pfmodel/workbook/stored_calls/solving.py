@@ -19,9 +19,9 @@ from pfmodel.xlsx import slabs, stored
 from pfmodel.xlsx.book import Book, Name
 from pfmodel.xlsx.package import Element, Package, namespace
 from pfmodel.xlsx.patch import Patch
-from pfmodel.xlsx.references import COLUMNS, ROWS, Area
+from pfmodel.xlsx.references import COLUMNS, ROWS, Area, absolute
 from pfmodel.xlsx.scanner import Call, only, scan
-from pfmodel.xlsx.structure import Draft, absolute
+from pfmodel.xlsx.structure import Draft
 
 OUT_OF_DATE = (
     f"The check {layout.UP_TO_DATE} is FALSE: an input has changed since the stored results were "

@@ -2,9 +2,9 @@
 
 from pfmodel.functions.cells import Place
 from pfmodel.workbook.recalc.resolve import Site, area_of, name_area, table_area
-from pfmodel.workbook.recalc.scratch import Scratch, absolute, sheet_prefix
+from pfmodel.workbook.recalc.scratch import Scratch
 from pfmodel.xlsx.book import Book, Name
-from pfmodel.xlsx.references import Area
+from pfmodel.xlsx.references import Area, absolute, sheet_prefix
 from pfmodel.xlsx.scanner import Kind, Token, scan, solid
 
 

@@ -6,6 +6,7 @@ always stretch the range that SUMIF sums.
 """
 
 from collections.abc import Callable, Sequence
+from functools import cache, partial
 
 from pfmodel.functions.cells import Place
 from pfmodel.workbook.recalc import engine
@@ -16,15 +17,24 @@ from pfmodel.workbook.recalc.resolve import (
     UnsupportedError,
     area_of,
     is_ours,
+    is_relative_name,
     local_names,
     may_be_reference,
     name_area,
     name_of,
     scan_name,
 )
-from pfmodel.workbook.recalc.scratch import Scratch, absolute, sheet_prefix
+from pfmodel.workbook.recalc.scratch import Scratch
 from pfmodel.xlsx.book import Book, Form, Name
-from pfmodel.xlsx.references import COLUMNS, ROWS, Area, is_relative, parse_area
+from pfmodel.xlsx.references import (
+    COLUMNS,
+    ROWS,
+    Area,
+    absolute,
+    is_relative,
+    parse_area,
+    sheet_prefix,
+)
 from pfmodel.xlsx.scanner import (
     Call,
     Kind,
@@ -104,7 +114,7 @@ def _may_stretch(call: Call) -> bool:
 class Repairs:
     def __init__(self, book: Book, scratch: Scratch) -> None:
         self._book, self._scratch = book, scratch
-        self._relative: dict[Name, bool] = {}
+        self._is_relative = cache(partial(is_relative_name, book))
         self._directory = Directory(book, scratch)
 
     def text(self, nodes: Sequence[Node], site: Site) -> str:
@@ -206,15 +216,3 @@ class Repairs:
                 if any(area and area.size > 1 for area in areas):
                     return True
         return False
-
-    def _is_relative(self, name: Name) -> bool:
-        if name not in self._relative:
-            self._relative[name] = False  # A name that uses itself.
-            for node in walk(scan_name(self._book, name)):
-                if inner := name_of(self._book, node, name.sheet):
-                    self._relative[name] |= self._is_relative(inner)
-                elif isinstance(node, Token) and node.kind is Kind.REFERENCE:
-                    self._relative[name] |= is_relative(node.body)
-                else:
-                    self._relative[name] |= tables.is_this_row(node)
-        return self._relative[name]

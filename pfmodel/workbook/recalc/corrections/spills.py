@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from pfmodel.workbook.recalc.resolve import Site, area_of
-from pfmodel.workbook.recalc.scratch import absolute
 from pfmodel.xlsx.book import Book
+from pfmodel.xlsx.references import absolute
 from pfmodel.xlsx.scanner import Call, Node, render, solid, walk
 
 

@@ -4,9 +4,9 @@ The engine reads a table's cells before it has computed them, and does not treat
 """
 
 from pfmodel.functions.cells import Place
-from pfmodel.workbook.recalc.resolve import Site, UnsupportedError, table_area
-from pfmodel.workbook.recalc.scratch import absolute, sheet_prefix
+from pfmodel.workbook.recalc.resolve import Site, UnsupportedError, is_this_row, table_area
 from pfmodel.xlsx.book import Book
+from pfmodel.xlsx.references import absolute, sheet_prefix
 from pfmodel.xlsx.scanner import Kind, Node, Token
 
 # What Excel gives for a part that a table does not have.
@@ -19,10 +19,6 @@ def is_table(book: Book, node: Node) -> bool:
         return False
     title = node.body.partition("[")[0].upper()
     return title in book.tables if title else bool(book.tables) and "_xl" not in node.body
-
-
-def is_this_row(node: Node) -> bool:
-    return isinstance(node, Token) and node.kind is Kind.TABLE and "#THIS ROW" in node.body.upper()
 
 
 def address(book: Book, token: Token, site: Site) -> str | None:
