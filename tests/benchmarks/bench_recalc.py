@@ -1,8 +1,5 @@
 """`pfmodel recalc` against LibreOffice's headless conversion, each as a whole command."""
 
-import os
-import shutil
-import subprocess
 import sys
 import tempfile
 import time
@@ -14,15 +11,12 @@ from xlsxwriter.utility import xl_rowcol_to_cell as cell
 
 from pfmodel.xlsx.book import Book
 from pfmodel.xlsx.limits import SECONDS
+from tests.benchmarks import commands
 from tests.benchmarks.harness import Comparison, peak_memory, race
 from tests.projects import BASE
 
 CREST = Path(__file__).parents[3] / "shared/reference/nrel-crest-solar.xlsx"
 DECC = CREST.parent / "excel-saved/decc-2050.xlsx"
-# Left to itself, LibreOffice keeps the values that Excel stored.
-ALWAYS_RECALCULATE = """<oor:items xmlns:oor="http://openoffice.org/2001/registry">
-<item oor:path="/org.openoffice.Office.Calc/Formula/Load">
-<prop oor:name="OOXMLRecalcMode" oor:op="fuse"><value>0</value></prop></item></oor:items>"""
 
 
 def plain(path):
@@ -71,24 +65,10 @@ assert not report.uncomputed"""
 def run():
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        (folder / "profile/user").mkdir(parents=True)
-        (folder / "profile/user/registrymodifications.xcu").write_text(ALWAYS_RECALCULATE, "utf-8")
-        # An installed package has its bytecode; a checkout may have been told to write none.
-        environment = os.environ | {
-            "PYTHONDONTWRITEBYTECODE": "",
-            "PYTHONPYCACHEPREFIX": str(folder / "bytecode"),
-        }
-        command = partial(subprocess.run, check=True, capture_output=True)
+        libreoffice = partial(commands.libreoffice, folder)
 
         def ours(path):
-            arguments = ["-m", "pfmodel", "recalc", path, "-o", folder / "ours.xlsx"]
-            return partial(command, [sys.executable, *arguments], env=environment)
-
-        def libreoffice(path):
-            program = shutil.which("soffice") or shutil.which("libreoffice")
-            profile = f"-env:UserInstallation={(folder / 'profile').as_uri()}"
-            convert = ["--headless", "--convert-to", "xlsx", "--outdir", folder / "peer", path]
-            return partial(command, [program, profile, *convert])
+            return commands.pfmodel(folder, "recalc", path, "-o", folder / "ours.xlsx")
 
         books = [("5,000 plain formulas", plain(folder / "plain.xlsx"), 1)]
         books += [("CREST, with its data tables", CREST, 1)] * CREST.exists()
