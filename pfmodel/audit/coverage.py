@@ -58,7 +58,7 @@ COVERED_FIELDS = frozenset(_FIELDS.split())
 _LOAN_FIELDS = """kind amount share dscr max_gearing repayment tenor_years interest_rate swap_rate
 credit_spread upfront_fee grace_years drawn_after_years refinance_years refinance_rate"""
 COVERED_LOAN_FIELDS = frozenset(_LOAN_FIELDS.split())
-# Inputs that are known to have no formulas. List any in docs/audit.md too.
+# Inputs that are known to have no formulas. List any in docs/reference/audit.md too.
 REFUSED: frozenset[str] = frozenset()
 
 

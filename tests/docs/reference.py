@@ -15,6 +15,7 @@ from pfmodel.studies.covenants.settings import SETTINGS as STRESS_SETTINGS
 from pfmodel.studies.distress import SHOCKS
 from pfmodel.studies.merchant.inputs import DISPATCH, VALUATION
 from pfmodel.studies.reproduce import figures
+from pfmodel.studies.support.settings import SETTINGS as BID_SETTINGS
 from pfmodel.system.electricity import inputs as electricity
 from pfmodel.system.gas import inputs as gas
 from pfmodel.system.tables import NAME
@@ -22,7 +23,12 @@ from pfmodel.values.schema import Schema
 from tests.public_deals import DEALS, SOURCES
 
 DOCS = Path(__file__).parents[2] / "docs"
+PAGES = [DOCS.parent / "README.md", *sorted(DOCS.rglob("*.md"))]
 GENERATED = re.compile(r"(<!-- table: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)
+
+
+def title(page):
+    return page.relative_to(DOCS.parent).as_posix()
 
 
 def table(headings, rows):
@@ -107,9 +113,9 @@ def public_deal(name):
     if source["commit"]:
         credit = f"[{credit}](https://github.com/{credit}/tree/{source['commit']})"
     debt = theirs.get("debt") or theirs["senior"] + theirs["junior"]
-    title, cause = GAPS[name]
+    deal, cause = GAPS[name]
     return [
-        title,
+        deal,
         credit,
         *(f"{each:,.0f}" for each in (debt, ours.senior_debt + ours.junior_debt)),
         *(f"{each:.3%}" for each in (theirs["equity_irr"], ours.equity_irr)),
@@ -137,6 +143,7 @@ TABLES = {
     "dispatch": lambda: inputs(DISPATCH, "###"),
     "valuation": lambda: inputs(VALUATION, "###", but=("Commitment",)),
     "stress": lambda: inputs(STRESS_SETTINGS, "###"),
+    "bid": lambda: inputs(BID_SETTINGS, "###"),
     "shocks": lambda: inputs(SHOCKS, "###"),
     "inputs": lambda: inputs(INPUTS),
     "fields": lambda: inputs(Schema({"Fields": LINES_TABLE.fields})),
@@ -153,5 +160,5 @@ def current(page):
 
 
 if __name__ == "__main__":
-    for page in DOCS.glob("*.md"):
+    for page in PAGES:
         page.write_text(current(page), "utf-8", newline="\n")

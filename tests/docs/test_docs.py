@@ -3,11 +3,20 @@ import re
 
 import pytest
 
-from tests.docs.reference import DOCS, current
+from tests.docs.reference import DOCS, GENERATED, PAGES, current, title
 
-pages = pytest.mark.parametrize(
-    "page", [DOCS.parent / "README.md", *sorted(DOCS.glob("*.md"))], ids=lambda page: page.name
-)
+pages = pytest.mark.parametrize("page", PAGES, ids=title)
+
+
+def links(page):
+    """Each file of the repository that the page links to, with the heading if it names one."""
+    found = re.findall(r'(?:\]\(|src=")(?!https?:)([^)"#]*)#?([^)"]*)', page.read_text("utf-8"))
+    return [((page.parent / file).resolve() if file else page, anchor) for file, anchor in found]
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text("utf-8"), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
 
 @pages
@@ -17,8 +26,17 @@ def test_generated_tables_are_current(page):
 
 @pages
 def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text("utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    assert [file for file, _ in links(page) if not file.exists()] == []
+    assert [(file, each) for file, each in links(page) if each and each not in anchors(file)] == []
+
+
+def test_the_readme_lists_every_page():
+    readme, *others = PAGES
+    assert {page.resolve() for page in others} <= {file for file, _ in links(readme)}
+
+
+def test_guides_hold_no_generated_table():
+    assert [page for page in DOCS.glob("*.md") if GENERATED.search(page.read_text("utf-8"))] == []
 
 
 @pages

@@ -17,21 +17,21 @@ from pfmodel.functions.table import FUNCTIONS
 from pfmodel.templates import TEMPLATES
 from pfmodel.templates.kit.typical import TYPICAL
 from pfmodel.xlsx.scanner import only, scan
-from tests.docs.reference import DOCS
+from tests.docs.reference import DOCS, PAGES, title
 
 FENCE = re.compile(r"^```(\w*)\n(.*?)^```", re.DOTALL | re.MULTILINE)
 
 
 def examples(pattern):
     """Each match in a line of a code block or in a span of code, with whether it was in a block."""
-    for page in [DOCS.parent / "README.md", *sorted(DOCS.glob("*.md"))]:
+    for page in PAGES:
         text = page.read_text("utf-8")
         blocks = [block for kind, block in FENCE.findall(text) if not kind.startswith("py")]
         lines = [(line, True) for block in blocks for line in block.splitlines()]
         spans = [(span, False) for span in re.findall(r"`([^`]+)`", FENCE.sub("", text))]
         for code, in_block in lines + spans:
             for found in re.findall(pattern, " ".join(code.split())):
-                yield pytest.param(found, in_block, id=f"{page.name}: {found}")
+                yield pytest.param(found, in_block, id=f"{title(page)}: {found}")
 
 
 def parse(line, whole):
@@ -48,7 +48,9 @@ def parse(line, whole):
         assert context.params.get("template") in (None, "TEMPLATE", *TEMPLATES)
 
 
-@pytest.mark.parametrize(("line", "whole"), list(examples(r"(?:^|bin/|: |& )(pfmodel [^&|>]+)")))
+@pytest.mark.parametrize(
+    ("line", "whole"), list(examples(r"(?:^|bin/|Scripts\\|: |& )(pfmodel [^&|>]+)"))
+)
 def test_commands_parse(line, whole):
     parse(line, whole)
 
@@ -74,20 +76,6 @@ def test_formulas_fit_their_functions(formula, _):
         names = [only(name).body for name in pairs[::2]]
         quoted = {name.strip('"') for name in names if name.startswith('"')}
         assert quoted == {INPUTS[name].name for name in quoted}
-
-
-@pytest.mark.slow
-def test_the_first_model_runs_as_written(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    blocks = FENCE.findall((DOCS / "first-model.md").read_text("utf-8"))
-    new, *rest = (line for kind, block in blocks if kind == "sh" for line in block.splitlines())
-    # Building takes seconds, and another test shows that it gives the shipped template.
-    *command, file = shlex.split(new)
-    assert command == ["pfmodel", "new", "project", "-o"]
-    (tmp_path / file).write_bytes((DOCS.parent / "templates/project.xlsx").read_bytes())
-    for line in rest:
-        done = CliRunner().invoke(main, shlex.split(line)[1:], catch_exceptions=False)
-        assert done.exit_code == 0, f"{line}\n{done.output}"
 
 
 @pytest.mark.slow

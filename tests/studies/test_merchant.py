@@ -168,7 +168,7 @@ def test_a_scaling_that_cannot_be_met_is_refused(changes, cause):
 @pytest.mark.slow
 def test_the_manuals_run_on_the_papers_statistics(shared, monkeypatch):
     monkeypatch.chdir(shared / "data")
-    text = (DOCS / "merchant.md").read_text("utf-8").partition("## Beside the paper")[2]
+    text = (DOCS / "evidence/papers.md").read_text("utf-8").partition("## Merchant plant")[2]
     names = {}
     exec(re.search(r"```python\n(.*?)```", text, re.DOTALL)[1], names)
     study, table_2 = names["study"], names["table_2"]

@@ -168,7 +168,7 @@ def test_stored_calls_give_the_same_results():
 
 
 def test_the_golden_workbooks_hold_the_papers_cases():
-    # Published prices and the IRR, within the tolerances of docs/papers.md.
+    # Published prices and the IRR, within the tolerances of docs/evidence/papers.md.
     assert golden("gohdes-2022-revenue-quality")["out_highest_entry_cost"] == approx(77.4, rel=0.03)
     assert golden("gohdes-2023-semi-merchant")["out_equity_irr"] == approx(0.093, abs=0.005)
     assert golden("gohdes-2025-frontier")["out_merchant_entry_cost"] == approx(111.8, rel=0.03)

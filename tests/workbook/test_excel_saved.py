@@ -10,7 +10,7 @@ from tests.workbook.excel_saved import compare
 pytestmark = pytest.mark.slow
 
 # The manual's table of differences is the only one. Its rows begin with a workbook and its cells.
-MANUAL = (ROOT / "docs" / "recalculation.md").read_text(encoding="utf-8")
+MANUAL = (ROOT / "docs" / "evidence/validation.md").read_text(encoding="utf-8")
 ROWS = re.findall(r"^\| `([^`]+\.xlsx)` \| ([^|]+) \|", MANUAL, re.MULTILINE)
 
 

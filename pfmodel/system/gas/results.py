@@ -52,7 +52,7 @@ def gas_network(
     gas_burn: Any = None,
 ) -> GasResult:
     """The flows and prices that give the most welfare. Each table is anything that makes a
-    DataFrame, and `nodes` may be a list of names. See docs/gas.md for their columns.
+    DataFrame, and `nodes` may be a list of names. See docs/reference/gas.md for their columns.
     """
     if isinstance(nodes, list | tuple) and all(isinstance(node, str) for node in nodes):
         nodes = {"node": nodes}
