@@ -1,7 +1,10 @@
 """Solving many variations of one project, in batches of cases that share a shape."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import Executor
+from contextlib import closing
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import compress
 from typing import Any
 
@@ -17,6 +20,7 @@ from pfmodel.finance.outputs import RESULTS, TEXT
 from pfmodel.finance.results.checks import checked_model, checked_project
 from pfmodel.finance.results.warnings import add_warnings
 from pfmodel.finance.unused import Columns, unused_warnings
+from pfmodel.finance.workers import in_order
 from pfmodel.values.arrays import Flags
 from pfmodel.values.findings import Findings
 from pfmodel.values.schema import Input, Value
@@ -41,6 +45,17 @@ class Answers:
     results: dict[str, NDArray[Any]]
     errors: dict[int, PfmodelError] = field(default_factory=dict)
     warnings: dict[int, list[str]] = field(default_factory=dict)
+
+    @classmethod
+    def blank(cls, names: Sequence[str], count: int) -> "Answers":
+        return cls({name: np.full(count, None if name in _WORDS else np.nan) for name in names})
+
+    def fill(self, cases: Cases, part: "Answers") -> None:
+        """Take in the answers for these `cases`, which `part` numbers from 0."""
+        for name, results in part.results.items():
+            self.results[name][cases] = results
+        self.errors.update((int(cases[at]), error) for at, error in part.errors.items())
+        self.warnings.update((int(cases[at]), said) for at, said in part.warnings.items())
 
 
 @dataclass
@@ -67,35 +82,37 @@ def solve_cases(
     with_warnings: bool = False,
     progress: Callable[[int], object] = lambda _: None,
     build: Build = checked_model,
+    executor: Executor | None = None,
 ) -> Answers:
     """The results `names` for each case. `base` is checked already; `overrides` are as typed.
 
-    Warnings need ppa_price among the `names`.
+    Warnings need ppa_price among the `names`. The batches are the same with any `executor`, and so
+    are the results, to the last digit.
     """
     count = len(next(iter(overrides.values()))) if overrides else 1
-    answers = Answers({name: np.full(count, None if name in _WORDS else np.nan) for name in names})
+    answers = Answers.blank(names, count)
     columns = {
         name: _read_column(INPUTS[name], typed, answers.errors) for name, typed in overrides.items()
     }
     progress(len(answers.errors))
-    with np.errstate(all="ignore"):
-        for cases in _alike(columns, count, answers.errors):
-            while len(cases):
-                size = _batch_size(_values(base, columns, cases[:1]))
-                batch, cases = cases[:size], cases[size:]
-                _solve_batch(_values(base, columns, batch), batch, answers, with_warnings, build)
-                progress(len(batch))
+    batches = list(_batches(base, columns, count, answers.errors))
+    solve = partial(_solve_batch, names=names, with_warnings=with_warnings, build=build)
+    jobs = (partial(solve, _values(base, columns, batch), len(batch)) for batch in batches)
+    with closing(in_order(jobs, executor)) as parts:
+        for batch, part in zip(batches, parts, strict=True):
+            answers.fill(batch, part)
+            progress(len(batch))
     if with_warnings:
-        _warn_of_unused(base, columns, count, answers)
+        _warn_of_unused(base, columns, count, answers, partial(probe, executor=executor))
     return answers
 
 
 def probe(
-    base: Mapping[str, Value], columns: Columns, rough: bool
+    base: Mapping[str, Value], columns: Columns, rough: bool, executor: Executor | None = None
 ) -> tuple[NDArray[np.float64], Flags]:
     """A row of results for each case, NaN if it has none, and whether its inputs are refused."""
     names, build = (FIGURES, Glance) if rough else (_PROBED, checked_model)
-    answers = solve_cases(base, columns, names, build=build)
+    answers = solve_cases(base, columns, names, build=build, executor=executor)
     results = np.array(list(answers.results.values())).T
     refused = np.zeros(len(results), dtype=bool)
     refused[[case for case, error in answers.errors.items() if isinstance(error, InputError)]] = (
@@ -105,7 +122,11 @@ def probe(
 
 
 def _warn_of_unused(
-    base: Mapping[str, Value], columns: Mapping[str, _Column], count: int, answers: Answers
+    base: Mapping[str, Value],
+    columns: Mapping[str, _Column],
+    count: int,
+    answers: Answers,
+    solve: unused.Solve,
 ) -> None:
     solved = np.delete(np.arange(count), list(answers.errors))
     if not len(solved):
@@ -118,7 +139,7 @@ def _warn_of_unused(
     checked = {name: column.values(solved) for name, column in columns.items()}
     cases = unused.Cases(base, checked, len(solved))
     prices = answers.results["ppa_price"][solved]
-    warnings = unused_warnings(cases, prices, sorted(sample), probe)
+    warnings = unused_warnings(cases, prices, sorted(sample), solve)
     for case, warning in compress(zip(solved.tolist(), warnings, strict=True), warnings):
         answers.warnings.setdefault(case, []).append(warning)
 
@@ -145,6 +166,19 @@ def _read_column(declared: Input, typed: Any, errors: dict[int, PfmodelError]) -
             column.kind[case] = kinds.setdefault(value, len(kinds) + 1)
     column.others += kinds
     return column
+
+
+def _batches(
+    base: Mapping[str, Value],
+    columns: Mapping[str, _Column],
+    count: int,
+    failed: Mapping[int, object],
+) -> Iterator[Cases]:
+    for cases in _alike(columns, count, failed):
+        while len(cases):
+            size = _batch_size(_values(base, columns, cases[:1]))
+            yield cases[:size]
+            cases = cases[size:]
 
 
 def _alike(
@@ -175,29 +209,31 @@ def _batch_size(values: Mapping[str, Any]) -> int:
     return max(int(BATCH_CELLS / periods), MIN_BATCH)
 
 
+@np.errstate(all="ignore")
 def _solve_batch(
-    values: dict[str, Any], cases: Cases, answers: Answers, with_warnings: bool, build: Build
-) -> None:
-    findings = Findings(len(cases))
+    values: dict[str, Any], count: int, names: Sequence[str], with_warnings: bool, build: Build
+) -> Answers:
+    """It may run on another thread or machine, so it changes nothing that it is given."""
+    findings, answers = Findings(count), Answers.blank(names, count)
     try:
         # Inputs at odds with each other are weeded out first: the engine may assume them away.
         project = checked_project(values, findings)
         if not findings.errors:
             model = build(project, findings)
     except PfmodelError as error:
-        for place, case in enumerate(cases.tolist()):
-            answers.errors[case] = findings.errors.get(place, error)
-        return
-    failed = list(findings.errors)
-    answers.errors.update((int(cases[place]), findings.errors[place]) for place in failed)
-    good = np.delete(np.arange(len(cases)), failed)
+        answers.errors = {case: findings.errors.get(case, error) for case in range(count)}
+        return answers
+    answers.errors = dict(findings.errors)
+    good = np.delete(np.arange(count), list(findings.errors))
     if any(isinstance(error, InputError) for error in findings.errors.values()):
         if len(good):
             rest = {n: v[good] if isinstance(v, np.ndarray) else v for n, v in values.items()}
-            _solve_batch(rest, cases[good], answers, with_warnings, build)
-        return
+            answers.fill(good, _solve_batch(rest, len(good), names, with_warnings, build))
+        return answers
+    solved = np.isin(np.arange(count), good)
     for name, results in answers.results.items():
-        results[cases[good]] = np.broadcast_to(getattr(model, name), len(cases))[good]
+        np.copyto(results, getattr(model, name), where=solved)
     if with_warnings:
         add_warnings(model, findings)
-        answers.warnings.update((int(cases[at]), said) for at, said in findings.warnings.items())
+        answers.warnings = findings.warnings
+    return answers

@@ -21,12 +21,14 @@ def sweep(inputs: Mapping[str, object], /, **arrays: Any) -> pd.DataFrame:
 
     A row has its overrides, every result, `warnings` and `error`. A case that fails has NaN results
     and its cause in `error`, which is otherwise empty. A single value applies to every case; None
-    leaves an input out; a list in place of a number is a profile.
+    leaves an input out; a list in place of a number is a profile. The keyword `executor` takes any
+    `concurrent.futures` executor, which shares the cases among its workers, with the same results.
 
     >>> plant = {"capacity_mw": 100, "capacity_factor": 0.5, "life_years": 1, "capex_per_kw": 438}
     >>> sweep(plant, target_irr=[0.1, 0.2]).ppa_price.round(6).tolist()
     [110.0, 120.0]
     """
+    executor = arrays.pop("executor", None)
     base = read_inputs(inputs)
     columns = _columns(arrays)
     for name in [name for name, values in columns.items() if not _is_array(values)]:
@@ -40,7 +42,9 @@ def sweep(inputs: Mapping[str, object], /, **arrays: Any) -> pd.DataFrame:
         raise InputError(f"A sweep takes at most {MAX_CASES:,} cases, not {count:,}.", *lengths)
 
     with steps(count, "Solving cases") as advance:
-        answers = solve_cases(base, columns, with_warnings=True, progress=advance)
+        answers = solve_cases(
+            base, columns, with_warnings=True, progress=advance, executor=executor
+        )
     warnings, errors = np.full((2, count), "", dtype=object)
     for case, said in answers.warnings.items():
         warnings[case] = " ".join(said)

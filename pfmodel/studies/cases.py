@@ -1,6 +1,7 @@
 """What the studies share: solving variations of a project, and naming results."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from concurrent.futures import Executor
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -38,12 +39,18 @@ def result_name(typed: object) -> str:
 
 
 def varied(
-    base: Values, columns: Mapping[str, Any], results: Iterable[str], label: str = "Solving cases"
+    base: Values,
+    columns: Mapping[str, Any],
+    results: Iterable[str],
+    label: str = "Solving cases",
+    executor: Executor | None = None,
 ) -> pd.DataFrame:
     """A row of `results` for each case of the `columns`, with any failure in `error`."""
     count = len(next(iter(columns.values()))) if columns else 1
     with steps(count, label) as advance:
-        answers = solve_cases(base, columns, tuple(dict.fromkeys(results)), progress=advance)
+        answers = solve_cases(
+            base, columns, tuple(dict.fromkeys(results)), progress=advance, executor=executor
+        )
     errors = [str(answers.errors.get(case, "")) for case in range(count)]
     return pd.DataFrame({**answers.results, "error": errors})
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from concurrent.futures import Executor
 
 import numpy as np
 import pandas as pd
@@ -110,12 +111,14 @@ def monte_carlo(
     cases: int,
     seed: int,
     correlations: Iterable[Sequence[object]] = (),
+    executor: Executor | None = None,
 ) -> pd.DataFrame:
     """A row for each case, with its draws, every result and the cause of any failure in `error`.
 
     A distribution is its name and parameters, such as ("normal", 1800, 150), then "times" if it
     draws a multiple of the input's own value. A correlation is (name, name, rank correlation).
     `debt_is` is held if every draw is of the actual case, and mixed if only some are.
+    An `executor` shares the cases among its workers, with the same results.
     """
     base, count, start = read_inputs(inputs), CASES.read(cases), SEED.read(seed)
     if not (isinstance(count, float) and isinstance(start, float) and distributions):
@@ -135,7 +138,7 @@ def monte_carlo(
         whole = INPUTS[name].whole or INPUTS[name].unit == "years"
         columns[name] = np.rint(values) if whole else values
         draws[f"{name}_multiple" if scaled else name] = sample if scaled else columns[name]
-    table = varied(base, columns, RESULTS, "Monte Carlo")
+    table = varied(base, columns, RESULTS, "Monte Carlo", executor)
     first = one_case(base, {name: values[:1].tolist()[0] for name, values in columns.items()})
     table[DEBT_IS] = debt_basis(first, columns)
     return pd.DataFrame(draws).drop(columns=table.columns, errors="ignore").join(table)

@@ -22,6 +22,12 @@ def is_flow(value: Amount) -> bool:
     return isinstance(value, np.ndarray)
 
 
+def read_only(array: Flows) -> Flows:
+    """For what a cache hands to many solves, which may be on many threads."""
+    array.flags.writeable = False
+    return array
+
+
 def added(parts: Iterable[Amount], otherwise: Amount = 0.0) -> Amount:
     """The sum, or `otherwise` if all are plain zeros. Those are passed over, which saves a copy."""
     whole = None

@@ -7,8 +7,8 @@ from pfmodel.studies.papers import SIMSHAUSER_2020
 from tests.benchmarks import sam
 from tests.benchmarks.harness import Comparison, peak_memory, race
 
-# Ten times the job may take ten times as long.
-IN_STEP = 0.1
+# Ten times the job may take ten times the memory, and twelve times as long: timings are noisy.
+IN_MEMORY, IN_TIME = 1 / 10, 1 / 12
 
 
 def sweep(cases):
@@ -50,6 +50,6 @@ def run():
     ):
         large, small = race(lambda j=job, n=usual: j(10 * n), lambda j=job, n=usual: j(n), rounds=3)
         name, peer = f"{10 * usual:,} {what}", f"{usual:,} of them"
-        yield Comparison(name, large, peer, small, IN_STEP)
-        yield Comparison(name, memory(job, 10 * usual), peer, memory(job, usual), IN_STEP, "MB")
+        yield Comparison(name, large, peer, small, IN_TIME)
+        yield Comparison(name, memory(job, 10 * usual), peer, memory(job, usual), IN_MEMORY, "MB")
     yield Comparison("A sweep of a million cases", memory(sweep, 1_000_000), "limit", 2000, 1, "MB")

@@ -63,8 +63,8 @@ def run():
     )
     peer /= SAM_SOLVES
     quarterly, with_rules = (time / QUARTERLY_SOLVES for time in bank)
-    yield Comparison("One 30-year solve", single / SOLVES, "PySAM", peer, 25)
-    yield Comparison("Each case of a sweep of 10,000", swept / CASES, "PySAM", peer, 800)
+    yield Comparison("One 30-year solve", single / SOLVES, "PySAM", peer, 50)
+    yield Comparison("Each case of a sweep of 10,000", swept / CASES, "PySAM", peer, 2500)
     yield Comparison("A quarterly solve with construction", quarterly, "PySAM, yearly", peer, 1)
     yield Comparison(
         "The same with P90, two loans, ten lines and a lock-up test",

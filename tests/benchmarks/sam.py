@@ -53,6 +53,8 @@ def prepared(project):
         "inflation_rate": project["inflation"] * 100,
         "ppa_escalation": project["inflation"] * 100,
         "ppa_soln_mode": 0,
+        "ppa_soln_tolerance": 1e-7,
+        "dscr_limit_debt_fraction": 0,
         "flip_target_percent": project["target_irr"] * 100,
         "flip_target_year": project["life_years"],
         "dscr": project["target_dscr"],

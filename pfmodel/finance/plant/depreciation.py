@@ -17,6 +17,7 @@ from pfmodel.values.arrays import (
     movement,
     opening,
     ratio,
+    read_only,
     running,
     total,
 )
@@ -104,7 +105,7 @@ def _by_table(tax_years: Flows, shares: tuple[float, ...]) -> Flows:
 @lru_cache(maxsize=64)
 def _to_date(shares: tuple[float, ...]) -> tuple[Flows, Flows]:
     to_date = np.cumsum([0, *shares])
-    return np.arange(len(to_date), dtype=float), to_date / to_date[-1]
+    return read_only(np.arange(len(to_date), dtype=float)), read_only(to_date / to_date[-1])
 
 
 def write_off(spending: Flows, during: Flows | Flags) -> Flows:

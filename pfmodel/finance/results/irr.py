@@ -9,7 +9,7 @@ from functools import lru_cache
 import numpy as np
 
 from pfmodel.errors import SolveError
-from pfmodel.values.arrays import Amount, Flows, anywhere, everywhere, total, weighted
+from pfmodel.values.arrays import Amount, Flows, anywhere, everywhere, read_only, total, weighted
 
 # Dense near ordinary rates, and reaching from just over −100% to far beyond any real return.
 _GRID = 0.04 * np.sinh(np.linspace(-7.5, 7.6, 192))
@@ -36,7 +36,7 @@ def _discount(rate: Amount, times: Flows) -> Flows:
 
 @lru_cache(maxsize=16)
 def _grid_discount(times: tuple[float, ...]) -> Flows:
-    return np.ascontiguousarray(_discount(_GRID, np.array(times)[:, None]).T)
+    return read_only(np.ascontiguousarray(_discount(_GRID, np.array(times)[:, None]).T))
 
 
 def _refine(flows: Flows, times: Flows, low: Amount, high: Amount, rate: Amount) -> Amount:

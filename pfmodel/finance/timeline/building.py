@@ -8,7 +8,7 @@ import numpy as np
 
 from pfmodel.finance.timeline.periods import Timeline
 from pfmodel.finance.timeline.weights import MOMENT
-from pfmodel.values.arrays import Flows
+from pfmodel.values.arrays import Flows, read_only
 from pfmodel.values.dates import (
     DAYS_A_YEAR,
     MONTHS_A_YEAR,
@@ -114,9 +114,7 @@ def build_timeline(
             accrual = np.diff(end_date, prepend=close) / _DAYS_IN_COUNT[day_count]
 
     def fixed(values: Flows) -> Flows:
-        values = values[:, None] if batch else values
-        values.flags.writeable = False
-        return values
+        return read_only(values[:, None] if batch else values)
 
     return Timeline(
         periods_per_year=periods_per_year,
@@ -128,12 +126,12 @@ def build_timeline(
         months=fixed(months),
         end_date=fixed(end_date),
         cash_date=fixed(cash_date),
-        ends=periods.ends,
+        ends=read_only(periods.ends),
         accrual=fixed(accrual),
         length=fixed(periods.length),
         age=fixed(periods.age),
         operating=fixed(rows > start),
-        year=periods.year,
+        year=read_only(periods.year),
         first_month=periods.first_month,
         at_close=fixed((rows == 0) * 1.0),
         at_start=fixed((rows == start) * 1.0),

@@ -7,7 +7,17 @@ import numpy as np
 
 from pfmodel.finance.timeline import series, weights
 from pfmodel.finance.timeline.weights import MOMENT, Rows
-from pfmodel.values.arrays import Amount, Flags, Flows, added, following, is_flow, opening, ratio
+from pfmodel.values.arrays import (
+    Amount,
+    Flags,
+    Flows,
+    added,
+    following,
+    is_flow,
+    opening,
+    ratio,
+    read_only,
+)
 from pfmodel.values.dates import MONTHS_A_YEAR, from_serial
 from pfmodel.values.series import Series
 
@@ -56,18 +66,18 @@ class Timeline:
 
     @cached_property
     def zero(self) -> Flows:
-        zero = 0 * self.length
-        zero.flags.writeable = False
-        return zero
+        return read_only(0 * self.length)
 
     @cached_property
     def fullness(self) -> Flows:
         """1 in a whole period of operation, less in a stub, and 0 before operation."""
-        return self.length * self.periods_per_year if self.on_calendar else self.operating * 1.0
+        return read_only(
+            self.length * self.periods_per_year if self.on_calendar else self.operating * 1.0
+        )
 
     @cached_property
     def opening_age(self) -> Flows:
-        return opening(self.age)
+        return read_only(opening(self.age))
 
     @property
     def life(self) -> tuple[float, float]:
@@ -132,11 +142,12 @@ class Timeline:
     @cached_property
     def year_starts(self) -> Rows:
         """The first row of each financial year of operation."""
-        return self.start + 1 + np.flatnonzero(np.diff(self.year[self.start + 1 :], prepend=-1))
+        new_year = np.diff(self.year[self.start + 1 :], prepend=-1)
+        return read_only(self.start + 1 + np.flatnonzero(new_year))
 
     @cached_property
     def year_ends(self) -> Rows:
-        return np.append(self.year_starts[1:], len(self.year)) - 1
+        return read_only(np.append(self.year_starts[1:], len(self.year)) - 1)
 
     def yearly(self, flows: Flows) -> Flows:
         """Totals for each financial year. Those of a part year are scaled up to a whole one."""

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pfmodel.finance.timeline import series
-from pfmodel.values.arrays import Amount, Flows, following, opening, ratio
+from pfmodel.values.arrays import Amount, Flows, following, opening, ratio, read_only
 from pfmodel.values.dates import MONTHS_A_YEAR
 from pfmodel.values.series import Series
 
@@ -30,15 +30,14 @@ def steps(timeline: "Timeline", base: float) -> tuple[Rows, Flows | None]:
     passed = np.floor(opens + MOMENT).astype(np.intp)
     after = timeline.age.ravel() - base / MONTHS_A_YEAR - (passed + 1)
     if (after < MOMENT).all():
-        return passed, None
-    return passed, ratio(timeline.column(after * (after >= MOMENT)), timeline.length, 0.0)
+        return read_only(passed), None
+    share = ratio(timeline.column(after * (after >= MOMENT)), timeline.length, 0.0)
+    return read_only(passed), read_only(share)
 
 
 @lru_cache(maxsize=256)
 def averages(values: Series, timeline: "Timeline") -> Flows:
-    flows = series.averages(values, timeline.ends)
-    flows.flags.writeable = False
-    return flows
+    return read_only(series.averages(values, timeline.ends))
 
 
 @lru_cache(maxsize=256)
@@ -48,7 +47,7 @@ def shares_of_months(timeline: "Timeline", months: Amount, later: bool) -> list[
     left, length, shares = months / MONTHS_A_YEAR + timeline.zero, timeline.length, []
     for step in range(spanned + timeline.on_calendar):
         length = following(length) if later else opening(length) if step else length
-        shares.append(np.clip(ratio(left, length, 0.0), 0, 1))
+        shares.append(read_only(np.clip(ratio(left, length, 0.0), 0, 1)))
         left = left - length
     return shares
 
@@ -59,22 +58,18 @@ def tax_years_since(timeline: "Timeline", row: int) -> Flows:
     begins = np.maximum(age[timeline.year_starts - 1][year], age[row - 1])
     gone = ratio(age - begins, age[timeline.year_ends][year] - begins, 0.0)
     years = timeline.column((year - year[row] + gone) * (np.arange(len(age)) >= row))
-    years.flags.writeable = False
-    return years
+    return read_only(years)
 
 
 @lru_cache(maxsize=256)
 def amounts(values: Series, timeline: "Timeline", ages: tuple[float, float]) -> Flows:
     during = timeline.life[0] + MONTHS_A_YEAR * np.array(ages)
     flows = timeline.column(series.amounts(values, timeline.ends, timeline.life, during))
-    flows.flags.writeable = False
-    return flows
+    return read_only(flows)
 
 
 @lru_cache(maxsize=256)
 def share_between(timeline: "Timeline", first: Amount, last: Amount) -> Flows:
     inside = np.minimum(timeline.age, last) - np.maximum(timeline.opening_age, first)
     share: Flows = ratio(inside, timeline.length, 0.0)
-    share = share.round(12).clip(0.0, 1.0)
-    share.flags.writeable = False
-    return share
+    return read_only(share.round(12).clip(0.0, 1.0))
