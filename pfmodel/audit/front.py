@@ -6,10 +6,11 @@ from pfmodel import __version__
 from pfmodel.audit.inputs_sheet import ABOUT as INPUTS_ABOUT
 from pfmodel.audit.rows import Model
 from pfmodel.audit.sheets import mark_check, number_format, solved_look
-from pfmodel.finance.outputs import RESULTS
+from pfmodel.finance.outputs import RESULTS, TEXT
 from pfmodel.finance.solve import Result
 from pfmodel.templates.kit import styles
 from pfmodel.templates.kit.book import FIRST_ROW, Formula, Sheet
+from pfmodel.templates.kit.words import LIMIT_LABELS, limit_label
 
 AGREEMENT = 1e-6
 RECONCILIATION_ABOUT = "The engine's results at export, beside this workbook's own."
@@ -62,6 +63,8 @@ def write_reconciliation(sheet: Sheet, model: Model, result: Result) -> None:
         value, number = getattr(result, name), number_format(output.unit)
         engine, ours, gap = (f"{column}{row + 1}" for column in "BCD")
         shown = f'IF(ISNA(out_{name}),"{_NONE}",out_{name})'
+        if output.unit == TEXT:
+            value, shown = LIMIT_LABELS.get(value, value), limit_label(shown)
         sheet.put(row, 0, output.label)
         sheet.put(row, 1, value if value == value else _NONE, "number", number)
         sheet.put(row, 2, Formula(shown) if f"out_{name}" in names else _NONE, "number", number)

@@ -9,6 +9,7 @@ import click
 from pfmodel.cli.common import FILE, force_option, output, write_new
 from pfmodel.cli.market import reader_options, with_flags
 from pfmodel.errors import InputError
+from pfmodel.templates import EXAMPLE_DEALS, TEMPLATES
 from pfmodel.templates.built import built
 
 _LISTS = ("--traces", "--history")
@@ -18,8 +19,6 @@ class _TakesLists(click.Command):
     """Each of `_LISTS` takes all the files that follow it."""
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        from pfmodel.templates import TEMPLATES
-
         spelt: list[str] = []
         flag = ""
         for each in args:
@@ -33,6 +32,23 @@ class _TakesLists(click.Command):
 
 def _on_a_mac() -> bool:
     return sys.platform == "darwin"
+
+
+def _list_templates() -> None:
+    width = max(map(len, (*TEMPLATES, *EXAMPLE_DEALS)))
+    for name, each in TEMPLATES.items():
+        click.echo(f"{name:<{width}}  {each.description}")
+    # Apart from the list of templates, which a script may read.
+    click.echo("\nOr start from an illustrative deal: pfmodel new project --example NAME", err=True)
+    for name, description in EXAMPLE_DEALS.items():
+        click.echo(f"{name:<{width}}  {description}", err=True)
+
+
+def _shipped(template: str, example: str | None) -> bytes | None:
+    if example is None:
+        return built(f"templates/{template}.xlsx") if template in TEMPLATES else None
+    known = template == "project" and example in EXAMPLE_DEALS
+    return built(f"workbooks/example-{example}.xlsx") if known else None
 
 
 @click.command(cls=_TakesLists)
@@ -78,6 +94,11 @@ def _on_a_mac() -> bool:
     help="Market data for covenant-risk or merchant, if not the traces. The options below say how "
     "to read both.",
 )
+@click.option(
+    "--example",
+    metavar="NAME",
+    help=f"Start a project from an illustrative deal: {', '.join(EXAMPLE_DEALS)}.",
+)
 @reader_options
 def new(
     template: str | None,
@@ -90,11 +111,10 @@ def new(
     plant: str | None,
     traces: tuple[Path, ...],
     history: tuple[Path, ...],
+    example: str | None,
     **options: Any,
 ) -> None:
     """Write a workbook to start from. With no TEMPLATE, list them."""
-    from pfmodel.templates import TEMPLATES
-
     if more and bool(history) == bool(traces):
         raise click.UsageError(
             f"Put --traces or --history before market data, or -o before {more[0]}."
@@ -103,21 +123,21 @@ def new(
         raise click.UsageError(
             "The options for reading market data need --history FILE or --traces FILE."
         )
+    if example is not None and sources:
+        raise click.UsageError("--example and --from each give the deal. Use one of them.")
     if template is None:
+        if example is not None:
+            raise click.UsageError("Name the template: pfmodel new project --example NAME.")
         if history or traces or sources or studies:
             raise click.UsageError(
                 "Name the template before --history, --traces, --from or --with."
             )
-        width = max(map(len, TEMPLATES))
-        for name, each in TEMPLATES.items():
-            click.echo(f"{name:<{width}}  {each.description}")
+        _list_templates()
         return
     output = output or Path(f"{template}.xlsx")
     no_udf = _on_a_mac() if no_udf is None else no_udf
-    plain = template in TEMPLATES and not (
-        no_udf or sources or studies or plant or traces or history
-    )
-    if plain and (data := built(f"templates/{template}.xlsx")):
+    plain = not (no_udf or sources or studies or plant or traces or history)
+    if plain and (data := _shipped(template, example)):
         write_new(output, data, force)
         click.echo(f"Wrote {output}")
         return
@@ -133,6 +153,7 @@ def new(
         options,
         plant,
         no_udf,
+        example,
     )
     try:
         data, notes = new_workbook(start)

@@ -111,6 +111,12 @@ TEMPLATES = {
         inputs="system.gas.inputs:SETTINGS",
     ),
 }
+# The deals that a project can start from, which `project.deals` has.
+EXAMPLE_DEALS = {
+    "australia-wind": "A wind farm with certificates and a mini-perm loan.",
+    "us-solar": "A solar farm with a tax credit and MACRS.",
+    "tolled-battery": "A battery under a toll, with augmentation.",
+}
 # The studies that can share a project's workbook.
 SHARING = [
     name

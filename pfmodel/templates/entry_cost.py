@@ -12,6 +12,7 @@ from pfmodel.templates.kit.form import Form
 from pfmodel.templates.kit.order import Order
 from pfmodel.templates.kit.page import HEADLINE_ROWS, Column
 from pfmodel.templates.kit.study import Study
+from pfmodel.templates.kit.words import limit_label
 from pfmodel.values.kinds import choice
 
 TITLE = "Five technologies, after Simshauser and Gilmore (2024)"
@@ -78,7 +79,7 @@ def write(order: Order) -> bytes:
         Column("gearing", "Gearing", RATE),
         Column("min_dscr", "Minimum DSCR", TIMES),
         Column("wacc", "WACC, post-tax", RATE),
-        Column("binding_constraint", "Debt is limited by"),
+        Column("binding_constraint", "Debt is limited by", words=limit_label),
     ]
     caps = page.table("Cap price and financing", spill, columns)
     parts = {label: table[name] for name, label in PRICE_PARTS.items()}

@@ -143,7 +143,7 @@ def _frontier(study: Study, page: Page) -> None:
         *(
             Figure(f"{name}_{column}", f"{label}, {name}", unit, spill.at(row, column))
             for column, label, unit in (
-                ("entry_cost", "Entry cost", PRICE),
+                ("entry_cost", "Entry cost per MWh", PRICE),
                 ("gearing", "Gearing", RATE),
             )
             for name, row in (("merchant", 1), ("contracted", len(LEVELS)))

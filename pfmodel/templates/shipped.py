@@ -5,9 +5,10 @@ from functools import partial
 
 from pfmodel.studies import papers, technologies
 from pfmodel.studies.distress import SHOCKS
-from pfmodel.templates import TEMPLATES, build
+from pfmodel.templates import EXAMPLE_DEALS, TEMPLATES, build, written
 from pfmodel.templates.entry_cost import ABOUT as ENTRY_COST_NOTE
 from pfmodel.templates.kit.cover import MERCHANT_TERMS
+from pfmodel.templates.project.deals import example_order
 
 PAPER_NOTE = (
     "The inputs are the paper's own; the results are this model's, not the paper's. Two "
@@ -73,6 +74,11 @@ STUDY_CASES = {
     ),
 }
 
+
+def _example(name: str) -> bytes:
+    return written(example_order(name), no_udf=False)[0]
+
+
 SHIPPED: dict[str, Callable[[], bytes]] = {
     **{f"templates/{name}.xlsx": partial(build, name) for name in TEMPLATES},
     **{
@@ -82,4 +88,5 @@ SHIPPED: dict[str, Callable[[], bytes]] = {
         for paper in papers.PAPERS
     },
     **{f"workbooks/{name}.xlsx": each for name, each in STUDY_CASES.items()},
+    **{f"workbooks/example-{name}.xlsx": partial(_example, name) for name in EXAMPLE_DEALS},
 }

@@ -1,7 +1,5 @@
 """The `shocks` template: what goes wrong after close, with the price and the debt held."""
 
-from dataclasses import replace
-
 from pfmodel.finance.outputs import MONEY, PRICE, RATE, TIMES
 from pfmodel.studies.distress import SHOCKS
 from pfmodel.templates.kit import charts
@@ -68,9 +66,7 @@ LIFE = (
 def write(order: Order) -> bytes:
     study = Study(order, ["Results"], PROJECT)
     study.form.heading("Shocks after close", "A blank is no shock.")
-    sizes = [
-        (replace(each, help=f"{each.label}. {each.help}"), SIZES.get(each.name)) for each in SHOCKS
-    ]
+    sizes = [(each, SIZES.get(each.name)) for each in SHOCKS]
     study.form.block("shocks", "shock_", sizes)
     spill = study.spill("PF_SHOCKS", "inputs,shocks", ROWS)
 

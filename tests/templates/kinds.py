@@ -32,7 +32,8 @@ _MAKERS = {
     "own, stored": lambda: store(Book(Package(_own()))).data,
     "own, values only": lambda: values_only(*recalculate_bytes(_own())),
 }
-KINDS = [pytest.param(k, marks=[pytest.mark.slow] * (k == "stored calls")) for k in _MAKERS]
+_SLOW = ("stored calls", "example-")
+KINDS = [pytest.param(k, marks=[pytest.mark.slow] * k.startswith(_SLOW)) for k in _MAKERS]
 
 
 @cache

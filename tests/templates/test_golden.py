@@ -9,6 +9,7 @@ from pfmodel.finance.inputs import INPUTS
 from pfmodel.finance.outputs import RESULTS
 from pfmodel.finance.solve import solve
 from pfmodel.studies.papers import PAPERS
+from pfmodel.templates import EXAMPLE_DEALS
 from pfmodel.templates.shipped import STUDY_CASES
 from pfmodel.workbook.recalc import recalculate_bytes
 from tests.templates.shipped import ROOT, project_to, stored
@@ -25,6 +26,7 @@ def near(values, **tolerance):
 
 def test_there_is_one_for_each_paper():
     wanted = {*(paper.name for paper in PAPERS), *STUDY_CASES}
+    wanted |= {f"example-{name}" for name in EXAMPLE_DEALS}
     assert {path.stem for path in FOLDER.glob("*.xlsx")} == wanted
 
 

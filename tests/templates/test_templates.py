@@ -129,7 +129,14 @@ def book():
     return openpyxl.load_workbook(io.BytesIO(project_to(1)))
 
 
-@pytest.mark.parametrize("path", [at for at in SHIPPED if Path(at).stem not in CHECKED_ELSEWHERE])
+@pytest.mark.parametrize(
+    "path",
+    [
+        pytest.param(at, marks=[pytest.mark.slow] * ("example-" in at))
+        for at in SHIPPED
+        if Path(at).stem not in CHECKED_ELSEWHERE
+    ],
+)
 def test_the_shipped_workbook_is_current(path):
     assert_current(path, SHIPPED[path]())
 
@@ -166,7 +173,8 @@ def test_names(book):
     for name, row in rows.items():
         assert named(book, name) is row[1]
         assert [cell.value for cell in row[1:]] == [TYPICAL.get(name)] + [None] * 99
-    assert {named(book, f"out_{name}").parent.title for name in RESULTS} == {"Summary"}
+    shown = {name for name in RESULTS if named(book, f"out_{name}").parent.title == "Summary"}
+    assert shown == set(list(RESULTS)[:5])
     assert named(book, "scenario").value == "Base"
     advanced = {each.name for each in INPUTS if each.advanced and each.name in TYPICAL}
     assert advanced == set(LENDERS_RULES)

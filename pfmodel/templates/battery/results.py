@@ -10,15 +10,17 @@ from pfmodel.studies.battery import COSTS, REVENUES
 from pfmodel.templates.kit import charts, styles
 from pfmodel.templates.kit.blocks import Figure
 from pfmodel.templates.kit.imported import INTERVAL_HEADINGS
-from pfmodel.templates.kit.page import Column, Page
+from pfmodel.templates.kit.page import COLUMNS, Column, Page
 from pfmodel.templates.kit.spill import Spill
 from pfmodel.templates.kit.study import Study
 from pfmodel.templates.kit.styles import MILLIONS
-from pfmodel.templates.kit.workings import START
+from pfmodel.templates.kit.words import Explanation, limit_label
+from pfmodel.templates.kit.workings import START, Workings
 
 # The names of the two parts of Inputs, and the pair that gives the deal its lines.
 BATTERY, DEAL, LINES = "battery_inputs", "deal_inputs", '"lines",battery_lines'
-_YEARS_SHOWN, _PERIODS_DRAWN, _COUNT = 30, 130, "count"
+_YEARS_SHOWN, _MOST_PERIODS, _COUNT = 30, 12 * (MAX_YEARS + 20), "count"
+_EVERY_YEAR = charts.YEARLY | {"major_unit": 1}
 _LABEL = (
     'IF(history_is_synthetic,"SYNTHETIC PRICES: made up, not market data. Put your own on the '
     'Prices sheet, and solve.","The prices are your own.")'
@@ -37,8 +39,8 @@ _TRADING = {
     "Energy and prices": (
         Column("years", "Years of prices", "any"),
         Column("discharged_mwh", "Discharged, MWh", "MWh"), Column("cycles", "Cycles", _COUNT),
-        Column("discharge_price", "Mean price sold at", PRICE),
-        Column("charging_price", "Mean price bought at", PRICE),
+        Column("discharge_price", "Mean price sold at, per MWh", PRICE),
+        Column("charging_price", "Mean price bought at, per MWh", PRICE),
         Column("curtailed_mwh", "Hybrid: curtailed, MWh", "MWh"),
         Column("curtailment_saved_mwh", "Hybrid: curtailment saved, MWh", "MWh"),
     ),
@@ -102,35 +104,48 @@ def _summary(results: _Results, page: Page) -> None:
 
     def result(name: str) -> Figure:
         output = RESULTS[name]
-        return Figure(name, output.label, output.unit, solved.beside(output.label))
+        figure = Figure(name, output.label, output.unit, solved.beside(output.label))
+        return figure.worded(workings, limit_label) if name == "binding_constraint" else figure
 
-    def by_period(name: str, scale: str) -> str:
-        row = workings.spill(name, f'PF_RESULT({DEAL},"{name}",{LINES})')
-        return workings.points(name, [workings.at(row, n) for n in range(1, _PERIODS_DRAWN)], scale)
-
+    text = workings.value("In words", f"PF_EXPLAIN({deal})")
+    words = Explanation(workings, "In words", text, f"ISERROR({solved.first})")
     results.open(
         page,
-        workings.value("In words", f"PF_EXPLAIN({deal})"),
+        words.said,
         *map(result, ("equity_irr", "gearing", "min_dscr")),
         results.traded("margin_per_mw_year", "Margin per MW a year, when new", MONEY),
         why=solved.why,
     )
-    page.sheet.raw.set_row(page.row - 1, 70)
+    words.warn(page.sheet, (page.row, 0), COLUMNS, (5, 140), "PF_EXPLAIN gives them all.")
+    page.row += 1
     page.figures(
         {"Funding": [*map(result, _FUNDING)], "Returns and cover": [*map(result, _RETURNS)]}
     )
-    flows = {"CFADS": by_period("cfads", "1E-6"), "Debt service": by_period("debt_service", "1E-6")}
-    cover = charts.line_chart(
-        page.sheet, "Years from close", by_period("years_from_close", "1"), flows
-    )
     page.charts({"Revenue by year, in millions of year-1 money": _revenue(results, page)})
-    page.charts({"Cash flow and debt service in each period, in millions": cover})
+    page.charts({"Cash flow and debt service by year, in millions": _cover(workings, page)})
+
+
+def _cover(workings: Workings, page: Page) -> Any:
+    def by_period(name: str) -> str:
+        row = workings.spill(name, f'PF_RESULT({DEAL},"{name}",{LINES})')
+        return workings.at(row, 0, _MOST_PERIODS)
+
+    years, drawn = by_period("year"), range(1, MAX_YEARS + 2)
+    last = workings.value("Last year", f"MAX({years})")
+    shown = [f"MIN({year},{last})" for year in drawn]
+    flows = {}
+    for name, label in (("cfads", "CFADS"), ("debt_service", "Debt service")):
+        line = by_period(name)
+        flows[label] = workings.series(name, [f"SUMIF({years},{n},{line})/1E6" for n in shown])
+    x = charts.whole_numbers(workings, "year", shown)
+    return charts.category_chart(page.sheet, "Year", x, flows, _EVERY_YEAR)
 
 
 def _revenue(results: _Results, page: Page) -> Any:
     years, series = results.years, results.workings.series
-    rows = range(1, _YEARS_SHOWN + 1)
-    labels = series("year", [years.at(row, "year") for row in rows])
+    # Years past the end repeat the last, so the axis stops where the life does.
+    rows = [f"MIN({row},{years.count})" for row in range(1, _YEARS_SHOWN + 1)]
+    labels = charts.whole_numbers(results.workings, "year", rows)
     chart = page.sheet.book.raw.add_chart({"type": "column", "subtype": "stacked"})
     for (key, name), colour in zip(
         REVENUES.items(), (*styles.SERIES, styles.BANDS[0]), strict=True
@@ -138,7 +153,7 @@ def _revenue(results: _Results, page: Page) -> Any:
         amounts = series(key, [f"N({years.at(row, key)})/1E6" for row in rows])
         bars = {"name": name, "categories": f"={labels}", "values": f"={amounts}", "gap": 40}
         chart.add_series(bars | {"fill": {"color": colour}} | charts.NO_CACHE)
-    chart.set_x_axis(charts.AXIS | {"label_position": "low", "num_format": "0"})
+    chart.set_x_axis(charts.AXIS | _EVERY_YEAR | {"label_position": "low"})
     chart.set_y_axis(charts.AXIS | {"major_gridlines": charts.GRID, "num_format": "General"})
     chart.set_legend({"position": "bottom", "font": charts.AXIS["num_font"]})
     return chart

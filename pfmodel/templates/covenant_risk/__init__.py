@@ -83,8 +83,5 @@ def _settings(form: Form) -> None:
     form.heading("Headlines")
     form.setting(replace(COVER, blank="100%"), 0.8)
     form.heading("The test")
-    cells = [
-        (replace(each, help=f"{each.label}. {each.help}"), CHOICES.get(each.name))
-        for each in SETTINGS
-    ]
+    cells = [(each, CHOICES.get(each.name)) for each in SETTINGS]
     form.block("settings", "", cells)

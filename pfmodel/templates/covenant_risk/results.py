@@ -166,8 +166,9 @@ def _risk(report: _Report) -> None:
 
 def _frontier(report: _Report) -> None:
     report.open(
-        "The most debt that each cover carries at max_breach_rate, with prices unchanged. The "
-        "search stops at 99% gearing, and pays no heed to max_gearing or the target DSCR.",
+        "The most debt that each cover carries at the breach rate allowed, with prices unchanged. "
+        "The search stops at 99% gearing, and pays no heed to the maximum gearing or the target "
+        "DSCR.",
         ("sized_gearing", "sized_gearing", "Gearing, sized as usual", RATE),
         ("frontier_gearing", "gearing", "Gearing at the frontier", RATE),
         ("frontier_debt", "debt", "Debt at the frontier, millions", MILLIONS),
@@ -198,7 +199,9 @@ def _severe(report: _Report) -> None:
     def each(figure: str) -> dict[str, str]:
         return {label: f"{case}_{figure}" for case, label in _CASES.items()}
 
-    lockups, defaults = (report.lines("0.0%", each(f"{n}_rate")) for n in ("lockup", "default"))
+    lockups, defaults = (report.lines("0%", each(f"{n}_rate")) for n in ("lockup", "default"))
+    for chart in (lockups, defaults):
+        chart.set_y_axis(charts.SHARES)
     report.page.charts({"Years with a lock-up": lockups, "Years with a default": defaults}, 14)
     cash = report.lines("0", each("equity_cash") | {"Planned": "planned_equity_cash"}, "1E-6")
     report.page.charts({"Equity's cash in the year, millions": cash}, 14)

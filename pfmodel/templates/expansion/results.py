@@ -13,7 +13,7 @@ from pfmodel.templates.kit.spill import Spill
 from pfmodel.templates.kit.styles import MILLIONS, THOUSANDS
 from pfmodel.templates.kit.workings import START
 
-_WARNINGS, _WHOLE, _SHARE = 200, MONEY, "level"
+_WARNINGS, _WHOLE, _SHARE = 200, "MWh", "level"
 
 # fmt: off
 DETAILS = {

@@ -1,10 +1,12 @@
 """Blocks of results and of checks, each in cells with defined names."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 
 from pfmodel.templates.kit import styles
 from pfmodel.templates.kit.book import Formula, Sheet, cell
+from pfmodel.templates.kit.currency import with_currency
+from pfmodel.templates.kit.workings import Workings
 
 PRICE_PARTS = {
     "price_operations": "Operations",
@@ -29,6 +31,16 @@ class Figure:
         number = styles.number_format(self.unit)
         sheet.put(row, column, Formula(self.formula), style, number, across=across, name=name)
 
+    def kept(self, workings: Workings) -> str:
+        """Write it out of sight, under its name, and give a reference to it."""
+        at = workings.value(self.label, self.formula)
+        workings.sheet.define(f"out_{self.name}", at)
+        return at
+
+    def worded(self, workings: Workings, words: Callable[[str], str]) -> "Figure":
+        """Its name keeps the value that programs read, and the reader is shown its `words`."""
+        return replace(self, name="", formula=words(self.kept(workings)))
+
 
 @dataclass(frozen=True)
 class Check:
@@ -47,7 +59,8 @@ def write_headlines(sheet: Sheet, row: int, figures: Sequence[Figure], across: i
     sheet.raw.set_row(row, 20)
     sheet.raw.set_row(row + 1, 32)
     for index, figure in enumerate(figures):
-        sheet.put(row, index * across, figure.label, "note wash centre", across=across)
+        label = with_currency(sheet.book, figure.label, figure.unit)
+        sheet.put(row, index * across, label, "note wash centre", across=across)
         figure.put(sheet, row + 1, index * across, "headline wash centre", across)
     return row + 2
 
@@ -56,10 +69,11 @@ def write_figures(
     sheet: Sheet, row: int, column: int, width: int, heading: str, figures: Sequence[Figure]
 ) -> int:
     """A list `width` columns wide, with its values in the last two. Gives the next free row."""
-    sheet.band(row, column, width, heading)
+    sheet.band(row, column, width, with_currency(sheet.book, heading))
     for at, figure in enumerate(figures, row + 1):
         style = "total" if figure.total else "ruled"
-        sheet.band(at, column, width - 2, figure.label, style)
+        label = with_currency(sheet.book, figure.label, figure.unit)
+        sheet.band(at, column, width - 2, label, style)
         figure.put(sheet, at, column + width - 2, f"{style} number", across=2)
     return row + 1 + len(figures)
 

@@ -54,6 +54,8 @@ class Book:
         self.stored = stored
         # The earlier workbook, whose typed cells take the place of the starting values.
         self.carried: Carried | None = None
+        # Whether its Inputs has the cell that labels its money.
+        self.has_currency = False
         self.banner = banner or (_STORED_BANNER if stored else NOTICE)
         self._results: list[str] = []
         self._words: list[str] = []

@@ -5,10 +5,14 @@ from itertools import cycle, pairwise
 from typing import Any
 
 from pfmodel.templates.kit import styles
-from pfmodel.templates.kit.book import Sheet
-from pfmodel.templates.kit.workings import Workings
+from pfmodel.templates.kit.book import Formula, Sheet
+from pfmodel.templates.kit.currency import with_currency
+from pfmodel.templates.kit.workings import START, Workings
+from pfmodel.values.schema import DATE
 
 _TEXT = {"name": styles.FONT, "size": 9, "color": styles.MUTED}
+_TITLE_PIXELS = 20
+_PLOT = {"layout": {"x": 0.12, "y": 0.06, "width": 0.83, "height": 0.66}}
 AXIS = {
     "num_font": _TEXT,
     "name_font": {**_TEXT, "bold": False},
@@ -16,7 +20,10 @@ AXIS = {
     "major_tick_mark": "none",
     "major_gridlines": {"visible": False},
 }
+# A date axis, shown as numbers. It has one place for each year, however often that is repeated.
+YEARLY = {"date_axis": True, "major_unit": 5, "major_unit_type": "days", "num_format": "0"}
 GRID = {"visible": True, "line": {"color": styles.RULE, "width": 0.5}}
+SHARES = {**AXIS, "major_gridlines": GRID, "num_format": "0%", "min": 0, "max": 1}
 # With no copy of its data, a chart cannot go on showing the figures from before a recalculation.
 NO_CACHE: dict[str, Any] = {"categories_data": [], "values_data": []}
 
@@ -46,7 +53,33 @@ def line_chart(
     scale = x_axis or {"min": 0, "num_format": "0"}
     chart.set_x_axis({**AXIS, "name": x_title, "label_position": "low", **scale})
     chart.set_y_axis({**AXIS, "major_gridlines": GRID, "num_format": "General", **(y_axis or {})})
-    chart.set_plotarea({"layout": {"x": 0.12, "y": 0.15, "width": 0.83, "height": 0.6}})
+    chart.set_plotarea(_PLOT)
+    chart.set_legend({"position": "bottom", "font": _TEXT})
+    return chart
+
+
+def whole_numbers(workings: Workings, label: str, formulas: Sequence[str]) -> str:
+    """Write the `x` for the axis `YEARLY`, which needs cells that are formatted as dates."""
+    row = workings.row(f"Chart: {label}", [])
+    for column, formula in enumerate(formulas, START):
+        workings.sheet.put(row, column, Formula(formula), number=styles.input_format(DATE))
+    return workings.at(row, 0, len(formulas))
+
+
+def category_chart(
+    sheet: Sheet, x_title: str, x: str, series: Mapping[str, str], axis: Mapping[str, Any]
+) -> Any:
+    """Lines on an axis that ends where `x` does. A numeric axis would run on to a round figure."""
+    chart = sheet.book.raw.add_chart({"type": "line"})
+    for (name, values), colour in zip(series.items(), cycle(styles.SERIES)):
+        line = {"color": colour, "width": 2}
+        drawn = {"name": name, "categories": f"={x}", "values": f"={values}", "line": line}
+        chart.add_series(drawn | NO_CACHE)
+    chart.show_blanks_as("span")
+    ends = {"label_position": "low", "position_axis": "on_tick"}
+    chart.set_x_axis({**AXIS, "name": x_title, "num_format": "0", **ends, **axis})
+    chart.set_y_axis({**AXIS, "major_gridlines": GRID, "num_format": "General"})
+    chart.set_plotarea(_PLOT)
     chart.set_legend({"position": "bottom", "font": _TEXT})
     return chart
 
@@ -189,8 +222,10 @@ def waterfall_chart(
 
 
 def place(sheet: Sheet, chart: Any, title: str, at: tuple[int, int], size: tuple[int, int]) -> None:
-    font = {**_TEXT, "size": 10, "bold": True, "color": styles.NAVY}
-    chart.set_title({"name": title, "name_font": font})
-    chart.set_size({"width": size[0], "height": size[1]})
+    """The title is a cell over the chart: LibreOffice does not let a chart's own follow a cell."""
+    row, column = at
+    sheet.put(row, column, with_currency(sheet.book, title), "caption")
+    chart.set_title({"none": True})
+    chart.set_size({"width": size[0], "height": size[1] - _TITLE_PIXELS})
     chart.set_chartarea({"border": {"color": styles.RULE}})
-    sheet.raw.insert_chart(*at, chart, {"description": title})
+    sheet.raw.insert_chart(row + 1, column, chart, {"description": title})

@@ -5,8 +5,6 @@ its guide. Where the deal is more than a range of inputs, pass the pairs that fo
 in the call as `overrides`.
 """
 
-from dataclasses import replace
-
 from pfmodel.finance.outputs import MONEY, RATE
 from pfmodel.studies.support.settings import SETTINGS
 from pfmodel.templates.kit import charts
@@ -72,11 +70,7 @@ _RISK = (
 def write_contracts(study: Study, page: Page, inputs: str, overrides: str = "") -> None:
     """`inputs` and `overrides` are the formula arguments that describe the deal."""
     study.form.heading("The bid", "The values that it came with are illustrative.")
-    cells = [
-        (replace(each, help=f"{each.label}. {each.help}"), CHOICES.get(each.name))
-        for each in SETTINGS
-        if not each.profile
-    ]
+    cells = [(each, CHOICES.get(each.name)) for each in SETTINGS if not each.profile]
     study.form.block("bid", "bid_", cells)
     spill = study.spill("PF_SUPPORT", ",".join(filter(None, (inputs, "bid", overrides))), _ROWS)
 

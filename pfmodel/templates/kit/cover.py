@@ -36,7 +36,7 @@ def write_terms(form: Form) -> None:
         "Inputs. A spare row takes any other input.",
     )
     terms = [
-        (replace(INPUTS[name], help=f"{INPUTS[name].label}.", blank="as on Inputs"), value)
+        (replace(INPUTS[name], help="", blank="as on Inputs"), value)
         for name, value in (MERCHANT_TERMS if form.deal is None else _terms(form.deal)).items()
     ]
     form.block("merchant_terms", "merchant_", terms, spare=3)

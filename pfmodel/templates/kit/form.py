@@ -14,7 +14,7 @@ from pfmodel.values.schema import Input, Value
 __all__ = ["Form", "Typed"]
 
 COLUMNS = 9
-_FIRST, _OTHER = 26, 13
+_FIRST, _OTHER = 30, 13
 _WIDTHS = (_FIRST, 20, *(_OTHER,) * (COLUMNS - 2))
 
 
@@ -65,7 +65,8 @@ class Form:
         height = len(values) + len(others) + spare
         self.sheet.define(name, self.sheet.area(self.row, 0, height, 2))
         for each, value in values:
-            self.sheet.put(self.row, 0, each.name, "ruled")
+            # The call reads the name, and the format shows the label in its place.
+            self.sheet.put(self.row, 0, each.name, "ruled", f';;;"{each.label}"')
             self._value(each, prefix + each.name, value)
         for label, value, *_ in (*others, *[(None, None)] * spare):
             self.sheet.put(self.row, 0, label, "input left")

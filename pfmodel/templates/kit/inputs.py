@@ -7,9 +7,11 @@ from typing import Any
 from pfmodel.errors import InputError
 from pfmodel.finance.inputs import LIST, MAX_YEARS
 from pfmodel.functions.named_rows import ALSO_PASS
-from pfmodel.templates.kit import styles
+from pfmodel.templates.kit import currency, styles
 from pfmodel.templates.kit.book import FIRST_ROW, Formula, Sheet, cell
+from pfmodel.templates.kit.carried import Typed
 from pfmodel.templates.kit.guide import height_for
+from pfmodel.templates.kit.words import Explanation
 from pfmodel.values.rows import Table
 from pfmodel.values.schema import DATE, Input, Schema, Value
 from pfmodel.values.series import Series
@@ -81,6 +83,19 @@ class InputsSheet:
         sheet.raw.repeat_rows(top)
         sheet.raw.repeat_columns(LABEL)
         sheet.raw.freeze_panes(top + 1, LABEL + 1)
+
+    def ask_currency(self, label: Typed) -> None:
+        sheet, row = self.sheet, currency.ROW
+        sheet.put(row, NAME, "Currency, as a label only", "note right")
+        sheet.put(row, VALUE, label, "input", styles.TEXT, name=currency.NAME)
+        prompt = "Such as AUD. It labels the figures, and converts nothing."
+        sheet.raw.data_validation(
+            row, VALUE, row, VALUE, {"validate": "any", "input_message": prompt}
+        )
+
+    def warn(self, words: Explanation) -> None:
+        """Beside the title, where they stay in sight and move no input's cell."""
+        words.warn(self.sheet, (0, NOTE), VALUE, (3, 105), "The rest are on Summary.")
 
     @property
     def advanced_in_use(self) -> str:
@@ -163,10 +178,12 @@ class InputsSheet:
         sheet, note = self.sheet, note_for(each)
         self._rows[each.name] = row
         height = max(height_for(note, _WIDTHS[NOTE] * 1.2), height_for(each.label, _WIDTHS[LABEL]))
+        height = max(height, height_for(currency.as_if_typed(each.unit), _WIDTHS[UNIT] * 1.1))
         sheet.raw.set_row(row, height, None, outline)
         sheet.put(row, LABEL, each.label, "ruled wrap" + " indent" * each.advanced)
         sheet.put(row, NOTE, note, "ruled note wrap")
-        sheet.put(row, UNIT, each.unit, "ruled note wrap")
+        unit = currency.with_currency(sheet.book, each.unit)
+        sheet.put(row, UNIT, unit, "ruled note wrap")
         sheet.put(row, NAME, each.name, "ruled note")
         years = self._years if each.profile else 1
         self._values(row, each, years)

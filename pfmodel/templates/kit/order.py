@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from pfmodel.templates.kit.carried import Carried
     from pfmodel.templates.kit.host import Host
     from pfmodel.templates.kit.imported import Imported
+    from pfmodel.templates.project.changes import Scenario
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,9 @@ class Order:
     host: "Host | None" = None
     # What market files changed in a project's `values`, in words.
     traced: Sequence[str] = ()
+    # What an example comes with: the label of its money, and its scenarios.
+    currency: str = ""
+    scenarios: Sequence["Scenario"] = ()
 
     def described(self, title: str, about: str) -> "Order":
         """With these words where it has none of its own."""

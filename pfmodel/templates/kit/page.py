@@ -1,6 +1,7 @@
 """A sheet of a study's results: headlines, tables, the cause of a failure, and charts."""
 
-from collections.abc import Iterator, Mapping, Sequence
+import textwrap
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
@@ -8,21 +9,23 @@ from typing import Any
 from pfmodel.templates.kit import charts, styles
 from pfmodel.templates.kit.blocks import Figure, write_figures, write_headlines
 from pfmodel.templates.kit.book import FIRST_ROW, Formula, Sheet, cell
+from pfmodel.templates.kit.currency import as_if_typed, with_currency
 from pfmodel.templates.kit.spill import Spill
 
 COLUMNS, HEADLINE_ROWS = 12, 2
 # A table's first column takes this many of the sheet's.
 _LABEL = 2
-_COLUMN_PIXELS, _ROW_PIXELS = 78, 20
+_COLUMN_PIXELS, _ROW_PIXELS, _COLUMN_LETTERS = 78, 20, 12
 
 
 @dataclass(frozen=True)
 class Column:
-    """`key` is a column of the spill, by name or by position."""
+    """`key` is a column of the spill, by name or by position. `words` rewrites a cell's formula."""
 
     key: str | int
     heading: str
     unit: str = ""
+    words: Callable[[str], str] = str
 
 
 @dataclass(frozen=True)
@@ -50,6 +53,13 @@ class Table:
         self.sheet.highlight(self.bounds(key), f"AND(ISNUMBER({first[key]}),{test})", styles.FAILED)
 
 
+def _heading_height(column: Column, span: int) -> float:
+    if isinstance(column.heading, Formula):
+        return 0
+    lines = as_if_typed(column.heading).split("\n")
+    return 2 + 13 * sum(len(textwrap.wrap(line, span * _COLUMN_LETTERS)) for line in lines)
+
+
 class Page:
     """Fills a sheet from the top down."""
 
@@ -60,7 +70,7 @@ class Page:
 
     def heading(self, text: str) -> None:
         self._gap()
-        self.sheet.band(self.row, 0, COLUMNS, text)
+        self.sheet.band(self.row, 0, COLUMNS, with_currency(self.sheet.book, text))
         self.row += 1
 
     def headlines(self, *figures: Figure) -> list[tuple[int, int, int, int]]:
@@ -105,7 +115,7 @@ class Page:
         for left, heading in zip(lefts, headings, strict=True):
             self.sheet.put(self.row, left, heading, "section right", across=span)
         for at, (label, unit, formulas) in enumerate(rows, self.row + 1):
-            self.sheet.band(at, 0, lefts[0], label, "ruled")
+            self.sheet.band(at, 0, lefts[0], with_currency(self.sheet.book, label), "ruled")
             for left, formula in zip(lefts, formulas, strict=True):
                 Figure("", label, unit, formula).put(self.sheet, at, left, "ruled number", span)
         self.row += 1 + len(rows)
@@ -128,15 +138,16 @@ class Page:
         each, extra = divmod(COLUMNS - _LABEL, len(columns) - 1)
         # The last columns take what is left over, since text such as a constraint comes last.
         spans = [_LABEL, *[each] * (len(columns) - 1 - extra), *[each + 1] * extra]
-        sheet.raw.set_row(self.row, 28)
+        sheet.raw.set_row(self.row, max(28, *map(_heading_height, columns, spans)))
         lefts = {column.key: sum(spans[:index]) for index, column in enumerate(columns)}
         for column, span in zip(columns, spans, strict=True):
             left, number = lefts[column.key], styles.number_format(column.unit)
             side = "ruled number" + " left" * (left == 0)
             heading = "section wrap" + " right" * (left > 0)
-            sheet.put(self.row, left, column.heading, heading, across=span)
+            label = with_currency(sheet.book, column.heading)
+            sheet.put(self.row, left, label, heading, across=span)
             for at, row in enumerate(rows, self.row + 1):
-                value = Formula(spill.at(row, column.key))
+                value = Formula(column.words(spill.at(row, column.key)))
                 sheet.put(at, left, value, side, number, across=span)
         top, self.row = self.row + 1, self.row + 1 + len(rows)
         return Table(sheet, top, len(rows), lefts)

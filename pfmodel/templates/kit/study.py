@@ -9,6 +9,7 @@ from pfmodel.errors import InputError
 from pfmodel.finance.inputs import INPUTS
 from pfmodel.templates import TEMPLATES
 from pfmodel.templates.kit.book import Book, Sheet
+from pfmodel.templates.kit.currency import starting_currency
 from pfmodel.templates.kit.earlier import Earlier
 from pfmodel.templates.kit.form import Form
 from pfmodel.templates.kit.given import read_given
@@ -81,6 +82,7 @@ class Study:
             )
         self._settings.update((k, v) for k, v in values.items() if k not in schema)
         self.book = Book(order.template, order.title or "Project finance study", order.stored)
+        self.book.has_currency, self._currency = True, starting_currency(order)
         self._sheets = {n: self.book.sheet(n) for n in ("Guide", "Inputs", *sheets, "Workings")}
         self.workings = Workings(self._sheets["Workings"])
 
@@ -143,7 +145,8 @@ class Study:
 
     def _write_front(self, guide: Mapping[str, Sequence[tuple[str, str]]]) -> None:
         status = 'IF(first_fault="","Type in the yellow cells. Nothing has failed.",first_fault)'
-        InputsSheet(self._sheets["Inputs"], self._schema, self._inputs, status, 'first_fault<>""')
+        sheet, failed = self._sheets["Inputs"], 'first_fault<>""'
+        InputsSheet(sheet, self._schema, self._inputs, status, failed).ask_currency(self._currency)
         general = [
             ("Failures", _FAILURES),
             ("Recalculating", STORED if self.book.stored else _LIVE),

@@ -15,6 +15,8 @@ _RULED = {"bottom": 1, "bottom_color": RULE}
 BASE = {"font_name": FONT, "font_size": 10, "font_color": INK, "valign": "vcenter"}
 STYLES: dict[str, dict[str, Any]] = {
     "title": {"font_size": 17, "bold": True, "font_color": NAVY},
+    "caption": {"bold": True, "font_color": NAVY},
+    "muted": {"font_color": MUTED},
     "note": {"font_size": 9, "font_color": MUTED},
     "alert": {"font_size": 9, "bold": True, "font_color": BAD},
     "band": {"bold": True, "font_color": WHITE, "bg_color": NAVY},
@@ -53,7 +55,8 @@ _WHOLE = '#,##0_);(#,##0);"–"_);@_)'
 _SHOWN = {
     "money": _WHOLE,
     "MWh": _WHOLE,
-    THOUSANDS: '#,##0,_);(#,##0,);"–"_);@_)',
+    # Rounding left in a balance shows as a dash, like a zero.
+    THOUSANDS: '[>=0.5]#,##0,_);[<=-0.5](#,##0,);"–"_);@_)',
     MILLIONS: '#,##0.0,,_);(#,##0.0,,);"–"_);@_)',
     "MW": "#,##0_)",
     "any": "#,##0.00#_)",

@@ -147,7 +147,7 @@ def _hedges(results: _Results, page: Page) -> None:
 
     def lines(x_title: str, series: Mapping[str, str], scale: str = "1") -> Any:
         points = {label: results.drawn(curve, key, scale) for label, key in series.items()}
-        return charts.line_chart(page.sheet, x_title, volumes, points)
+        return charts.category_chart(page.sheet, x_title, volumes, points, {"interval_unit": 10})
 
     results.open(
         page,
@@ -190,10 +190,10 @@ def _prices(results: _Results, page: Page) -> None:
     prices = results.table("prices", len(STATISTICS))
     results.open(
         page,
-        "Prices are per MWh. The sampled years should be near the history, unless mean_price, "
-        "cap_payout or price_cap is set. Only unbroken runs of 365 days count as history.",
+        "Prices are per MWh. The sampled years should be near the history, unless Inputs sets a "
+        "mean price, a cap payout or a price cap. Only unbroken runs of 365 days count as history.",
         Figure("history_years", "Years of history", _COUNT, prices.beside("years")),
-        Figure("mean_price", "Mean price, sampled", PRICE, prices.beside("mean_price", 2)),
+        Figure("mean_price", "Mean price sampled, per MWh", PRICE, prices.beside("mean_price", 2)),
         Figure("capture_rate", "Capture rate, sampled", RATE, prices.beside("capture_rate", 2)),
     )
     rows = [(c.heading, c.unit, [prices.beside(str(c.key), n) for n in (1, 2)]) for c in STATISTICS]

@@ -5,6 +5,7 @@ from pfmodel.finance.inputs.lines import LINES_TABLE
 from pfmodel.finance.inputs.loans import LOANS_TABLE
 from pfmodel.finance.inputs.project import check_row
 from pfmodel.templates.kit.book import Book
+from pfmodel.templates.kit.currency import starting_currency
 from pfmodel.templates.kit.given import read_given
 from pfmodel.templates.kit.guide import LIVE, STORED, WORKINGS, write_guide
 from pfmodel.templates.kit.inputs import InputsSheet, fits_inputs
@@ -15,10 +16,10 @@ from pfmodel.templates.project.cash_flow import CashFlow
 from pfmodel.templates.project.changes import BASE, carried_scenarios
 from pfmodel.templates.project.examples import EXAMPLE_LINES, EXAMPLES
 from pfmodel.templates.project.lines import CASH_FLOW, STATEMENTS, preview
-from pfmodel.templates.project.scenarios import Scenarios
+from pfmodel.templates.project.scenarios import FAILED, SAID, Scenarios
 from pfmodel.templates.project.sensitivity import write_sensitivity
 from pfmodel.templates.project.studies import write_studies
-from pfmodel.templates.project.summary import FAILED, write_summary
+from pfmodel.templates.project.summary import write_summary
 from pfmodel.templates.project.tables import WHOLE_CALL, Tables
 
 # fmt: off
@@ -34,7 +35,8 @@ GUIDE = {
         ("4. Scenarios", "Name an input in a row, or a field such as insurance.amount, and "
          "give it another value in a scenario's column; a blank changes nothing. Their results "
          "stand side by side. The cell at the top chooses the one that all the later sheets show."),
-        ("5. Summary", "Price, debt and returns, what limits the debt, and the checks. If an input "
+        ("5. Summary", "Price, debt and returns, what limits the debt, and the checks. Warnings "
+         "are in amber, and results that do not apply are left out. If an input "
          "is wrong, the results are error values, and the cause is in words here and on Inputs."),
         ("6. Cash flow", "The waterfall, cover, debt and reserves, year by year. Costs are "
          "positive. Lines that the project did not use come folded, and a red note names any that "
@@ -56,8 +58,9 @@ GUIDE = {
         ("Workings", WORKINGS),
     ],
     "Conventions": [
-        ("Money", "Any one currency, in whole units. Prices and costs are typed in year-1 money; "
-         "a series and the cash flow are in the money of the day."),
+        ("Money", "Any one currency, in whole units; name it at the top of Inputs. Prices and "
+         "costs are typed in year-1 money; a series and the cash flow are in the money of the "
+         "day."),
         ("Timing", "With no construction, capital cost, fees, the first reserve and the debt fall "
          "at close. Construction is spent at the middle of its periods; all else falls at the "
          "ends of periods."),
@@ -78,9 +81,7 @@ GUIDE = {
 SHEETS = ("Guide", "Inputs", "Lines", "Loans", "Scenarios", "Summary", "Cash flow", "Statements",
           "Periods", "Sensitivity", "Workings")
 # fmt: on
-_STATUS = (
-    'IF(out_scenario="Base","","With the changes of scenario "&out_scenario&": ")&out_explanation'
-)
+_STATUS = f'IF(out_scenario="Base","","With the changes of scenario "&out_scenario&": ")&{SAID}'
 
 
 def write(order: Order) -> bytes:
@@ -91,7 +92,7 @@ def write(order: Order) -> bytes:
     for name in given:
         check_row(given, name)
     book = Book(order.template, order.title or "Project finance model", order.stored)
-    book.carried = order.carried
+    book.carried, book.has_currency = order.carried, True
     sheets = {name: book.sheet(name) for name in SHEETS}
 
     plain = {name: value for name, value in given.items() if fits_inputs(INPUTS, name, value)}
@@ -101,17 +102,23 @@ def write(order: Order) -> bytes:
     for each in tables.sheets:
         each.status(_STATUS, FAILED)
     # Made-up scenarios have no place beside someone's own figures.
-    typed, shown = ((EXAMPLES, BASE), EXAMPLE_LINES) if typical else (([], BASE), frozenset())
+    typed = (EXAMPLES if typical else order.scenarios), BASE
     if order.carried:
         typed = carried_scenarios(order.carried)
     scenarios = Scenarios(sheets["Scenarios"], inputs, tables, workings, *typed)
+    inputs.ask_currency(starting_currency(order))
+    inputs.warn(scenarios.explanation)
     unused, last_year = preview(given)
+    if typical:
+        unused -= EXAMPLE_LINES
+    for scenario in order.scenarios:
+        unused &= preview({**given, **scenario.changes})[0]
     counts = (len(table.rows(given)) for table in (LINES_TABLE, LOANS_TABLE))
-    flow = CashFlow(scenarios.case, workings, unused - shown, *counts)
+    flow = CashFlow(scenarios.case, workings, unused, *counts)
     for name, lines in (("Cash flow", CASH_FLOW), ("Statements", STATEMENTS)):
         flow.write_years(sheets[name], lines, last_year)
     flow.write_periods(sheets["Periods"])
-    write_summary(sheets["Summary"], scenarios, flow, workings)
+    write_summary(sheets["Summary"], scenarios, flow, workings, "capacity_factor" in given)
     write_sensitivity(sheets["Sensitivity"], scenarios.case, workings)
     if order.history:
         from pfmodel.templates.project.traces import Traced, write_traces

@@ -11,6 +11,7 @@ from pfmodel.finance.inputs.lines import MAX_LINES
 from pfmodel.finance.outputs import COUNT, FLAG, LINES, MONEY, TIMES
 from pfmodel.templates.kit import styles
 from pfmodel.templates.kit.book import FIRST_ROW, Formula, Sheet, cell
+from pfmodel.templates.kit.currency import TYPED
 from pfmodel.templates.kit.earlier import Earlier
 from pfmodel.templates.kit.spill import ROOM
 from pfmodel.templates.kit.workings import Workings
@@ -120,7 +121,7 @@ class CashFlow:
 
     def write_years(self, sheet: Sheet, sections: Sections, printed_years: int) -> None:
         heading = f'IF({self._case["year_end_month"]}="","Year of operation","Financial year")'
-        self._start(sheet, FIRST_ROW, Formula(heading), len(YEARS))
+        self._start(sheet, FIRST_ROW, heading, len(YEARS))
         sheet.put(FIRST_ROW, TOTAL, "Total", "band right", styles.number_format(MONEY))
         for year in YEARS:
             shown = Formula(f'IF({year}>{self.last_year},"",{year})')
@@ -171,7 +172,7 @@ class CashFlow:
     def write_periods(self, sheet: Sheet) -> None:
         """A page of the periods themselves, from wherever the reader chooses."""
         top, years = FIRST_ROW + 2, self.periods("year")
-        self._start(sheet, top, "Period", A_PAGE)
+        self._start(sheet, top, '"Period"', A_PAGE)
         choices = {
             "periods_from_year": ("From year (0 is close and construction)", YEARS[-1]),
             "periods_skipped": ("Then skip this many periods", MAX_PERIODS),
@@ -215,9 +216,11 @@ class CashFlow:
         return name in self._folded and name != "period_end"
 
     def _start(self, sheet: Sheet, top: int, heading: str, columns: int) -> None:
+        """`heading` is a formula."""
         sheet.start(sheet.book.title, (*_WIDTHS, *(10,) * columns))
         self._case.title(sheet)
-        sheet.band(top, LABEL, TOTAL, heading)
+        money = f'IF({TYPED}="",""," (money in "&{TYPED}&")")'
+        sheet.band(top, LABEL, TOTAL, Formula(f"{heading}&{money}"))
         _while_headed(sheet, top, top, {"bg_color": styles.NAVY, "font_color": styles.WHITE})
         sheet.raw.freeze_panes(top + 1, YEAR_0)
 

@@ -55,5 +55,6 @@ SUITS = (
 )
 SUITED = (
     "Base has no line, loan, curve, further advanced input, merchant price or PPA escalation, "
-    "debt on target_dscr, max_gearing up to 90%, a life of 10 to 40 years, and an IRR of 4% to 30%"
+    "debt on a target DSCR, a maximum gearing up to 90%, a life of 10 to 40 years, and an IRR of "
+    "4% to 30%"
 )

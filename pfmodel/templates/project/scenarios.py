@@ -3,13 +3,15 @@
 from collections.abc import Sequence
 
 from pfmodel.finance.inputs import INPUTS
-from pfmodel.finance.outputs import RESULTS, TIMES
+from pfmodel.finance.outputs import PRICE, RESULTS, TEXT, TIMES
 from pfmodel.templates.kit import styles
 from pfmodel.templates.kit.blocks import Check
 from pfmodel.templates.kit.book import FIRST_ROW, Formula, Sheet, cell
 from pfmodel.templates.kit.cases import is_after_close
+from pfmodel.templates.kit.currency import with_currency
 from pfmodel.templates.kit.inputs import InputsSheet, key_of, with_cases
 from pfmodel.templates.kit.typical import LENDERS_RULES
+from pfmodel.templates.kit.words import Explanation, limit_label
 from pfmodel.templates.kit.workings import Workings
 from pfmodel.templates.project.case import NAMES, VALUES, Case, Results
 from pfmodel.templates.project.changes import Scenario
@@ -17,6 +19,9 @@ from pfmodel.templates.project.examples import SUITED, SUITS
 from pfmodel.templates.project.tables import Tables
 from pfmodel.values.schema import DATE, RATE
 
+FAILED = "ISERROR(out_debt)"
+# The hidden name of what is said of the selected case.
+SAID = "pfmodel_said"
 LABEL, UNIT, NAME, BASE = range(4)
 # The least columns of scenarios, and rows of changes.
 SCENARIOS, CHANGES = range(BASE + 1, BASE + 5), 30
@@ -53,6 +58,10 @@ class Scenarios:
         known = workings.value("It can be solved", f'AND({self._selected}>0,{tables.fault}="")')
         self.case = Case(inputs, tables, workings, known)
         self.results = Results(workings, "Results", self.case.call("PF_SUMMARY"))
+        text = f"IF({known},{self.case.call('PF_EXPLAIN')},{self.unknown})"
+        sheet.define("out_explanation", workings.value("In words", text))
+        self.explanation = Explanation(workings, "In words", "out_explanation", FAILED)
+        sheet.book.hide(SAID, self.explanation.said)
         self._changes()
         row = self._results()
         sheet.raw.freeze_panes(HEADINGS + 1, 0)
@@ -152,7 +161,9 @@ class Scenarios:
         sheet, workings = self._sheet, self._workings
         sheet.band(COMPARE, LABEL, BASE + 1, "Compare it", "ruled")
         for row, name in enumerate(COMPARED, COMPARE + 1):
-            sheet.band(row, LABEL, BASE, RESULTS[name].label, "ruled")
+            each = RESULTS[name]
+            label = f"{each.label}, {PRICE}" if each.unit == PRICE else each.label
+            sheet.band(row, LABEL, BASE, with_currency(sheet.book, label, each.unit), "ruled")
         self._sizing()
         row = FIRST_CHANGE + self._rows + 1
         sheet.band(row, LABEL, self._in_use + 1, "In words")
@@ -212,9 +223,17 @@ class Scenarios:
         results = Results(workings, label, call)
         for row, name in enumerate(COMPARED, COMPARE + 1):
             number = styles.number_format(RESULTS[name].unit)
-            figure = Formula(f"IF({shown},{self.results[name]},{results[name]})")
-            sheet.put(row, column, figure, "ruled number", number)
+            figure = f"IF({shown},{self.results[name]},{results[name]})"
+            if RESULTS[name].unit == TEXT:
+                figure = limit_label(figure)
+                sheet.raw.set_row(row, 28)
+            style = "ruled right wrap" if RESULTS[name].unit == TEXT else "ruled number"
+            sheet.put(row, column, Formula(figure), style, number)
         sheet.put(words_row, LABEL, Formula(f'{cell(HEADINGS, column)}&""'), "ruled bold")
-        words = Formula(f'IF({shown},out_explanation,IF({why}="",PF_EXPLAIN({arguments}),{why}))')
-        sheet.put(words_row, UNIT, words, "ruled note wrap", across=self._in_use)
-        sheet.raw.set_row(words_row, 52)
+        text = f'IF({shown},out_explanation,IF({why}="",PF_EXPLAIN({arguments}),{why}))'
+        unsolved = f"NOT(ISNUMBER({sheet.area(COMPARE + 1 + COMPARED.index('debt'), column)}))"
+        words = Explanation(workings, label, workings.value(f"{label}: in words", text), unsolved)
+        both = f'{words.said}&IF({words.count}=0,"",CHAR(10)&"Warnings: "&{words.warnings})'
+        sheet.put(words_row, UNIT, Formula(both), "ruled note wrap", across=self._in_use)
+        sheet.raw.set_row(words_row, 76)
+        sheet.highlight((words_row, LABEL) * 2, f"{words.count}>0", styles.CAUTION)

@@ -6,6 +6,7 @@ from pfmodel.finance.inputs import INPUTS
 from pfmodel.finance.outputs import PRICE, RATE
 from pfmodel.templates.kit import styles
 from pfmodel.templates.kit.book import FIRST_ROW, Formula, Sheet
+from pfmodel.templates.kit.currency import TYPED, with_currency
 from pfmodel.templates.kit.two_way import SIZE, WIDTH, Axis, TwoWay, write_two_way
 from pfmodel.templates.kit.workings import Workings
 from pfmodel.templates.project.case import Case
@@ -20,16 +21,23 @@ _INSTEAD = {"capex_per_kw": "total_capex", "interest_rate": "swap_rate"}
 # A project may leave these out if it has lines of its own. An axis needs one of its inputs.
 _NEEDS = {
     "capex_per_kw": (("capex_per_kw", "total_capex"), "the capital cost is all on Lines"),
-    "capacity_factor": (("capacity_factor",), "there is no capacity_factor"),
+    "capacity_factor": (("capacity_factor",), "there is no capacity factor"),
     "interest_rate": (("interest_rate", "swap_rate"), "there is no interest rate on Inputs"),
-    "fixed_om_per_mw": (("capacity_mw",), "there is no capacity_mw"),
+    "fixed_om_per_mw": (("capacity_mw",), "there is no capacity"),
 }
 _SHIFTED = {"inflation", "interest_rate", "target_irr"}
 
 
+def _in_a_sentence(name: str) -> str:
+    label = INPUTS[name].label
+    return label[0].lower() + label[1:]
+
+
 def _axis(case: Case, name: str) -> Axis:
     each, other = INPUTS[name], _INSTEAD.get(name)
-    label = f'"{each.label}"' if each.unit == RATE else f'"{each.label} {each.unit}"'
+    label = (
+        f'"{each.label}"' if each.unit == RATE else f'"{each.label}, "&TRIM({TYPED}&" {each.unit}")'
+    )
     quoted, base = f'"{name}"', f"N({case[name]})"
     if other:
         instead = f'{case[other]}<>""'
@@ -49,7 +57,9 @@ def write_sensitivity(sheet: Sheet, case: Case, workings: Workings) -> None:
         # One value in place of a profile would be another project, not a step from this one.
         names = [down, across, *(_INSTEAD[name] for name in (down, across) if name in _INSTEAD)]
         profiles = [
-            (case.has_profile(n), f"{n} is given year by year") for n in names if INPUTS[n].profile
+            (case.has_profile(n), f"{_in_a_sentence(n)} is given year by year")
+            for n in names
+            if INPUTS[n].profile
         ]
         blanks = [
             (f'{"&".join(case[n] for n in needed)}=""', why)
@@ -61,14 +71,14 @@ def write_sensitivity(sheet: Sheet, case: Case, workings: Workings) -> None:
             unless = f'IF({when},"Not shown: {why}.",{unless})'
         return TwoWay(_axis(case, down), _axis(case, across), unless)
 
-    sheet.start(sheet.book.title, (10, 16, *(13,) * SIZE))
+    sheet.start(sheet.book.title, (10, 21, *(13,) * SIZE))
     case.title(sheet)
     solving = workings.value(
         "The price is solved for",
         f'AND({case["ppa_price"]}="",{case["target_irr"]}<>"",{case["capacity_factor"]}<>"")',
     )
     result = workings.value("Result in the tables", f'IF({solving},"ppa_price","equity_irr")')
-    heading = f'IF({solving},"PPA price per MWh","Equity IRR")'
+    heading = f'IF({solving},{with_currency(sheet.book, "PPA price, per MWh")},"Equity IRR")'
     interest = table("capex_per_kw", "interest_rate", ("out_debt=0", "there is no debt"))
     label = (
         f"{interest.across.label}&IF(N({case['loan_2_share']})+N({case['loan_3_share']})"

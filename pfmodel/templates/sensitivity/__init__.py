@@ -1,6 +1,7 @@
 """The `sensitivity` template: a tornado, a break-even value, and Monte Carlo."""
 
 import math
+import re
 
 from pfmodel.finance.inputs import INPUTS
 from pfmodel.finance.outputs import MONEY, RATE, RESULTS, TEXT, TIMES
@@ -11,6 +12,7 @@ from pfmodel.templates.kit import charts, styles
 from pfmodel.templates.kit.blocks import Figure
 from pfmodel.templates.kit.book import Formula
 from pfmodel.templates.kit.cases import is_after_close
+from pfmodel.templates.kit.currency import TYPED
 from pfmodel.templates.kit.inputs import key_of, with_cases
 from pfmodel.templates.kit.order import Order
 from pfmodel.templates.kit.page import Column, Page
@@ -60,15 +62,29 @@ def write(order: Order) -> bytes:
     return study.close(GUIDE)
 
 
+def _label(each: Input) -> str:
+    """The second and third loans have the labels of the first."""
+    loan = re.search(r"loan_(\d)_", each.name)
+    return f"{each.label}, loan {loan[1]}" if loan else each.label
+
+
 class _Units:
-    """The user chooses the results, so their number formats are conditional."""
+    """The user chooses the results, so their labels are looked up and their formats conditional."""
 
     def __init__(self, study: Study) -> None:
         units = {each.name: each.unit for each in with_cases(INPUTS)}
         units |= {name: each.unit for name, each in RESULTS.items()}
+        labels = {each.name: _label(each) for each in with_cases(INPUTS)}
+        labels |= {name: each.label for name, each in RESULTS.items()}
         self._workings = study.workings
+        self._labels = study.workings.texts("Labels", [*labels.values()])
         self._keys = study.workings.texts("Names", [*map(name_key, units)])
         self._units = study.workings.texts("Units", [unit or "none" for unit in units.values()])
+
+    def label(self, name: str) -> str:
+        """A formula for the label of what the formula `name` gives, or of a line's own field."""
+        own = f'SUBSTITUTE(SUBSTITUTE({name},"_"," "),".",": ")'
+        return f"IFERROR(INDEX({self._labels},MATCH({key_of(name)},{self._keys},0)),{own})"
 
     def show(self, page: Page, name: str, chosen: str, *areas: tuple[int, int, int, int]) -> str:
         """Format `areas` as the input or result that `chosen` names. Gives its unit's name."""
@@ -81,11 +97,15 @@ class _Units:
         return f"unit_{name}"
 
 
+def _capital(text: str) -> str:
+    return f"UPPER(LEFT({text},1))&MID({text},2,99)"
+
+
 def _scale(unit: str) -> tuple[str, str]:
     """A chart's axis cannot change its format, so its data is scaled: by what, and into what."""
     text = 'IF({0}="%",{1},IF({0}="money",{2},{3}))'
     return text.format(unit, 100, "1E-6", 1), text.format(
-        unit, '"%"', '"millions"', '"its own unit"'
+        unit, '"%"', f'TRIM({TYPED}&" millions")', '"its own unit"'
     )
 
 
@@ -146,15 +166,19 @@ def _break_even(study: Study, page: Page, units: _Units) -> None:
     asked = 'break_even_input<>""'
     spill = study.spill("PF_BREAK_EVEN", f"inputs,{arguments}", 1, asked)
     page.heading("Break-even")
+    varied, result = (
+        study.workings.value(f"Label: {n}", units.label(f"break_even_{n}"))
+        for n in ("input", "result")
+    )
     value, target = page.headlines(
-        Figure("break_even", Formula('"Break-even "&break_even_input'), "any", spill.first),
-        Figure("", Formula('"Target for "&break_even_result'), "any", "break_even_target"),
+        Figure("break_even", Formula(f'{varied}&", at break-even"'), "any", spill.first),
+        Figure("", Formula(f'{result}&", its target"'), "any", "break_even_target"),
     )
     units.show(page, "break_even", "break_even_input", value)
     units.show(page, "target", "break_even_result", target)
     held = is_after_close(key_of("break_even_input"))
     debt = f'IF({held}>0,"Price and debt are held.","Debt is set afresh at each value.")'
-    found = f'"At that "&break_even_input&", "&break_even_result&" meets its target. "&{debt}'
+    found = f'{result}&" meets its target at that value. "&{debt}'
     page.status(spill.why, f'IF({asked},{found},"No break-even is asked for.")')
 
 
@@ -162,16 +186,23 @@ def _tornado(study: Study, page: Page, units: _Units, rows: int) -> None:
     unknown = 'IF(AND(ppa_price="",target_irr<>""),"ppa_price","equity_irr")'
     result = study.workings.value("Tornado of", f'IF(tornado_result="",{unknown},tornado_result)')
     spill = study.spill("PF_TORNADO", f"inputs,ranges,{result}", rows)
-    page.heading(Formula(f'"Tornado of "&{result}'))
+    label = study.workings.value("Its label", units.label(result))
+    page.heading(Formula(f'"Tornado: "&{label}'))
     base, _, swing = page.headlines(
         Figure("tornado_base", "Base case", "any", spill.at(1, "result_base")),
-        Figure("widest_input", "Widest swing", "", spill.at(1, "input")),
+        Figure("widest_input", "Widest swing", "", spill.at(1, "input")).worded(
+            study.workings, units.label
+        ),
         Figure("widest_swing", "Its size", "any", spill.at(1, "swing")),
     )
     _, unit = _scale("unit_tornado")
-    page.status(spill.why, f'"The chart shows the change in "&{result}&", in "&{unit}&"."')
+    page.status(spill.why, f'"The chart shows the change in "&{label}&", in "&{unit}&"."')
     outcomes = {"result_low": "Result at low", "result_high": "Result at high", "swing": "Swing"}
-    columns = [Column("input", "Input"), Column("low", "Low"), Column("high", "High")]
+    columns = [
+        Column("input", "Input", words=units.label),
+        Column("low", "Low"),
+        Column("high", "High"),
+    ]
     columns += [Column(name, label, "any") for name, label in outcomes.items()]
     columns.append(Column(DEBT_IS, "Debt is"))
     table = page.table("Each input in turn", spill, columns)
@@ -195,7 +226,8 @@ def _monte_carlo(study: Study, page: Page, units: _Units) -> None:
     rows = _STATISTICS + len(PERCENTILES)
     spill = study.spill("PF_MONTE_CARLO", "inputs,risks,reported,cases,seed,correlations", rows)
     names = [study.workings.value(f"Result {n}", spill.at(0, n)) for n in (1, 2, 3)]
-    page.heading(Formula(f'"The spread of "&IFERROR({names[0]},"the first result")'))
+    labels = [study.workings.value("Its label", units.label(name)) for name in names]
+    page.heading(Formula(f'"The spread of "&IFERROR({labels[0]},"the first result")'))
     ranked = {f"percentile_{share}": PERCENTILES.index(share / 100) for share in (10, 50, 90)}
     headlines = page.headlines(
         Figure("mean", "Mean", "any", spill.beside("mean")),
@@ -206,14 +238,16 @@ def _monte_carlo(study: Study, page: Page, units: _Units) -> None:
     )
     scale, unit = _scale("unit_result_1")
     debt = spill.debt_is()
-    page.status(spill.why, f'"The chart shows "&{names[0]}&", in "&{unit}&"."&{debt}')
+    page.status(spill.why, f'"The chart shows "&{labels[0]}&", in "&{unit}&"."&{debt}')
 
     def columns(first: Column, unit: str) -> list[Column]:
-        return [first, *(Column(n, Formula(name), unit) for n, name in enumerate(names, 1))]
+        return [first, *(Column(n, Formula(label), unit) for n, label in enumerate(labels, 1))]
 
-    page.table("Cases", spill, columns(Column(0, "Count"), "count"), (1, 2))
+    page.table("Cases", spill, columns(Column(0, "Count", words=_capital), "count"), (1, 2))
     statistics = range(3, _STATISTICS + 1)
-    summary = page.table("Statistics", spill, columns(Column(0, "Statistic"), "any"), statistics)
+    summary = page.table(
+        "Statistics", spill, columns(Column(0, "Statistic", words=_capital), "any"), statistics
+    )
     below = columns(Column(0, "Share of cases below", "level"), "any")
     spread = page.table("Percentiles", spill, below, range(_STATISTICS + 1, rows + 1))
     for n, name in enumerate(names, 1):

@@ -11,6 +11,7 @@ from pfmodel.finance.inputs import INPUTS
 from pfmodel.templates import SHARING, TEMPLATES, schema_of, template_named, written
 from pfmodel.templates.kit.order import Order
 from pfmodel.templates.kit.study import misfits
+from pfmodel.templates.project.deals import example_order
 from pfmodel.templates.starting.files import with_files
 from pfmodel.templates.starting.leftovers import differences, not_carried
 from pfmodel.templates.starting.source import Source
@@ -36,6 +37,7 @@ class Start:
     options: Mapping[str, Any] = field(default_factory=dict)
     plant: str | None = None
     no_udf: bool = False
+    example: str | None = None
 
 
 def listed_studies(text: str) -> list[str]:
@@ -47,6 +49,8 @@ def new_workbook(start: Start) -> tuple[bytes, list[str]]:
     notes: list[str] = []
     source, other = _own_and_other(start)
     order = Order(start.template, fitted=source is not None)
+    if start.example is not None:
+        order = _example(start.example, start)
     if source:
         order = replace(order, values=source.values, title=source.title, about=source.about)
         order = replace(order, carried=source.carried)
@@ -69,6 +73,13 @@ def new_workbook(start: Start) -> tuple[bytes, list[str]]:
         changed = other or start.traces or order.template != source.template
         notes += _against(source, data, None if changed else report)
     return data, list(dict.fromkeys([*notes, *_failures(report)]))
+
+
+def _example(name: str, start: Start) -> Order:
+    if start.template != PROJECT:
+        hint = f" --with {start.template}" if start.template in SHARING else ""
+        raise FileError(f"The examples are projects. Use new project --example {name[:60]}{hint}.")
+    return example_order(name)
 
 
 def _own_and_other(start: Start) -> tuple[Source | None, Source | None]:
