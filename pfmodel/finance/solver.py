@@ -2,10 +2,12 @@
 
 Tax depends on interest, interest on debt, debt on CFADS, and CFADS on tax and the price. Each pass
 round that loop shrinks the error about tenfold, and the price takes a secant step in the same pass.
+The deductions take that step with it, as they mostly follow the price.
 """
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -51,6 +53,20 @@ class Solution:
     error: Amount = 0.0
     # The plan's accounts, where the solver has had to work them out.
     accounts: Accounts | None = None
+
+
+class _Pass(NamedTuple):
+    price: Amount
+    value: Amount
+    deductions: Deductions
+
+
+def _carried_on(before: Deductions, now: Deductions, times: Amount) -> Deductions:
+    """`now`, and so many `times` its change from `before`."""
+    return Deductions(
+        (now.total - before.total) * times + now.total,
+        (now.interest - before.interest) * times + now.interest,
+    )
 
 
 def equity_times(project: Project) -> tuple[float, ...]:
@@ -196,24 +212,32 @@ class Solver:
         taxed = project.varies("tax_rate") or project.varies("state_tax_rate")
         least_slope = per_unit * (1 - (rate.max(axis=0) if taxed else rate)) / 2
 
-        slope, debt, deductions, last = per_unit, Debt(), Deductions(0 * discount), None
+        slope, debt, deductions = per_unit, Debt(), Deductions(0 * discount)
+        last: _Pass | None = None
         for _ in range(JOINT_PASSES):
             solution = self.one_pass(price, deductions, debt)
             debt, change = solution.debt, solution.debt.deductions.total - deductions.total
             value = npv(solution)
-            solution.error = larger(abs(value), _largest(change)) / size
+            solution.error = abs(value) / size
+            if not anywhere(solution.error > TOLERANCE):
+                solution.error = larger(solution.error, _largest(change) / size)
             if not anywhere(solution.error > TOLERANCE):
                 if not project.has_waterfall_rules:
                     return solution
                 break
             # Count the tax that the new deductions will save, so that NPV does not lag a pass.
             value = value + weighted(change, shield)
+            found = deductions = debt.deductions if self.lender else deductions
             if last is not None:
-                secant = (value - last[1]) / (price - last[0])
+                step = price - last.price
+                secant = (value - last.value) / step
                 usable = (secant > least_slope) & (secant < 4 * per_unit)
                 slope = choose(usable, secant, slope)
-            last, deductions = (price, value), debt.deductions if self.lender else deductions
-            price = price - value / slope
+                # The next step in price, in lengths of the last. A long one is no guide.
+                onward = -value / slope / step
+                onward = choose(usable & (abs(onward) < 2), onward, 0.0)
+                deductions = _carried_on(last.deductions, found, onward)
+            last, price = _Pass(price, value, found), price - value / slope
         return self._bracket_price(solution, discount, slope, size)
 
     def _bracket_price(

@@ -53,15 +53,15 @@ def weighted(flows: Flows, weights: Flows) -> Amount:
     return np.einsum("p...,p...->...", flows, weights)
 
 
-def accumulate(operation: np.ufunc, flows: Flows) -> Flows:
-    """The running sum, product or maximum down the periods."""
+def accumulate(operation: np.ufunc, flows: Flows, out: Flows | None = None) -> Flows:
+    """The running sum, product or maximum down the periods. `out` may be `flows` itself."""
     if flows.ndim == 1 or flows.shape[1] < 64:
-        return operation.accumulate(flows, axis=PERIODS)
+        return operation.accumulate(flows, axis=PERIODS, out=out)
     # NumPy accumulates one case at a time; a row at a time is several times faster.
-    running = np.empty(flows.shape)
-    running[0] = flows[0]
-    for period in range(1, len(running)):
-        operation(running[period - 1], flows[period], out=running[period])
+    running = np.empty(flows.shape) if out is None else out
+    running[0] = so_far = flows[0]
+    for flow, row in zip(flows[1:], running[1:], strict=True):
+        so_far = operation(so_far, flow, out=row)
     return running
 
 
@@ -72,7 +72,7 @@ def running(flows: Flows) -> Flows:
 def still_to_come(flows: Flows) -> Flows:
     """For each period, the total of all later periods."""
     later = np.zeros(flows.shape)
-    later[-2::-1] = accumulate(np.add, flows[:0:-1])
+    accumulate(np.add, flows[:0:-1], out=later[-2::-1])
     return later
 
 
@@ -99,15 +99,18 @@ def trailing(flows: Flows, periods: int) -> Flows:
 
 
 def movement(balance: Flows) -> Flows:
-    return balance - opening(balance)
+    moved = balance.copy()
+    moved[1:] -= balance[:-1]
+    return moved
 
 
 def ratio(top: Amount, bottom: Amount, otherwise: float = np.nan) -> Amount:
     """`top` ÷ `bottom` where `bottom` is above zero."""
     if isinstance(bottom, float) and bottom > 0:
         return top / bottom
-    positive = bottom > 0
-    return np.where(positive, top / np.where(positive, bottom, 1.0), otherwise)[()]
+    ratios = np.empty(np.broadcast(top, bottom).shape)
+    ratios.fill(otherwise)
+    return np.divide(top, bottom, out=ratios, where=bottom > 0)[()]
 
 
 def larger(one: Amount, other: Amount) -> Amount:

@@ -9,7 +9,16 @@ from functools import lru_cache
 import numpy as np
 
 from pfmodel.errors import SolveError
-from pfmodel.values.arrays import Amount, Flows, anywhere, everywhere, read_only, total, weighted
+from pfmodel.values.arrays import (
+    Amount,
+    Flows,
+    accumulate,
+    anywhere,
+    everywhere,
+    read_only,
+    total,
+    weighted,
+)
 
 # Dense near ordinary rates, and reaching from just over −100% to far beyond any real return.
 _GRID = 0.04 * np.sinh(np.linspace(-7.5, 7.6, 192))
@@ -58,8 +67,9 @@ def investor_irr(flows: Flows, times: tuple[float, ...], guess: Amount = None) -
     """The rate at which NPV falls through zero; of several, the one nearest `guess`, or 10%."""
     near = _USUAL_RATE if guess is None else np.log1p(guess)
     # Payments followed only by receipts have one root, which needs no search for a bracket.
-    received = np.logical_or.accumulate(flows > 0)
-    plain = received[-1] & (flows < 0).any(axis=0) & ~(received & (flows < 0)).any(axis=0)
+    received, paid = flows > 0, flows < 0
+    accumulate(np.logical_or, received, out=received)
+    plain = received[-1] & paid.any(axis=0) & ~(received & paid).any(axis=0)
     start = np.where(plain, near, np.nan)[()]
     column = np.array(times).reshape(-1, *[1] * (flows.ndim - 1))
     rate = np.expm1(_refine(flows, column, _GRID[0], _GRID[-1], start))
