@@ -24,7 +24,7 @@ from pfmodel.studies.debt_basis import DEBT_IS, check_loan_term, debt_basis, mai
 from pfmodel.values.arrays import Flows, added, ratio, total, weighted
 from pfmodel.values.findings import Findings
 from pfmodel.values.kinds import choice
-from pfmodel.values.schema import RATE, Input, Value, numbers_in
+from pfmodel.values.schema import RATE, Input, Value, Values, numbers_in
 
 WEIGHTING = choice("weighting", "Terms are blended by", "", "volume", "revenue")
 PRICING = choice("pricing", "The PPA price is", "", "held", "solved")
@@ -53,6 +53,11 @@ class Mix:
         self.by_revenue = WEIGHTING.read(weighting) == "revenue"
         self.solves_each = PRICING.read(pricing) == "solved"
         self.merchant = read_inputs(merchant_terms)
+        if "capacity_factor" not in base:
+            raise InputError(
+                "This study varies the share of energy under a PPA, so it needs a capacity_factor.",
+                "capacity_factor",
+            )
         for name in (*base, *self.merchant):
             if (planned := INPUTS.planned(name)) != name and planned in ENTRY_COST:
                 raise InputError(f"Leave {name} blank: this study sets the PPA itself.", name)
@@ -113,7 +118,7 @@ class Mix:
     def _secured(self, cover: Flows) -> Flows:
         """The share of other income that a floor or a hedge secures, over the PPA's tenor."""
 
-        def at_risk(inputs: Inputs) -> Flows:
+        def at_risk(inputs: Values) -> Flows:
             values = {name: value for name, value in inputs.items() if value is not None}
             project = Project(values | {"ppa_cover": cover}, len(cover))
             during = project.timeline.within(project.span(PPA_TENOR)) * project.timeline.length

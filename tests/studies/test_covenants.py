@@ -161,7 +161,43 @@ def test_the_frontier_is_where_the_worst_allowed_quarter_just_passes():
         assert row.breach_rate <= allowed
 
 
-def test_a_whole_life_is_the_engines_own_actual_case():
+# Operation starts on 10 May, so the first and last periods are stubs.
+STUBS = {"financial_close": "2027-08-10", "year_end_month": 6}
+
+
+def test_a_deal_with_no_energy_has_no_cover_to_test():
+    toll = {"name": "toll", "kind": "revenue", "amount": 2e7}
+    project = without(BARE, "capacity_factor") | {"lines": [toll]}
+    with pytest.raises(pfmodel.InputError, match="needs a capacity_factor"):
+        pfmodel.covenant_risk(project, NO_PPA, FLAT, DRAWS)
+
+
+def test_a_calendar_with_no_stub_changes_nothing():
+    project = BARE | {"financial_close": "2029-12-31", "periods_per_year": 4}
+    plain, on_calendar = (
+        pfmodel.covenant_risk(project | calendar, NO_PPA, JANUARIES, DRAWS, [0.5, 1])
+        for calendar in ({}, {"year_end_month": 12})
+    )
+    assert plain.lockup_rate[1] > 0
+    pd.testing.assert_frame_equal(plain, on_calendar, rtol=1e-9)
+
+
+def test_a_stub_takes_its_share_of_each_month():
+    # Operation starts halfway through February, which is 20% down or up.
+    februaries = history([x for low in (0.24, 0.36) for x in (0.3, low, *[0.3] * 10)])
+    project = BARE | {"financial_close": "2030-02-15", "year_end_month": 12, "inflation": 0}
+    settings = {"draws": 2000, "seed": 1, "test_year": 1}
+    [row] = pfmodel.covenant_risk(project, NO_PPA, februaries, settings, 1).itertuples()
+    swing = 0.2 * 0.5 / 1.5
+    assert (row.dscr_1pct, row.dscr_99pct) == approx((1.25 * (1 - swing), 1.25 * (1 + swing)))
+    whole_year = pfmodel.solve(project).ppa_price * 8760 * BARE["capacity_mw"]
+    assert row.revenue_mean == approx(whole_year * BARE["capacity_factor"], rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    "calendar", [{}, STUBS, STUBS | {"debt_tenor_years": BASE["life_years"], "max_gearing": 0.7}]
+)
+def test_a_whole_life_is_the_engines_own_actual_case(calendar):
     # A history that never changes leaves nothing to chance, and a quarter of its output is
     # curtailed.
     months = history([0.3] * 24, 40.0, negative_output_share=0.25, positive_capture_price=48.0)
@@ -173,14 +209,15 @@ def test_a_whole_life_is_the_engines_own_actual_case():
         "payable_days": 9,
     }
     project |= {"lockup_sweep": 0.3, "tax_losses": "carry_forward", "decommissioning_cost": 1e6}
+    project |= calendar
     settings = DRAWS | {"paths": 10, "curtail_negative_prices": "yes"}
     [row] = pfmodel.whole_life(project, {}, months, settings, 0.8).itertuples()
     actual = {"actual_output": 0.75, "actual_merchant_price": 72, "shortfall_funding": "reserves"}
     expected = pfmodel.solve(project | actual | {"ppa_cover": 0.8})
     assert expected.periods_locked_up > 0
-    assert (row.irr_mean, row.years_locked_up) == approx(
-        (expected.equity_irr, expected.periods_locked_up / 4)
-    )
+    assert row.irr_mean == approx(expected.equity_irr)
+    # A stub counts for its length.
+    assert row.years_locked_up == approx(expected.periods_locked_up / 4, abs=0.25 * bool(calendar))
 
 
 def test_a_seed_repeats_whatever_the_batches_and_the_order_of_rows(monkeypatch):

@@ -151,10 +151,10 @@ class History:
             price = table.positive_capture_price.to_numpy()
         self.spot = self.output * price * volumes / values
 
-    def draw(self, rng: np.random.Generator, first_month: int, years: int, paths: int) -> Flows:
+    def draw(self, rng: np.random.Generator, first_month: int, months: int, paths: int) -> Flows:
         """Months of the history, by months and paths. Each is of its own season."""
         # Path by path, so that a path is the same however many are drawn at a time.
-        chance = rng.random((paths, years * MONTHS)).T
+        chance = rng.random((paths, months)).T
         picks = np.empty(chance.shape, dtype=np.intp)
         for month in range(MONTHS):
             choices = self._choices[(first_month + month) % MONTHS]

@@ -17,6 +17,7 @@ from pfmodel.finance.results.model import Model
 from pfmodel.progress import steps
 from pfmodel.studies.cases import Inputs
 from pfmodel.studies.covenants.stress import Stress, Years
+from pfmodel.studies.covenants.years import yearly
 from pfmodel.studies.debt_basis import DEBT_IS, HELD
 from pfmodel.studies.revenue_mix import LEVELS
 from pfmodel.values.arrays import Flows, ratio
@@ -54,7 +55,7 @@ def _rate(name: str, happened: Flows) -> dict[str, Flows]:
 
 def _planned(stress: Stress, plan: Model, flows: Flows) -> Flows:
     """The plan's total in each tested year."""
-    return plan.timeline.yearly(flows)[stress.tested(plan)]
+    return yearly(plan.timeline, flows)[stress.tested(plan)]
 
 
 def _percentiles(name: str, values: Flows) -> dict[str, Flows]:
@@ -192,7 +193,7 @@ def whole_life(
             batches.append(
                 (
                     rates.reshape(flows.shape[1:]),
-                    settled.locked_up.sum(axis=0) / timeline.periods_per_year,
+                    (settled.locked_up * timeline.length[:, None]).sum(axis=0),
                     stress.defaulted(plan, settled).any(axis=0),
                 )
             )

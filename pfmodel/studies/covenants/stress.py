@@ -21,12 +21,13 @@ from pfmodel.finance.results.checks import checked_model, checked_project
 from pfmodel.finance.results.model import Model
 from pfmodel.finance.solve import read_inputs
 from pfmodel.studies.cases import Inputs
-from pfmodel.studies.covenants.history import MONTHS, History
+from pfmodel.studies.covenants.history import History
 from pfmodel.studies.covenants.settings import SETTINGS
+from pfmodel.studies.covenants.years import in_each_year, months_covered, rows_of, yearly
 from pfmodel.studies.revenue_mix import Mix, cover_levels
 from pfmodel.values.arrays import Flags, Flows, added, movement, ratio, trailing
 from pfmodel.values.findings import Findings
-from pfmodel.values.schema import varies
+from pfmodel.values.schema import Given, varies
 
 QUARTERS = 4.0
 DEFAULT_RATIO = 1.5
@@ -73,11 +74,6 @@ class Stress:
         mix = Mix(inputs, merchant_terms, self.settings["weighting"])
         for name in sorted(filter(is_actual, mix.base)):
             raise InputError(f"Leave {name} blank: the stress test draws the actual case.", name)
-        if "year_end_month" in mix.base:
-            raise InputError(
-                "Leave year_end_month blank: the stress test draws whole operating years.",
-                "year_end_month",
-            )
         for name in ("lockup_dscr",) if "loans" in mix.base else (TENOR, "lockup_dscr"):
             if name not in mix.base:
                 raise InputError(f"{name} is needed for a stress test.", name)
@@ -113,7 +109,7 @@ class Stress:
         if not varies(price):
             return price
 
-        def earned(price: object) -> Flows:
+        def earned(price: Given) -> Flows:
             values = self.values | {"merchant_price": price, "ppa_cover": 0 * self.cover}
             case = Operations(Project(values, len(self.cover)))
             spot = added(
@@ -121,7 +117,7 @@ class Stress:
                 for line, flows in case.lines(0.0).items()
                 if (line.heading, line.name) == (MERCHANT, "merchant_price")
             )
-            return case.timeline.yearly(spot + case.timeline.zero)[years].sum(axis=0)
+            return yearly(case.timeline, spot + case.timeline.zero)[years].sum(axis=0)
 
         return ratio(earned(price), earned(1.0))
 
@@ -161,8 +157,8 @@ class Stress:
         if not seniors:
             raise InputError("A stress test needs a senior loan: the covenants are on those alone.")
         drawn = math.ceil(min(loan.first_year for loan in seniors))
-        last = max(seniors, key=lambda loan: loan.first_year + loan.tenor_years)
-        tenor, name = last.first_year + last.tenor_years, last.input("tenor_years")
+        last = max(seniors, key=lambda loan: loan.first_year + loan.tenor)
+        tenor, name = last.first_year + last.tenor, last.input("tenor_years")
         window = timeline.periods_in(plan.project.covenant_test_months)
         year = self.settings["test_year"]
         first = int(year or 1 + drawn + math.ceil((window - 1) / timeline.periods_per_year))
@@ -189,17 +185,18 @@ class Stress:
         more_released = -movement(more_funded + timeline.zero) * timeline.operating
         dated = plan.project.financial_close is not None
         first_month = int(timeline.first_month) if dated else self.history.first_month
-        rows = timeline.start + 1 + years * timeline.periods_per_year
+        rows = rows_of(timeline, slice(years)).stop
+        covered = months_covered(timeline, rows)
         size = max(BATCH_CELLS // (rows * len(self.cover)), 1)
         rng = np.random.default_rng(int(self.settings["seed"]))
 
         def by_period(by_month: Flows) -> Flows:
-            shape = (-1, MONTHS // timeline.periods_per_year, by_month.shape[1], 1)
+            means = covered @ by_month / covered.sum(axis=1, keepdims=True)
             before = [(timeline.start + 1, 0), (0, 0), (0, 0)]
-            return np.pad(by_month.reshape(shape).mean(axis=1), before, constant_values=1)
+            return np.pad(means[:, :, None], before, constant_values=1)
 
         for done in range(0, paths, size):
-            picks = self.history.draw(rng, first_month, years, min(size, paths - done))
+            picks = self.history.draw(rng, first_month, covered.shape[1], min(size, paths - done))
             energy = by_period(self.history.output[picks] * output)
             spot = by_period(self.history.spot[picks] * (output * price))
             flat = self.history.reference
@@ -215,41 +212,33 @@ class Stress:
 
     def years(self, plan: Model, output: float = 1, price: float = 1) -> Years:
         """The tested years, with lasting multiples of `output` and of the merchant `price`."""
-        tested, window = (
-            self.tested(plan),
-            plan.timeline.periods_in(plan.project.covenant_test_months),
-        )
+        timeline, tested = plan.timeline, self.tested(plan)
+        window = timeline.periods_in(plan.project.covenant_test_months)
         paths = max(math.ceil(self.settings["draws"] / (tested.stop - tested.start)), 2)
         batches = []
         for revenue, settled in self.settle(plan, tested.stop, paths, output, price):
             cover = ratio(trailing(settled.cfads, window), trailing(settled.senior.service, window))
-            cover = by_year(plan, np.where(settled.senior.service > 0, cover, np.nan))[tested]
             batches.append(
                 (
-                    by_year(plan, revenue)[tested].sum(axis=1),
-                    cover.reshape(-1, *cover.shape[2:]),
-                    by_year(plan, settled.locked_up)[tested].any(axis=1),
+                    yearly(timeline, revenue)[tested],
+                    np.where(settled.senior.service > 0, cover, np.nan)[rows_of(timeline, tested)],
+                    in_each_year(timeline, settled.locked_up > 0)[tested],
                     self.defaulted(plan, settled)[tested],
-                    by_year(plan, settled.to_equity)[tested].sum(axis=1),
+                    yearly(timeline, settled.to_equity)[tested],
                 )
             )
         return Years(*(np.concatenate(parts, axis=1) for parts in zip(*batches, strict=True)))
 
     def defaulted(self, plan: Model, settled: Settlement) -> Flows:
         """Whether each year of each path has a material default."""
-        service = by_year(plan, settled.senior.service).sum(axis=1)
+        timeline = plan.timeline
+        service = yearly(timeline, settled.senior.service)
         if self.settings["material_default"] == "ratio":
-            failed = service > DEFAULT_RATIO * by_year(plan, settled.cfads).sum(axis=1)
+            failed = service > DEFAULT_RATIO * yearly(timeline, settled.cfads)
         else:
-            failed = by_year(plan, settled.unpaid > ROUNDING * plan.capex).any(axis=1)
+            failed = in_each_year(timeline, settled.unpaid > ROUNDING * plan.capex)
         if (covenant := plan.project.default_dscr) is not None:
-            window = plan.timeline.periods_in(plan.project.covenant_test_months)
+            window = timeline.periods_in(plan.project.covenant_test_months)
             cfads, due = trailing(settled.cfads, window), trailing(settled.senior.service, window)
-            failed |= by_year(plan, fails_covenant(cfads, due, covenant)).any(axis=1)
+            failed |= in_each_year(timeline, fails_covenant(cfads, due, covenant))
         return failed & (service > 0)
-
-
-def by_year(plan: Model, flows: Flows) -> Flows:
-    """The operating rows, as years by their periods."""
-    timeline = plan.timeline
-    return flows[timeline.start + 1 :].reshape(-1, timeline.periods_per_year, *flows.shape[1:])

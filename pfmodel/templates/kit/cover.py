@@ -26,6 +26,8 @@ def _terms(deal: Mapping[str, Value]) -> dict[str, float | None]:
     for name, step in _STEPS.items():
         if isinstance(value := deal.get(name), float):
             terms[name] = round(value + step, 8)
+    if "merchant_dscr" in deal:  # The deal's own DSCR already follows the cover.
+        terms["target_dscr"] = None
     return terms
 
 
