@@ -43,7 +43,7 @@ def finish(
     if as_json:
         click.echo(_as_json(report, outputs, written))
     else:
-        for line in _for_a_person(outputs) if on_a_terminal() else headlines(outputs):
+        for line in _for_a_person(report, outputs) if on_a_terminal() else headlines(outputs):
             click.echo(line)
     for line in [*_in_brief(report.lines()), *report.notes(), *report.advice()]:
         click.echo(line, err=True)
@@ -55,18 +55,20 @@ def finish(
         click.echo("\n".join(["", "Next, try:", *(f"  {each}" for each in to_try)]))
 
 
-def _for_a_person(outputs: Mapping[str, "Cell"]) -> Iterator[str]:
+def _for_a_person(report: "Report", outputs: Mapping[str, "Cell"]) -> Iterator[str]:
     from pfmodel.workbook.summary import summarise
 
-    summary, width = summarise(outputs), min(shutil.get_terminal_size().columns - 1, _WIDEST)
+    if not outputs:
+        return
+    summary = summarise(outputs, report.cells)
+    width = min(shutil.get_terminal_size().columns - 1, _WIDEST)
     if summary.figures:
         yield aligned([list(row) for row in summary.figures])
     for sentence in summary.remarks:
         yield "\n" + textwrap.fill(sentence, width)
     for warning in summary.warnings:
         yield "\n" + click.style(textwrap.fill(f"Warning: {warning}", width), "yellow", bold=True)
-    if outputs:
-        yield ""
+    yield ""
 
 
 def _as_json(report: "Report", outputs: Mapping[str, "Cell"], written: Path | None) -> str:
@@ -81,7 +83,7 @@ def _as_json(report: "Report", outputs: Mapping[str, "Cell"], written: Path | No
     answer = {
         "ok": report.ok,
         "results": {name: plain(value) for name, value in outputs.items()},
-        "warnings": summarise(outputs).warnings,
+        "warnings": summarise(outputs, {}).warnings,
         "failures": report.lines(),
         "notes": report.notes(),
         "written": written and str(written),

@@ -66,7 +66,7 @@ def _debt(results: Mapping[str, Any]) -> Iterator[str]:
     if abs(tested - dscr) >= 0.005:
         yield f"As tested for sizing, the minimum DSCR is {tested:.2f}x."
     if results["balloon"] >= 0.5:
-        yield f"A balloon of {results['balloon']:,.0f} falls due at once."
+        yield f"A balloon of {results['balloon']:,.0f} falls due at once, to repay or refinance."
 
 
 def _layers(results: Mapping[str, Any]) -> Iterator[str]:

@@ -79,7 +79,7 @@ def write(order: Order) -> bytes:
         Column("gearing", "Gearing", RATE),
         Column("min_dscr", "Minimum DSCR", TIMES),
         Column("wacc", "WACC, post-tax", RATE),
-        Column("binding_constraint", "Debt is limited by", words=limit_label),
+        Column("binding_constraint", "Debt is set by", words=limit_label),
     ]
     caps = page.table("Cap price and financing", spill, columns)
     parts = {label: table[name] for name, label in PRICE_PARTS.items()}

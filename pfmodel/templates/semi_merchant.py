@@ -85,12 +85,12 @@ def _chosen(study: Study, page: Page) -> None:
     def figure(name: str, label: str, unit: str, column: str = "") -> Figure:
         return Figure(name, label, unit, spill.at(1, column or name))
 
-    page.heading("The chosen cover")
     page.headlines(
         figure("cover", "PPA cover", RATE, "ppa_cover"),
         figure("gearing", "Gearing", RATE),
         figure("equity_irr", "Equity IRR", RATE),
         figure("hurdle", "Blended hurdle", RATE, "target_irr"),
+        title="The chosen cover",
     )
     verdict = (
         f'"At this cover, gearing "&IF(out_gearing>=min_gearing-{_SLACK},"meets","MISSES")&'

@@ -6,6 +6,7 @@ from pfmodel.finance.outputs import COUNT, MONEY, RATE, RESULTS, TIMES
 from pfmodel.functions.cells import Cell, CellError
 
 _FORMATS = {RATE: "{:z.2%}", TIMES: "{:.2f}x", MONEY: "{:z,.0f}", COUNT: "{:.0f}"}
+_FORMATS |= dict.fromkeys(("count", "MW", "MWh"), "{:z,.0f}")
 _ALWAYS = ("ppa_price", "debt", "gearing", "min_dscr", "equity_irr")
 # fmt: off
 _GROUPED = (
@@ -41,4 +42,10 @@ def shown(name: str, value: Cell) -> str:
         return "" if value is None else str(value)
     if name not in _ORDER:
         return f"{value:,.0f}" if abs(value) >= 1e6 else f"{value:,.6g}"
-    return _FORMATS.get(RESULTS[name.removeprefix("out_")].unit, "{:,.2f}").format(value)
+    return in_unit(value, RESULTS[name.removeprefix("out_")].unit)
+
+
+def in_unit(value: float, unit: str) -> str:
+    if unit == "millions":
+        return f"{value / 1e6:z,.1f}"
+    return _FORMATS.get(unit, "{:,.2f}").format(value)

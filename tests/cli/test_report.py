@@ -11,6 +11,7 @@ from pfmodel.finance.outputs import RESULTS
 from pfmodel.templates.kit.typical import TYPICAL
 from pfmodel.workbook.summary import summarise
 from tests.conftest import ROOT
+from tests.templates.shipped import stored, template
 from tests.workbook import books
 
 # Merchant revenue with no DSCR of its own is warned of.
@@ -23,7 +24,7 @@ def file(tmp_path):
     cells |= {f"B{n}": value for n, value in enumerate(DEAL.values(), 1)}
     inputs, names = f"A1:B{len(DEAL)}", {"out_explanation": "=S!$E$1"}
     cells["E1"] = f"=PF_EXPLAIN({inputs})"
-    for n, name in enumerate([*list(RESULTS)[:12], "llcr", "binding_constraint"], 1):
+    for n, name in enumerate([*list(RESULTS)[:12], "ffo_to_debt", "binding_constraint"], 1):
         cells[f"D{n}"], names[f"out_{name}"] = f'=PF_RESULT({inputs},"{name}")', f"=S!$D${n}"
     (tmp_path / "deal.xlsx").write_bytes(books.build(cells, names=names))
     return str(tmp_path / "deal.xlsx")
@@ -37,7 +38,7 @@ def test_a_terminal_gets_labels_warnings_and_what_to_try(file, monkeypatch):
     monkeypatch.setattr(report, "on_a_terminal", lambda: True)
     text = " ".join(printed("recalc", file).stdout.split())
     assert f"PPA price, per MWh {pfmodel.solve(DEAL).ppa_price:.2f}" in text
-    assert "Debt is limited by Target DSCR" in text
+    assert "Debt is set by Target DSCR" in text
     assert "Warning: Merchant revenue is sized at the contracted DSCR" in text
     assert "Next, try: pfmodel" in text
     assert "out_" not in text.replace(file, "")
@@ -68,8 +69,18 @@ def test_json_has_no_number_for_a_failure(file):
 
 def test_a_study_on_synthetic_data_is_a_warning():
     said = "SYNTHETIC HISTORY: made-up months, not market data. Put your own on the History sheet."
-    summary = summarise({"out_lockup_rate": 0.125, "out_history": said, "out_status": "ok"})
+    summary = summarise({"out_lockup_rate": 0.125, "out_history": said, "out_status": "ok"}, {})
     assert (summary.figures, summary.warnings) == ([("Lockup rate", "12.50%")], [said])
+
+
+def test_a_study_is_shown_by_the_headlines_on_its_sheets():
+    cells, names = stored(template("sensitivity").read_bytes())
+    outputs = {name: value for name, value in names.items() if name.startswith("out_")}
+    figures = summarise(outputs, cells).figures
+    at = figures.index(("The spread of Equity IRR", ""))
+    assert figures[at + 1] == ("  Mean", f"{names['out_mean']:.2%}")
+    assert ("  Widest swing", "Capital cost") in figures
+    assert ("  Minimum DSCR, its target", "1.00x") in figures
 
 
 def test_a_plain_template_is_the_one_that_ships(tmp_path):

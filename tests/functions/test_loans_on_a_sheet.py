@@ -109,7 +109,7 @@ def test_explain_speaks_of_every_kind_of_loan():
     assert "Debt of 730 funds construction: gearing is 73.0%." in said
     assert "Senior loans come to 630, the main one is set by bank.dscr" in said
     assert "Junior loans come to 100, and the minimum combined DSCR is 1.50x." in said
-    assert "A balloon of 100 falls due at once." in said
+    assert "A balloon of 100 falls due at once, to repay or refinance." in said
     headings = ["name", "amount", "tenor_years", "drawn_after_years", "interest_rate"]
     later = value("PF_EXPLAIN", PLANT, *loans(headings, ["Later", 330, 1, 1, 0.1]))
     assert "Debt of 330 is drawn in operation" in later

@@ -56,7 +56,7 @@ def test_libreoffice_gets_the_same_figures_from_plain_formulas(libreoffice, tmp_
 def test_each_has_what_it_is_named_for():
     wind, solar, battery = (solve(DEALS[name].values) for name in EXAMPLE_DEALS)
     # Six quarters, from July 2029 to December 2030.
-    assert sum(line(wind, "certificate_revenue") > 0) == 6
+    assert sum(each > 0 for each in line(wind, "certificate_revenue")) == 6
     assert wind.balloon > 0.8 * wind.debt
     assert sum(line(solar, "credits")) == pytest.approx(0.3 * 0.9 * 150_000 * 1450)
     years = battery.cash_flow.groupby("year").sum(numeric_only=True)
@@ -95,3 +95,16 @@ def test_an_example_takes_studies_and_its_currency_is_carried():
     cells, names = stored(Path("entry-cost.xlsx").read_bytes())
     assert names["currency"] == "USD"
     assert "Entry cost, USD per MWh" in cells.values()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("name", "studies"),
+    [
+        ("australia-wind", "sensitivity,covenant-risk,semi-merchant,shocks"),
+        ("us-solar", "covenant-risk,shocks"),
+        ("tolled-battery", "sensitivity,shocks,support"),
+    ],
+)
+def test_the_studies_take_an_example_as_it_is(name, studies):
+    assert "failures" not in new("project", "--example", name, "--with", studies)

@@ -109,15 +109,15 @@ def test_sensitivities():
     actual = pfmodel.solve(project | {"actual_merchant_price": names["out_break_even"]})
     assert actual.min_dscr == approx(1)
     ends = [pfmodel.solve(project | {"interest_rate": rate}).equity_irr for rate in (0.05, 0.07)]
-    assert rows(report, "Tornado", "interest_rate")[0][2:4] == approx(ends)
+    assert rows(report, "Tornado", "Interest rate")[0][2:4] == approx(ends)
     risks = {name: rest for name, *rest in sensitivity.TYPICAL_START.risks}
     cases = pfmodel.monte_carlo(project, risks, 200, 7, sensitivity.TYPICAL_START.correlations)
-    assert rows(report, "Monte Carlo", "mean") == [
+    assert rows(report, "Monte Carlo", "Mean")[1:] == [
         approx([cases.min_dscr.mean(), cases.npv.mean(), ""])
     ]
     assert names["out_percentile_10"] == approx(cases.min_dscr.quantile(0.1))
     assert rows(report, "Tornado", "actual.capacity_factor")[0][-1] == "held"
-    assert rows(report, "Tornado", "interest_rate")[0][-1] == "sized again"
+    assert rows(report, "Tornado", "Interest rate")[0][-1] == "sized again"
     assert any(str(each).endswith("Debt is: held.") for each in report.cells.values())
     assert (names["unit_tornado"], names["unit_result_1"]) == ("%", "x")
 

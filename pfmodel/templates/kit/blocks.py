@@ -28,7 +28,8 @@ class Figure:
 
     def put(self, sheet: Sheet, row: int, column: int, style: str, across: int = 1) -> None:
         name = f"out_{self.name}" if self.name else None
-        number = styles.number_format(self.unit)
+        # A unit that the user chooses is a formula, and has a conditional format.
+        number = styles.number_format("any" if isinstance(self.unit, Formula) else self.unit)
         sheet.put(row, column, Formula(self.formula), style, number, across=across, name=name)
 
     def kept(self, workings: Workings) -> str:

@@ -3,19 +3,26 @@
 from collections.abc import Callable, Mapping, Sequence
 
 from pfmodel.errors import InputError
+from pfmodel.finance.outputs import MONEY, RATE, TIMES
 from pfmodel.templates.kit import styles
 from pfmodel.templates.kit.book import FIRST_ROW, Sheet
 from pfmodel.templates.kit.carried import Typed
 from pfmodel.templates.kit.earlier import Earlier, in_order
 from pfmodel.templates.kit.guide import height_for
 from pfmodel.templates.kit.inputs import note_for, validation
-from pfmodel.values.schema import Input, Value
+from pfmodel.values.schema import DATE, Input, Value
 
 __all__ = ["Form", "Typed"]
 
 COLUMNS = 9
 _FIRST, _OTHER = 30, 13
 _WIDTHS = (_FIRST, 20, *(_OTHER,) * (COLUMNS - 2))
+
+
+def _labelled(each: Input) -> str:
+    """With its unit, unless the cell's format shows that."""
+    plain = each.unit in ("", RATE, TIMES, MONEY, DATE) or each.unit in each.label
+    return each.label if plain else f"{each.label}, {each.unit}"
 
 
 class Form:
@@ -46,7 +53,7 @@ class Form:
 
     def setting(self, each: Input, value: Typed, source: str = "") -> None:
         """One labelled cell. With a `source`, it is text to choose from that range."""
-        self.sheet.put(self.row, 0, each.label, "ruled")
+        self.sheet.put(self.row, 0, _labelled(each), "ruled")
         self._value(each, each.name, self._earlier.value(each.name, value), source)
 
     def block(
@@ -66,7 +73,7 @@ class Form:
         self.sheet.define(name, self.sheet.area(self.row, 0, height, 2))
         for each, value in values:
             # The call reads the name, and the format shows the label in its place.
-            self.sheet.put(self.row, 0, each.name, "ruled", f';;;"{each.label}"')
+            self.sheet.put(self.row, 0, each.name, "ruled", f';;;"{_labelled(each)}"')
             self._value(each, prefix + each.name, value)
         for label, value, *_ in (*others, *[(None, None)] * spare):
             self.sheet.put(self.row, 0, label, "input left")

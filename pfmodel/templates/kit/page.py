@@ -11,6 +11,8 @@ from pfmodel.templates.kit.blocks import Figure, write_figures, write_headlines
 from pfmodel.templates.kit.book import FIRST_ROW, Formula, Sheet, cell
 from pfmodel.templates.kit.currency import as_if_typed, with_currency
 from pfmodel.templates.kit.spill import Spill
+from pfmodel.templates.kit.workings import Workings
+from pfmodel.workbook.summary import HEADLINE
 
 COLUMNS, HEADLINE_ROWS = 12, 2
 # A table's first column takes this many of the sheet's.
@@ -63,8 +65,8 @@ def _heading_height(column: Column, span: int) -> float:
 class Page:
     """Fills a sheet from the top down."""
 
-    def __init__(self, sheet: Sheet) -> None:
-        self.sheet, self.row = sheet, FIRST_ROW
+    def __init__(self, sheet: Sheet, workings: Workings) -> None:
+        self.sheet, self.row, self._workings = sheet, FIRST_ROW, workings
         sheet.start(sheet.book.title, ())
         sheet.raw.set_column_pixels(0, COLUMNS - 1, _COLUMN_PIXELS)
 
@@ -73,10 +75,18 @@ class Page:
         self.sheet.band(self.row, 0, COLUMNS, with_currency(self.sheet.book, text))
         self.row += 1
 
-    def headlines(self, *figures: Figure) -> list[tuple[int, int, int, int]]:
-        """Large figures across the page. Gives the bounds of each."""
-        across = COLUMNS // len(figures)
-        self.row = write_headlines(self.sheet, self.row, figures, across)
+    def headlines(self, *figures: Figure, title: str = "") -> list[tuple[int, int, int, int]]:
+        """Large figures across the page, which a terminal shows too. Gives the bounds of each."""
+        sheet, across = self.sheet, COLUMNS // len(figures)
+        group = f'"{sheet.name}"'
+        if title:
+            self.heading(title)
+            group = sheet.area(self.row - 1, 0)
+        self.row = write_headlines(sheet, self.row, figures, across)
+        for n, each in enumerate(figures):
+            label, value = (sheet.area(self.row - up, n * across) for up in (2, 1))
+            unit = each.unit if isinstance(each.unit, Formula) else f'"{each.unit or "any"}"'
+            self._workings.row(HEADLINE, [group, label, value, unit])
         return [(self.row - 1, n * across) * 2 for n in range(len(figures))]
 
     @contextmanager

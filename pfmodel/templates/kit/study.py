@@ -62,7 +62,7 @@ class Study:
             for name in typed
             if name == "Settings"
         ]
-        self.pages = [Page(self._sheets[name]) for name in pages]
+        self.pages = [Page(self._sheets[name], self.workings) for name in pages]
         self.faults: list[str] = []
         if host:
             self._join(host, TEMPLATES[self._name].needs)

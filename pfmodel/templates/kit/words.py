@@ -6,27 +6,8 @@ from functools import reduce
 from pfmodel.templates.kit import styles
 from pfmodel.templates.kit.book import Formula, Sheet, cell
 from pfmodel.templates.kit.workings import Workings
+from pfmodel.workbook.debt_limits import LIMIT_LABELS, LIMITS
 
-# What can set the debt, as it reads within a sentence.
-LIMITS = {
-    "target_dscr": "target DSCR",
-    "merchant_dscr": "merchant DSCR",
-    "p90_dscr": "P90 DSCR",
-    "p99_dscr": "P99 DSCR",
-    "target_llcr": "target LLCR",
-    "min_ffo_to_interest": "least FFO to interest",
-    "min_ffo_to_debt": "least FFO to debt",
-    "max_debt_to_ebitda": "most debt to EBITDA",
-    "max_gearing": "maximum gearing",
-    "debt_amount": "debt amount",
-}
-# As it reads alone.
-LIMIT_LABELS = {
-    **{name: words[0].upper() + words[1:] for name, words in LIMITS.items()},
-    "target_dscr and merchant_dscr": "Target and merchant DSCR",
-    "gearing": "Fixed gearing",
-    "none": "None",
-}
 # A warning keeps any other name, since its reader has to find that input.
 _IN_WARNINGS = {f" {name}": f" the {words}" for name, words in LIMITS.items()}
 _IN_SENTENCES = {

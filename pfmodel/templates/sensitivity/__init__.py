@@ -68,6 +68,11 @@ def _label(each: Input) -> str:
     return f"{each.label}, loan {loan[1]}" if loan else each.label
 
 
+def _unit(name: str) -> Formula:
+    """The name of the cell with the unit of something that the user chooses."""
+    return Formula(f"unit_{name}")
+
+
 class _Units:
     """The user chooses the results, so their labels are looked up and their formats conditional."""
 
@@ -89,12 +94,12 @@ class _Units:
     def show(self, page: Page, name: str, chosen: str, *areas: tuple[int, int, int, int]) -> str:
         """Format `areas` as the input or result that `chosen` names. Gives its unit's name."""
         unit = f'IFERROR(INDEX({self._units},MATCH({key_of(chosen)},{self._keys},0)),"none")'
-        page.sheet.define(f"unit_{name}", self._workings.value(f"Unit: {name}", unit))
+        page.sheet.define(_unit(name), self._workings.value(f"Unit: {name}", unit))
         for area in areas:
             for each in (RATE, TIMES, MONEY):
                 look = {"num_format": styles.number_format(each)}
-                page.sheet.highlight(area, f'unit_{name}="{each}"', look)
-        return f"unit_{name}"
+                page.sheet.highlight(area, f'{_unit(name)}="{each}"', look)
+        return _unit(name)
 
 
 def _capital(text: str) -> str:
@@ -165,14 +170,16 @@ def _break_even(study: Study, page: Page, units: _Units) -> None:
     arguments = ",".join(f"break_even_{n}" for n in ("input", "result", "target", "low", "high"))
     asked = 'break_even_input<>""'
     spill = study.spill("PF_BREAK_EVEN", f"inputs,{arguments}", 1, asked)
-    page.heading("Break-even")
     varied, result = (
         study.workings.value(f"Label: {n}", units.label(f"break_even_{n}"))
         for n in ("input", "result")
     )
     value, target = page.headlines(
-        Figure("break_even", Formula(f'{varied}&", at break-even"'), "any", spill.first),
-        Figure("", Formula(f'{result}&", its target"'), "any", "break_even_target"),
+        Figure(
+            "break_even", Formula(f'{varied}&", at break-even"'), _unit("break_even"), spill.first
+        ),
+        Figure("", Formula(f'{result}&", its target"'), _unit("target"), "break_even_target"),
+        title="Break-even",
     )
     units.show(page, "break_even", "break_even_input", value)
     units.show(page, "target", "break_even_result", target)
@@ -183,19 +190,20 @@ def _break_even(study: Study, page: Page, units: _Units) -> None:
 
 
 def _tornado(study: Study, page: Page, units: _Units, rows: int) -> None:
-    unknown = 'IF(AND(ppa_price="",target_irr<>""),"ppa_price","equity_irr")'
+    solved = 'AND(ppa_price="",target_irr<>"",capacity_factor<>"")'
+    unknown = f'IF({solved},"ppa_price","equity_irr")'
     result = study.workings.value("Tornado of", f'IF(tornado_result="",{unknown},tornado_result)')
     spill = study.spill("PF_TORNADO", f"inputs,ranges,{result}", rows)
     label = study.workings.value("Its label", units.label(result))
-    page.heading(Formula(f'"Tornado: "&{label}'))
     base, _, swing = page.headlines(
-        Figure("tornado_base", "Base case", "any", spill.at(1, "result_base")),
+        Figure("tornado_base", "Base case", _unit("tornado"), spill.at(1, "result_base")),
         Figure("widest_input", "Widest swing", "", spill.at(1, "input")).worded(
             study.workings, units.label
         ),
-        Figure("widest_swing", "Its size", "any", spill.at(1, "swing")),
+        Figure("widest_swing", "Its size", _unit("tornado"), spill.at(1, "swing")),
+        title=Formula(f'"Tornado: "&{label}'),
     )
-    _, unit = _scale("unit_tornado")
+    _, unit = _scale(_unit("tornado"))
     page.status(spill.why, f'"The chart shows the change in "&{label}&", in "&{unit}&"."')
     outcomes = {"result_low": "Result at low", "result_high": "Result at high", "swing": "Swing"}
     columns = [
@@ -227,16 +235,17 @@ def _monte_carlo(study: Study, page: Page, units: _Units) -> None:
     spill = study.spill("PF_MONTE_CARLO", "inputs,risks,reported,cases,seed,correlations", rows)
     names = [study.workings.value(f"Result {n}", spill.at(0, n)) for n in (1, 2, 3)]
     labels = [study.workings.value("Its label", units.label(name)) for name in names]
-    page.heading(Formula(f'"The spread of "&IFERROR({labels[0]},"the first result")'))
+    first = _unit("result_1")
     ranked = {f"percentile_{share}": PERCENTILES.index(share / 100) for share in (10, 50, 90)}
     headlines = page.headlines(
-        Figure("mean", "Mean", "any", spill.beside("mean")),
+        Figure("mean", "Mean", first, spill.beside("mean")),
         *(
-            Figure(name, f"{name[-2:]}th percentile", "any", spill.at(_STATISTICS + 1 + index, 1))
+            Figure(name, f"{name[-2:]}th percentile", first, spill.at(_STATISTICS + 1 + index, 1))
             for name, index in ranked.items()
         ),
+        title=Formula(f'"The spread of "&IFERROR({labels[0]},"the first result")'),
     )
-    scale, unit = _scale("unit_result_1")
+    scale, unit = _scale(first)
     debt = spill.debt_is()
     page.status(spill.why, f'"The chart shows "&{labels[0]}&", in "&{unit}&"."&{debt}')
 
