@@ -6,7 +6,6 @@ from contextlib import closing
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import compress
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,20 +17,24 @@ from pfmodel.finance.inputs import INPUTS
 from pfmodel.finance.inputs.project import Project
 from pfmodel.finance.outputs import RESULTS, TEXT
 from pfmodel.finance.results.checks import checked_model, checked_project
+from pfmodel.finance.results.model import Model
 from pfmodel.finance.results.warnings import add_warnings
-from pfmodel.finance.unused import Columns, unused_warnings
+from pfmodel.finance.unused import Column, Columns, unused_warnings
 from pfmodel.finance.workers import in_order
 from pfmodel.values.arrays import Flags
 from pfmodel.values.findings import Findings
-from pfmodel.values.schema import Input, Value
+from pfmodel.values.rows import Declared
+from pfmodel.values.schema import Given, Input, Value, Values
 
 # Periods times cases in one batch: small enough for its arrays to stay in the processor's cache.
 BATCH_CELLS = 40_000
 MIN_BATCH = 128
 
 Cases = NDArray[np.intp]
+# An override as it was typed: a value for each case.
+Typed = Sequence[object] | Column
 # Makes what has the results as its attributes.
-Build = Callable[[Project, Findings], Any]
+Build = Callable[[Project, Findings], Model | Glance]
 
 _WORDS = {name for name, output in RESULTS.items() if output.unit == TEXT}
 # The PLCR runs a loan's terms on past its end, which does not put them in use.
@@ -42,7 +45,7 @@ _PROBED = [name for name in RESULTS if name not in _WORDS and name != "plcr"]
 class Answers:
     """Results by name, one for each case. A failed case has NaN or None, and an error."""
 
-    results: dict[str, NDArray[Any]]
+    results: dict[str, Column]
     errors: dict[int, PfmodelError] = field(default_factory=dict)
     warnings: dict[int, list[str]] = field(default_factory=dict)
 
@@ -66,7 +69,7 @@ class _Column:
     kind: Cases
     others: list[Value]
 
-    def values(self, cases: Cases) -> NDArray[Any]:
+    def values(self, cases: Cases) -> Column:
         kind = self.kind[cases]
         if not kind.any():
             return self.numbers[cases]
@@ -75,8 +78,8 @@ class _Column:
 
 
 def solve_cases(
-    base: Mapping[str, Value],
-    overrides: Mapping[str, Sequence[object] | NDArray[Any]],
+    base: Values,
+    overrides: Mapping[str, Typed],
     names: Sequence[str] = tuple(RESULTS),
     *,
     with_warnings: bool = False,
@@ -108,7 +111,7 @@ def solve_cases(
 
 
 def probe(
-    base: Mapping[str, Value], columns: Columns, rough: bool, executor: Executor | None = None
+    base: Values, columns: Columns, rough: bool, executor: Executor | None = None
 ) -> tuple[NDArray[np.float64], Flags]:
     """A row of results for each case, NaN if it has none, and whether its inputs are refused."""
     names, build = (FIGURES, Glance) if rough else (_PROBED, checked_model)
@@ -122,7 +125,7 @@ def probe(
 
 
 def _warn_of_unused(
-    base: Mapping[str, Value],
+    base: Values,
     columns: Mapping[str, _Column],
     count: int,
     answers: Answers,
@@ -144,12 +147,11 @@ def _warn_of_unused(
         answers.warnings.setdefault(case, []).append(warning)
 
 
-def _read_column(declared: Input, typed: Any, errors: dict[int, PfmodelError]) -> _Column:
+def _read_column(declared: Input, typed: Typed, errors: dict[int, PfmodelError]) -> _Column:
     count = len(typed)
     column = _Column(np.zeros(count), np.zeros(count, dtype=np.intp), [None])
     unread: Sequence[int] = range(count)
-    numeric = isinstance(typed, np.ndarray) and typed.ndim == 1 and typed.dtype.kind in "fiu"
-    if numeric and not declared.structural:
+    if isinstance(typed, np.ndarray) and _is_numeric(typed) and not declared.structural:
         column.numbers = typed.astype(float)
         with np.errstate(invalid="ignore"):
             unread = np.flatnonzero(~declared.allows(column.numbers)).tolist()
@@ -168,8 +170,12 @@ def _read_column(declared: Input, typed: Any, errors: dict[int, PfmodelError]) -
     return column
 
 
+def _is_numeric(typed: Column) -> bool:
+    return typed.ndim == 1 and typed.dtype.kind in "fiu"
+
+
 def _batches(
-    base: Mapping[str, Value],
+    base: Values,
     columns: Mapping[str, _Column],
     count: int,
     failed: Mapping[int, object],
@@ -194,24 +200,22 @@ def _alike(
     yield from np.split(cases[order], np.flatnonzero(np.diff(kinds[:, order]).any(axis=0)) + 1)
 
 
-def _values(
-    base: Mapping[str, Value], columns: Mapping[str, _Column], cases: Cases
-) -> dict[str, Any]:
-    values: dict[str, Any] = dict(base)
+def _values(base: Values, columns: Mapping[str, _Column], cases: Cases) -> dict[str, Given]:
+    values: dict[str, Given] = dict(base)
     for name, column in columns.items():
         kind = column.kind[cases[0]]
         values[name] = column.others[kind] if kind else column.numbers[cases]
     return {name: value for name, value in values.items() if value is not None}
 
 
-def _batch_size(values: Mapping[str, Any]) -> int:
+def _batch_size(values: Mapping[str, Declared]) -> int:
     periods = values.get("life_years", 1) * values.get("periods_per_year", 1)
     return max(int(BATCH_CELLS / periods), MIN_BATCH)
 
 
 @np.errstate(all="ignore")
 def _solve_batch(
-    values: dict[str, Any], count: int, names: Sequence[str], with_warnings: bool, build: Build
+    values: dict[str, Given], count: int, names: Sequence[str], with_warnings: bool, build: Build
 ) -> Answers:
     """It may run on another thread or machine, so it changes nothing that it is given."""
     findings, answers = Findings(count), Answers.blank(names, count)
@@ -233,7 +237,7 @@ def _solve_batch(
     solved = np.isin(np.arange(count), good)
     for name, results in answers.results.items():
         np.copyto(results, getattr(model, name), where=solved)
-    if with_warnings:
+    if with_warnings and isinstance(model, Model):
         add_warnings(model, findings)
         answers.warnings = findings.warnings
     return answers

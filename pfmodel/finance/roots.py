@@ -7,14 +7,14 @@ from collections.abc import Callable
 
 import numpy as np
 
-from pfmodel.values.arrays import Amount, anywhere
+from pfmodel.values.arrays import Amount, ByCase, absolute, anywhere
 
 MAX_STEPS = 120
 
 
 def increasing_root(
     function: Callable[[Amount], Amount], start: Amount, slope: Amount, tolerance: Amount
-) -> tuple[Amount, Amount]:
+) -> tuple[ByCase, ByCase]:
     """Where an increasing `function` is zero, given a rough `slope`, and its value there.
 
     That is the last point tried. Check the value: the function may jump over zero.
@@ -26,7 +26,7 @@ def increasing_root(
     for count in range(MAX_STEPS):
         value = function(point)
         low, high = np.where(value < 0, point, low), np.where(value > 0, point, high)
-        searching = (abs(value) > tolerance) & (high - low > 1e-12 * abs(point))
+        searching = (absolute(value) > tolerance) & (high - low > 1e-12 * absolute(point))
         if count == MAX_STEPS - 1 or not anywhere(searching):
             break
         if last is not None:

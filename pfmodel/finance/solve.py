@@ -72,7 +72,7 @@ class Result:
         return table
 
 
-def line(result: Result, name: str) -> list[Any]:
+def line(result: Result, name: str) -> list[float]:
     """One line of the cash flow, with no need of pandas."""
     model = result._model
     with np.errstate(all="ignore"):

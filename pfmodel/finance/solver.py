@@ -25,6 +25,7 @@ from pfmodel.finance.roots import increasing_root
 from pfmodel.values.arrays import (
     Amount,
     Flows,
+    absolute,
     added,
     anywhere,
     choose,
@@ -210,7 +211,7 @@ class Solver:
         price, rate = weighted(to_earn, discount) / per_unit, plan.tax_rules.rate
         size, shield = self._size(price), discount * rate
         taxed = project.varies("tax_rate") or project.varies("state_tax_rate")
-        least_slope = per_unit * (1 - (rate.max(axis=0) if taxed else rate)) / 2
+        least_slope = per_unit * (1 - (np.max(rate, axis=0) if taxed else rate)) / 2
 
         slope, debt, deductions = per_unit, Debt(), Deductions(0 * discount)
         last: _Pass | None = None
@@ -218,7 +219,7 @@ class Solver:
             solution = self.one_pass(price, deductions, debt)
             debt, change = solution.debt, solution.debt.deductions.total - deductions.total
             value = npv(solution)
-            solution.error = abs(value) / size
+            solution.error = absolute(value) / size
             if not anywhere(solution.error > TOLERANCE):
                 solution.error = larger(solution.error, _largest(change) / size)
             if not anywhere(solution.error > TOLERANCE):
@@ -235,7 +236,7 @@ class Solver:
                 slope = choose(usable, secant, slope)
                 # The next step in price, in lengths of the last. A long one is no guide.
                 onward = -value / slope / step
-                onward = choose(usable & (abs(onward) < 2), onward, 0.0)
+                onward = choose(usable & (absolute(onward) < 2), onward, 0.0)
                 deductions = _carried_on(last.deductions, found, onward)
             last, price = _Pass(price, value, found), price - value / slope
         return self._bracket_price(solution, discount, slope, size)
@@ -255,11 +256,11 @@ class Solver:
         price, value = increasing_root(npv, solution.price, slope, 100 * TOLERANCE * size)
         if self.project.lockup_dscr is not None:
             self.findings.require(
-                np.logical_not(abs(value) > 100 * TOLERANCE * size),
+                np.logical_not(absolute(value) > 100 * TOLERANCE * size),
                 lambda at: SolveError(
                     "No price gives exactly target_irr: the IRR jumps past it at a price of "
                     f"{at(price):,.4f}, where a lock-up ends. Give a ppa_price just above that."
                 ),
             )
-        solution.error = np.maximum(solution.error, abs(value) / size / 100)
+        solution.error = np.maximum(solution.error, absolute(value) / size / 100)
         return solution

@@ -1,13 +1,14 @@
 """Many cases as a DataFrame."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any
+from concurrent.futures import Executor
+from typing import cast
 
 import numpy as np
 import pandas as pd
 
 from pfmodel.errors import InputError
-from pfmodel.finance.batch import solve_cases
+from pfmodel.finance.batch import Typed, solve_cases
 from pfmodel.finance.inputs import INPUTS
 from pfmodel.finance.solve import read_inputs
 from pfmodel.progress import steps
@@ -16,7 +17,7 @@ from pfmodel.values.schema import repeated
 MAX_CASES = 10_000_000
 
 
-def sweep(inputs: Mapping[str, object], /, **arrays: Any) -> pd.DataFrame:
+def sweep(inputs: Mapping[str, object], /, **arrays: object) -> pd.DataFrame:
     """Solve one case for each position in `arrays`, which override `inputs` by name.
 
     A row has its overrides, every result, `warnings` and `error`. A case that fails has NaN results
@@ -28,11 +29,15 @@ def sweep(inputs: Mapping[str, object], /, **arrays: Any) -> pd.DataFrame:
     >>> sweep(plant, target_irr=[0.1, 0.2]).ppa_price.round(6).tolist()
     [110.0, 120.0]
     """
-    executor = arrays.pop("executor", None)
+    # It is checked where it is used.
+    executor = cast(Executor | None, arrays.pop("executor", None))
     base = read_inputs(inputs)
-    columns = _columns(arrays)
-    for name in [name for name, values in columns.items() if not _is_array(values)]:
-        base[name] = INPUTS[name].read(columns.pop(name))
+    columns: dict[str, Typed] = {}
+    for name, values in _columns(arrays).items():
+        if isinstance(values, list | np.ndarray):
+            columns[name] = values
+        else:
+            base[name] = INPUTS[name].read(values)
     lengths = {name: len(values) for name, values in columns.items()}
     if len(set(lengths.values())) > 1:
         listed = ", ".join(f"{name} has {length}" for name, length in lengths.items())
@@ -57,12 +62,8 @@ def sweep(inputs: Mapping[str, object], /, **arrays: Any) -> pd.DataFrame:
     return pd.DataFrame({**shown, **answers.results, "warnings": warnings, "error": errors})
 
 
-def _is_array(values: object) -> bool:
-    return isinstance(values, list | np.ndarray)
-
-
-def _columns(arrays: Mapping[str, Any]) -> dict[str, Any]:
-    columns: dict[str, Any] = {}
+def _columns(arrays: Mapping[str, object]) -> dict[str, object]:
+    columns: dict[str, object] = {}
     for typed, values in arrays.items():
         name = INPUTS[typed].name
         if name in columns:

@@ -19,10 +19,11 @@ from pfmodel.finance.inputs.loans import LOANS_TABLE
 from pfmodel.finance.inputs.project import SIZING_INPUTS, as_given
 from pfmodel.values.arrays import Flags, Flows
 from pfmodel.values.rows import row_key
-from pfmodel.values.schema import Input, Value, numbers_in
+from pfmodel.values.schema import Given, Input, Value, Values, numbers_in
 
-Values: TypeAlias = Mapping[str, Any]
-Columns: TypeAlias = Mapping[str, NDArray[Any]]
+# A value for each case: numbers, or any objects.
+Column: TypeAlias = NDArray[Any]
+Columns: TypeAlias = Mapping[str, Column]
 # Gives a row of results for each case of the columns, and whether its inputs were refused. If told
 # to be rough, it gives only some figures on the way to them.
 Solve: TypeAlias = Callable[[Values, Columns, bool], tuple[NDArray[np.float64], Flags]]
@@ -90,14 +91,14 @@ class Cases:
             else np.ones(self.count, bool)
         )
 
-    def column(self, name: str) -> NDArray[Any]:
+    def column(self, name: str) -> Column:
         if name in self.columns:
             return self.columns[name]
         own = as_given(self.base, name)
         return _filled(own, self.count)
 
 
-def _filled(value: Value, count: int) -> NDArray[Any]:
+def _filled(value: Given, count: int) -> Column:
     column = np.empty(count, float if isinstance(value, float) else object)
     column.fill(value)
     return column
@@ -211,7 +212,7 @@ def _suspects(values: Values) -> Iterator[Suspect]:
     yield from map(tuple, sorts.values())
 
 
-def _is_something(value: Value) -> bool:
+def _is_something(value: Given) -> bool:
     return isinstance(value, str) or any(numbers_in(value))
 
 

@@ -5,21 +5,38 @@ a single case has none, so its amounts are plain scalars and the same code serve
 """
 
 from collections.abc import Iterable
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
-Flows: TypeAlias = NDArray[Any]  # periods, or periods by cases
+if TYPE_CHECKING:
+    from typing_extensions import TypeIs
+
+# Periods, or periods by cases. Flags and row numbers take the same shapes and the same helpers.
+Flows: TypeAlias = NDArray[Any]
 Flags: TypeAlias = NDArray[np.bool_]
-Amount: TypeAlias = Any  # a NumPy scalar, or one for each case
+# A number, or an array that multiplies with flows: one for each case, for each period, or both.
+Amount: TypeAlias = float | Flows
+# Amounts of which the caller knows more than a type can say. This is a number for a single case
+# and an array in a batch.
+ByCase: TypeAlias = Any
+# And this is flows if the project has the thing, and else a plain zero, which costs no work.
+FlowsOrZero: TypeAlias = Any
+# What a test of an amount gives.
+Truth: TypeAlias = bool | np.bool_ | Flags
 
 PERIODS = 0
 
 
-def is_flow(value: Amount) -> bool:
+def is_flow(value: Amount) -> "TypeIs[Flows]":
     """Whether it has periods, where something that a project lacks is a plain number."""
     return isinstance(value, np.ndarray)
+
+
+def as_numpy(values: Iterable[tuple[str, object]]) -> dict[str, object]:
+    """Named values, with each number as NumPy's, which overflows and divides as an array does."""
+    return {name: np.float64(v) if isinstance(v, float) else v for name, v in values}
 
 
 def read_only(array: Flows) -> Flows:
@@ -28,6 +45,12 @@ def read_only(array: Flows) -> Flows:
     return array
 
 
+@overload
+def added(parts: Iterable[Amount], otherwise: Flows) -> Flows: ...
+@overload
+def added(parts: Iterable[Flows]) -> FlowsOrZero: ...
+@overload
+def added(parts: Iterable[Amount], otherwise: Amount = 0.0) -> Amount: ...
 def added(parts: Iterable[Amount], otherwise: Amount = 0.0) -> Amount:
     """The sum, or `otherwise` if all are plain zeros. Those are passed over, which saves a copy."""
     whole = None
@@ -37,16 +60,20 @@ def added(parts: Iterable[Amount], otherwise: Amount = 0.0) -> Amount:
     return otherwise if whole is None else whole
 
 
+@overload
+def less(whole: Flows, part: Amount) -> Flows: ...
+@overload
+def less(whole: Amount, part: Amount) -> Amount: ...
 def less(whole: Amount, part: Amount) -> Amount:
     """`whole` − `part`, with no copy if that is a plain zero."""
     return whole if type(part) is float and not part else whole - part
 
 
-def total(flows: Flows) -> Amount:
+def total(flows: Flows) -> ByCase:
     return np.add.reduce(flows, axis=PERIODS)
 
 
-def weighted(flows: Flows, weights: Flows) -> Amount:
+def weighted(flows: Flows, weights: Flows) -> ByCase:
     """The total of `flows` times `weights`: a present value, if they are discount factors."""
     if flows.ndim == 1:
         return flows.dot(weights)
@@ -104,6 +131,12 @@ def movement(balance: Flows) -> Flows:
     return moved
 
 
+@overload
+def ratio(top: Flows, bottom: Amount, otherwise: float = ...) -> Flows: ...
+@overload
+def ratio(top: Amount, bottom: Flows, otherwise: float = ...) -> Flows: ...
+@overload
+def ratio(top: Amount, bottom: Amount, otherwise: float = ...) -> Amount: ...
 def ratio(top: Amount, bottom: Amount, otherwise: float = np.nan) -> Amount:
     """`top` ÷ `bottom` where `bottom` is above zero."""
     if isinstance(bottom, float) and bottom > 0:
@@ -111,6 +144,11 @@ def ratio(top: Amount, bottom: Amount, otherwise: float = np.nan) -> Amount:
     ratios = np.empty(np.broadcast(top, bottom).shape)
     ratios.fill(otherwise)
     return np.divide(top, bottom, out=ratios, where=bottom > 0)[()]
+
+
+def absolute(value: Amount) -> Amount:
+    """`abs`, whose result mypy can work out for a number or an array, but not for either."""
+    return np.abs(value) if isinstance(value, np.ndarray) else abs(value)
 
 
 def larger(one: Amount, other: Amount) -> Amount:
@@ -127,25 +165,33 @@ def smaller(one: Amount, other: Amount) -> Amount:
     return np.minimum(one, other)
 
 
-def choose(flags: Any, where_true: Amount, otherwise: Amount) -> Amount:
+def choose(flags: Truth, where_true: Amount, otherwise: Amount) -> Amount:
     """`np.where`, in the same way."""
     if isinstance(flags, np.ndarray):
         return np.where(flags, where_true, otherwise)
     return where_true if flags else otherwise
 
 
-def lowest(flows: Flows) -> Amount:
+def lowest(flows: Flows) -> ByCase:
     """The least value down the periods, passing over NaN."""
     return np.fmin.reduce(flows, axis=PERIODS)
 
 
-def everywhere(flags: Any) -> bool:
+def either(tests: Iterable[Truth]) -> Truth:
+    """Where any of them holds."""
+    holds: Truth = np.False_
+    for test in tests:
+        holds = holds | test
+    return holds
+
+
+def everywhere(flags: Truth) -> bool:
     """`np.all`, without its overhead on a scalar."""
     if isinstance(flags, np.ndarray):
         return np.count_nonzero(flags) == flags.size
     return bool(flags)
 
 
-def anywhere(values: Any) -> bool:
+def anywhere(values: Amount | Truth | None) -> bool:
     """`np.any`, without its overhead on a scalar."""
     return bool(np.count_nonzero(values) if isinstance(values, np.ndarray) else values)

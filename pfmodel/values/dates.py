@@ -4,7 +4,10 @@ import calendar
 import datetime as dt
 import re
 from functools import lru_cache
-from typing import Any
+from typing import TYPE_CHECKING, TypeGuard
+
+if TYPE_CHECKING:
+    import numpy as np
 
 # As in XIRR.
 DAYS_A_YEAR = 365
@@ -19,13 +22,17 @@ def to_serial(date: dt.date) -> float:
     return (moment.replace(tzinfo=None) - _DAY_ZERO) / dt.timedelta(days=1)
 
 
-def as_date(typed: Any, last_day: bool = False) -> object:
+def _is_numpy_date(typed: object) -> TypeGuard["np.datetime64"]:
+    # Known by name, since a plain workbook is recalculated without loading NumPy.
+    return type(typed).__name__ == "datetime64"
+
+
+def as_date(typed: object, last_day: bool = False) -> object:
     """A NumPy date as one of Python's, and anything else as it is.
 
     A whole year or month gives its first day, or its `last_day`.
     """
-    # Known by name, since a plain workbook is recalculated without loading NumPy.
-    if type(typed).__name__ != "datetime64" or typed != typed:
+    if not _is_numpy_date(typed) or typed != typed:
         return typed
     if last_day and typed.dtype.name.endswith(("[Y]", "[M]")):
         typed = (typed + 1).astype("datetime64[D]") - 1

@@ -1,15 +1,15 @@
 """Errors and warnings, kept case by case so that one bad case does not stop a batch."""
 
 from collections.abc import Callable
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 
 from pfmodel.errors import PfmodelError
-from pfmodel.values.arrays import anywhere, everywhere
+from pfmodel.values.arrays import Amount, ByCase, Truth, anywhere, everywhere
 
 # Picks the case being described out of an amount or a flow.
-Pick: TypeAlias = Callable[[Any], Any]
+Pick: TypeAlias = Callable[[Amount | Truth], ByCase]
 
 
 class Findings:
@@ -20,7 +20,7 @@ class Findings:
         self.errors: dict[int, PfmodelError] = {}
         self.warnings: dict[int, list[str]] = {}
 
-    def require(self, holds: Any, error: Callable[[Pick], PfmodelError]) -> None:
+    def require(self, holds: Truth, error: Callable[[Pick], PfmodelError]) -> None:
         if everywhere(holds):
             return
         if self.cases is None:
@@ -29,18 +29,18 @@ class Findings:
             if case not in self.errors:
                 self.errors[case] = error(self._pick(case))
 
-    def warn(self, applies: Any, warning: Callable[[Pick], str]) -> None:
+    def warn(self, applies: Truth, warning: Callable[[Pick], str]) -> None:
         if anywhere(applies):
             for case in self._where(applies):
                 if case not in self.errors:
                     self.warnings.setdefault(case, []).append(warning(self._pick(case)))
 
-    def _where(self, flags: Any) -> list[int]:
+    def _where(self, flags: Truth) -> list[int]:
         cases: list[int] = np.flatnonzero(np.broadcast_to(flags, self.cases or 1)).tolist()
         return cases
 
     def _pick(self, case: int) -> Pick:
-        def pick(values: Any) -> Any:
+        def pick(values: Amount | Truth) -> ByCase:
             if self.cases is None or not isinstance(values, np.ndarray) or values.ndim == 0:
                 return values
             return values.T[case if values.shape[-1] > 1 else 0]

@@ -5,7 +5,7 @@ import math
 import numbers
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, TypeAlias, TypeVar, Union, overload
 
 from pfmodel.errors import InputError
 from pfmodel.values.dates import as_date, from_serial, parse_date, to_serial
@@ -14,12 +14,26 @@ from pfmodel.values.rows import Table
 from pfmodel.values.series import MAX_VALUES, Series, key_of, keyed
 from pfmodel.values.units import unit_key
 
+# NumPy is loaded only when something is calculated.
+if TYPE_CHECKING:
+    from typing_extensions import TypeIs
+
+    from pfmodel.values.arrays import Amount, Flags, Flows, Truth
+
 RATE, DATE = "%", "date"
 # As a `profile`: a list as long as the user likes, which is not by year.
 LIST = "list"
 
 Profile: TypeAlias = tuple[float, ...]
 Value: TypeAlias = float | str | Profile | Series | Table | None
+# In a batch, a number may be an array of cases.
+Given: TypeAlias = Union[Value, "Flows"]
+# For what gives back an array only if it is given one.
+Checked = TypeVar("Checked", Value, Given)
+# A numeric input that may change over time.
+ByPeriod: TypeAlias = Union["Amount", Profile, Series]
+# Checked inputs, by their proper names.
+Values: TypeAlias = Mapping[str, Given]
 # Other words for the values of an input, as (word, value).
 Spellings: TypeAlias = tuple[tuple[str, float | str], ...]
 
@@ -66,15 +80,19 @@ class Input:
         """A sentence that offers the `part` nearest to `name`, if there is one."""
         return ""
 
-    def value(self, values: Mapping[str, Any], name: str) -> Value:
+    def value(self, values: Mapping[str, Checked], name: str) -> Checked:
         """What the `part` of this name is among `values`."""
         return None
 
-    def allows(self, number: Any) -> Any:
+    @overload
+    def allows(self, number: float) -> bool: ...
+    @overload
+    def allows(self, number: "Flows") -> "Flags": ...
+    def allows(self, number: "Amount") -> "Truth":
         """Whether a number, or each of an array of them, is in range. NaN never is."""
         over = number > self.low if self.above_low else number >= self.low
         under = number < self.high if self.below_high else number <= self.high
-        allowed = over & under & (abs(number) < math.inf)
+        allowed = over & under & (number > -math.inf) & (number < math.inf)
         if self.options:
             return sum(number == option for option in self.options) > 0
         return allowed & (number % 1 == 0) if self.whole else allowed
@@ -201,14 +219,14 @@ class Input:
         raise InputError(f"{subject} {cause}.", self.name, position=position or 0)
 
 
-def numbers_in(value: Value) -> tuple[float, ...]:
+def numbers_in(value: Given) -> tuple[float, ...]:
     """The numbers of one value, a profile or a series."""
     if isinstance(value, Series):
         return tuple(each for each in value.values if each is not None)
     return value if isinstance(value, tuple) else (value,) if isinstance(value, float) else ()
 
 
-def varies(value: object) -> bool:
+def varies(value: object) -> "TypeIs[Profile | Series]":
     """Whether a value is a profile or a series."""
     return isinstance(value, tuple | Series)
 

@@ -3,7 +3,10 @@
 import re
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeAlias
+
+# A checked value that is looked up by its name, whose declaration says what type it has.
+Declared: TypeAlias = Any
 
 
 def row_key(name: str) -> str:
@@ -21,7 +24,7 @@ class Row:
     # Its place in the table, from 0.
     number: int
     # The fields that are not blank, as (name, value).
-    fields: tuple[tuple[str, Any], ...]
+    fields: tuple[tuple[str, Declared], ...]
 
 
 @dataclass(frozen=True)

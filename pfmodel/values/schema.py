@@ -3,7 +3,6 @@
 from collections.abc import Container, Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
 
 from pfmodel.errors import InputError
 from pfmodel.values.cases import Case
@@ -11,9 +10,13 @@ from pfmodel.values.input import (
     DATE,
     LIST,
     RATE,
+    ByPeriod,
+    Checked,
+    Given,
     Input,
     Profile,
     Value,
+    Values,
     is_blank,
     numbers_in,
     to_number,
@@ -21,15 +24,19 @@ from pfmodel.values.input import (
 )
 from pfmodel.values.labels import Labels, Words
 from pfmodel.values.parsing import name_key
+from pfmodel.values.rows import Declared
 
 __all__ = [
     "DATE",
     "LIST",
     "RATE",
+    "ByPeriod",
+    "Given",
     "Input",
     "Profile",
     "Schema",
     "Value",
+    "Values",
     "is_blank",
     "numbers_in",
     "repeated",
@@ -86,7 +93,7 @@ class Schema:
         """The input that one of a case stands in for, or else `name` itself."""
         return next(filter(None, (case.planned(name) for case in self.cases)), name)
 
-    def value(self, values: Mapping[str, Any], name: str) -> Value:
+    def value(self, values: Mapping[str, Checked], name: str) -> Checked:
         """What an input is among `values`, or else its default. It may be a field of a table.
 
         An input of a case that is not given is as planned.
@@ -122,7 +129,7 @@ class Schema:
                 raise repeated(declared.name)
         return values
 
-    def complete(self, typed: Mapping[str, object]) -> dict[str, Any]:
+    def complete(self, typed: Mapping[str, object]) -> dict[str, Declared]:
         """Every input: checked if it is given, and else its default, unless it is required."""
         values = self.read(typed.items())
         self.require(values)

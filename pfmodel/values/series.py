@@ -7,7 +7,6 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from itertools import groupby, pairwise
-from typing import Any
 
 from pfmodel.values.dates import (
     MONTHS_A_YEAR,
@@ -121,14 +120,15 @@ def is_key(typed: object) -> bool:
     return True
 
 
-def keyed(typed: Any) -> Iterable[tuple[object, object]] | None:
+def keyed(typed: object) -> Iterable[tuple[object, object]] | None:
     """The (year or date, value) pairs of what was typed, or None if it is not a series."""
     if isinstance(typed, Series):
         return zip(typed.keys(), typed.values, strict=True)
     if isinstance(typed, Mapping):
         return typed.items()
     index = getattr(typed, "index", None)
-    if getattr(typed, "ndim", 0) != 1 or index is None or len(index) == 0:
+    is_vector = getattr(typed, "ndim", 0) == 1
+    if not (is_vector and hasattr(typed, "tolist")) or index is None or len(index) == 0:
         return None
     # A pandas Series. Whole numbers in its index may be no more than the rows of a table.
     dated = all(is_key(key) and (index.dtype.kind not in "iuf" or key_of(key)[1]) for key in index)

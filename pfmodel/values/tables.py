@@ -2,15 +2,15 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 from pfmodel.errors import InputError
+from pfmodel.values.input import Checked
 from pfmodel.values.labels import Labels
 from pfmodel.values.parsing import name_key, suggestion
 from pfmodel.values.rows import Row, Table, row_key
-from pfmodel.values.schema import Input, Value, is_blank
+from pfmodel.values.schema import Input, Value, Values, is_blank
 
 __all__ = ["CLEARED", "MAX_NAME", "NAME", "Field", "RowError", "TableInput", "row_key"]
 
@@ -70,18 +70,16 @@ class TableInput(Input):
         field = self.field(heading)
         if field is None or not row.strip():
             return None
-        terms: dict[str, Any] = {
-            **vars(field),
-            "label": f"{row.strip()}: {field.label}",
-            "required": False,
-        }
-        terms["name"] = f"{row_key(row)}.{field.name}"
-        return Field(**terms)
+        name, label = f"{row_key(row)}.{field.name}", f"{row.strip()}: {field.label}"
+        return replace(Field(**vars(field)), name=name, label=label, required=False)
 
-    def read(self, typed: Any) -> Value:
-        if isinstance(typed, Table) or is_blank(typed):
-            return typed or None
-        if hasattr(typed, "columns"):  # A DataFrame, in which NaN is a blank.
+    def read(self, typed: object) -> Value:
+        if isinstance(typed, Table):
+            return typed
+        if is_blank(typed):
+            return None
+        # A DataFrame, in which NaN is a blank.
+        if hasattr(typed, "columns") and hasattr(typed, "to_dict"):
             typed = [
                 {k: v for k, v in row.items() if not (isinstance(v, float) and math.isnan(v))}
                 for row in typed.to_dict("records")
@@ -140,9 +138,14 @@ class TableInput(Input):
             return name
         raise RowError(self.name, number, "", NAME, cause)
 
-    def rows(self, values: Mapping[str, Any]) -> list[Row]:
+    def among(self, values: Values) -> Table | None:
+        table = values.get(self.name)
+        assert table is None or isinstance(table, Table)
+        return table
+
+    def rows(self, values: Values) -> list[Row]:
         """Its rows among `values`, with each `row.field` there in place of the table's own."""
-        table: Table | None = values.get(self.name)
+        table = self.among(values)
         if table is None:
             return []
         rows, overridden = [], any("." in name for name in values)
@@ -160,10 +163,10 @@ class TableInput(Input):
             rows.append(Row(row.name, row.number, tuple(fields.items())))
         return rows
 
-    def value(self, values: Mapping[str, Any], name: str) -> Value:
+    def value(self, values: Mapping[str, Checked], name: str) -> Checked:
         """What `row.field` is among `values`, or None if it is blank or there is no such row."""
         key, _, field = name.rpartition(".")
-        table: Table | None = values.get(self.name)
+        table = self.among(values)
         row = table.by_key.get(key) if table else None
         if row is None:
             return None

@@ -5,22 +5,22 @@ from typing import NamedTuple
 import numpy as np
 
 from pfmodel.finance.inputs.project import Project
-from pfmodel.values.arrays import Amount, Flows, opening, ratio, running
+from pfmodel.values.arrays import Amount, Flows, FlowsOrZero, opening, ratio, running
 
 
 class Building(NamedTuple):
     """Anything that a project does not have is a plain zero."""
 
     # To date.
-    drawn: Amount = 0.0
-    interest: Amount = 0.0
-    commitment_fees: Amount = 0.0
+    drawn: FlowsOrZero = 0.0
+    interest: FlowsOrZero = 0.0
+    commitment_fees: FlowsOrZero = 0.0
     # Those two costs in each period, for each unit of debt.
-    unit_costs: Amount = 0.0
+    unit_costs: FlowsOrZero = 0.0
 
 
 def fund_construction(
-    project: Project, debt: Amount, rate: Amount, uses: Flows | None, drawn: Flows
+    project: Project, debt: Amount, rate: Amount, uses: Flows | None, drawn: FlowsOrZero
 ) -> Building:
     """Draws `debt` to meet `uses`; with no `uses`, it is as `drawn` to date."""
     timeline = project.timeline

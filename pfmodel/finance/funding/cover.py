@@ -1,12 +1,13 @@
 """How cover is tested when a loan is sized: on what window, and for how long."""
 
 from dataclasses import dataclass
+from typing import overload
 
 import numpy as np
 
 from pfmodel.finance.inputs.project import Project
 from pfmodel.finance.timeline import MOMENT
-from pfmodel.values.arrays import Amount, Flags, Flows, following, ratio, trailing
+from pfmodel.values.arrays import Amount, Flags, Flows, Truth, following, ratio, trailing
 from pfmodel.values.dates import MONTHS_A_YEAR
 
 # A cover ratio equal to its covenant passes, whatever the rounding.
@@ -25,7 +26,11 @@ def dscr(cfads: Flows, service: Flows, interest: Flows) -> Flows:
     return ratio(cfads, np.where(service > 0, service, interest * (cfads < 0)))
 
 
-def fails_covenant(cfads: Amount, service: Amount, covenant: Amount) -> Amount:
+@overload
+def fails_covenant(cfads: Flows, service: Flows, covenant: Amount) -> Flags: ...
+@overload
+def fails_covenant(cfads: Amount, service: Amount, covenant: Amount) -> Truth: ...
+def fails_covenant(cfads: Amount, service: Amount, covenant: Amount) -> Truth:
     return cfads < covenant * service * (1 - ROUNDING)
 
 

@@ -17,6 +17,7 @@ from pfmodel.values.arrays import (
     Amount,
     Flags,
     Flows,
+    FlowsOrZero,
     accumulate,
     added,
     anywhere,
@@ -64,7 +65,7 @@ class Debt:
     # The target of the debt service reserve, and what a cash one earns or a letter of credit costs.
     reserve: Amount = 0.0
     dsra: Amount = 0.0
-    dsra_interest: Amount = 0.0
+    dsra_interest: FlowsOrZero = 0.0
     letter_fees: Amount = 0.0
     deductions: Deductions = NO_DEDUCTIONS
     # How it was sized, and what the lender's own rates add to interest.
@@ -123,7 +124,7 @@ class Facilities:
         reserve: Amount,
         price: Amount,
         last: Building,
-        drawn: Amount = None,
+        drawn: Flows | None = None,
     ) -> Debt:
         """The debt that these services repay. The costs of construction start from the `last`
         estimate of them, unless what is `drawn` to date is settled already.

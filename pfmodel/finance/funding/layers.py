@@ -33,7 +33,7 @@ class Layer:
         self.project, self.terms = project, members[0]
         self.loans = [arrange(project, terms) for terms in members]
         self.lead: Loan = self.loans[0]
-        shares = [terms.share for terms in members[1:]]
+        shares = [terms.share for terms in members[1:] if terms.share is not None]
         self.shares: list[Amount] = [1.0 - sum(shares), *shares]
         self.is_senior = self.terms.kind is Rank.SENIOR
         self.at_close = self.terms.drawn_after_years is None

@@ -13,6 +13,7 @@ from pfmodel.values.arrays import (
     Amount,
     Flags,
     Flows,
+    FlowsOrZero,
     accumulate,
     added,
     following,
@@ -30,11 +31,11 @@ _ROUNDING = 1e-14
 class Schedule(NamedTuple):
     """A loan's payments and closing balances. Before operation it stands fully drawn."""
 
-    service: Amount = 0.0
-    interest: Amount = 0.0
-    balance: Amount = 0.0
+    service: FlowsOrZero = 0.0
+    interest: FlowsOrZero = 0.0
+    balance: FlowsOrZero = 0.0
     # For refinancing.
-    fees: Amount = 0.0
+    fees: FlowsOrZero = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -161,7 +162,7 @@ def _annual_rate(project: Project, terms: Terms) -> Flows:
     if terms.refinance_years is None or later is None:
         return rate
     refinanced = _completed(timeline.age - terms.first_year, terms.refinance_years) > 0
-    return np.where(refinanced & (terms.refinance_years < terms.tenor_years), later, rate)
+    return np.where(refinanced & (terms.refinance_years < terms.tenor), later, rate)
 
 
 def arrange(project: Project, terms: Terms) -> Loan:
@@ -170,7 +171,7 @@ def arrange(project: Project, terms: Terms) -> Loan:
     if terms.drawn_after_years is not None:
         age = age - terms.drawn_after_years
         running = age > MOMENT
-    live = running & (age <= terms.tenor_years + MOMENT)
+    live = running & (age <= terms.tenor + MOMENT)
     refinanced = fee = None
     if every is not None:
         # At the last period's end that is not after the legal tenor.

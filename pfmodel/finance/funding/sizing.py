@@ -240,7 +240,7 @@ class Lender:
     ) -> Amount:
         ahead, assets = self._owed_ahead(sizing, layer), self.plan.assets
         # A later loan also stands against what has been built since, other than out of CFADS.
-        built = 0.0
+        built: Amount = 0.0
         if not layer.at_close and is_flow(assets.upkeep_outside):
             built = weighted(assets.upkeep_outside, 1.0 - layer.lead.running)
         if self.project.gearing_basis == "capex":

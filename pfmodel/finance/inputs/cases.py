@@ -1,11 +1,11 @@
 """The cases beside the plan: what happens after close, and what the bank sizes on."""
 
 from collections.abc import Mapping
-from typing import Any
 
 from pfmodel.finance.inputs import contracts, plant, returns, tax
 from pfmodel.finance.inputs.loans import PREFIXES, RATES
 from pfmodel.values.cases import Case
+from pfmodel.values.input import Checked
 from pfmodel.values.kinds import LIFE
 
 _OPERATING = (plant.PLANT, plant.COSTS, plant.REVENUE, plant.WORKING_CAPITAL, plant.FUEL)
@@ -39,13 +39,13 @@ def is_actual(name: str) -> bool:
     return name in ACTUAL_INPUTS or name.startswith("actual.")
 
 
-def changes_in(case: Case, values: Mapping[str, Any]) -> dict[str, Any]:
+def changes_in(case: Case, values: Mapping[str, Checked]) -> dict[str, Checked]:
     """What differs in a case, by the names of the plan's inputs."""
     start = case.name_for("")
     return {name[len(start) :]: value for name, value in values.items() if name.startswith(start)}
 
 
-def as_in(case: Case, values: Mapping[str, Any]) -> dict[str, Any]:
+def as_in(case: Case, values: Mapping[str, Checked]) -> dict[str, Checked]:
     """The inputs of a case: its own, in place of the plan's and of their rivals."""
     changes = changes_in(case, values)
     replaced = {rival for name in changes for rival in RIVALS.get(name, ())}

@@ -27,7 +27,7 @@ class TaxClass(NamedTuple):
 
 
 # The methods that go with a number of years.
-METHODS = ("straight_line", "diminishing_value", "macrs", "half_year")
+METHODS = (Method.STRAIGHT_LINE, Method.DIMINISHING_VALUE, Method.MACRS, Method.HALF_YEAR)
 
 # Per cent of cost in each tax year, by the half-year convention: IRS Publication 946, Table A-1.
 # fmt: off

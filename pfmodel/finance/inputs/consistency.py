@@ -1,18 +1,16 @@
 """Checks of the inputs against each other. No input is silently ignored for want of another."""
 
-from typing import Any
-
 import numpy as np
 
 from pfmodel.errors import InputError
 from pfmodel.finance.inputs import LIFE, PPA_TENOR, TENOR
 from pfmodel.finance.inputs.cases import RIVALS
-from pfmodel.finance.inputs.classes import MACRS, MACRS_YEARS
+from pfmodel.finance.inputs.classes import MACRS, MACRS_YEARS, Method
 from pfmodel.finance.inputs.contracts import CERTIFICATE_TERM, HEDGE_PARTS, HEDGE_TERM, SUPPORT_TERM
 from pfmodel.finance.inputs.lines import Kind
 from pfmodel.finance.inputs.loans import PREFIXES
 from pfmodel.finance.inputs.project import DEPRECIATION_CLASSES, Project
-from pfmodel.values.arrays import Amount
+from pfmodel.values.arrays import Amount, Truth
 from pfmodel.values.dates import MONTHS_A_YEAR
 from pfmodel.values.findings import Findings
 from pfmodel.values.schema import numbers_in, varies
@@ -120,7 +118,7 @@ class Consistency:
         self._valuation()
         self._tax()
 
-    def _need(self, name: str, when: Any, reason: str) -> None:
+    def _need(self, name: str, when: Truth, reason: str) -> None:
         """Require the input `name` in the cases where `when` holds."""
         if name not in self.project.given:
             self.findings.require(
@@ -266,7 +264,7 @@ class Consistency:
         shares = self._at_most_whole(names, 1 + 1e-12, "first class")
         self._adds_up("depreciation_schedule")
         for suffix in ("", *(f"_{number}" for number in DEPRECIATION_CLASSES)):
-            if project[f"depreciation_method{suffix}"] == "macrs":
+            if Method(project[f"depreciation_method{suffix}"]) is Method.MACRS:
                 self._macrs(f"depreciation_years{suffix}")
         classless = not project.given.keys().isdisjoint(_CAPITAL_COSTS) or any(
             line.kind is Kind.CAPEX and line.depreciation is None for line in project.own_lines
@@ -275,7 +273,7 @@ class Consistency:
             taxed = self._is_levied("tax_rate") | self._is_levied("state_tax_rate")
             self._need("depreciation_years", taxed & (shares < 1), "with tax")
 
-    def _is_levied(self, name: str) -> Any:
+    def _is_levied(self, name: str) -> Truth:
         rate = self.project[name]
         return any(numbers_in(rate)) if varies(rate) else rate > 0
 

@@ -1,7 +1,9 @@
 """The inputs of the contracts that a plant may have beside its PPA."""
 
 import math
+from typing import get_args
 
+from pfmodel.finance import conventions
 from pfmodel.values.kinds import LIFE, advanced, choice, rate, share, years
 from pfmodel.values.schema import Input
 
@@ -35,7 +37,8 @@ NEGATIVE_PRICES = advanced(
          "Its share of output, before any is curtailed. merchant_price is then for the rest.",
          blank="none", profile=LIFE),
     choice("ppa_at_negative_prices", "At negative prices the PPA is",
-           "unpaid: its share of that output is treated as merchant.", "paid", "unpaid"),
+           "unpaid: its share of that output is treated as merchant.",
+           *get_args(conventions.PpaAtNegativePrices)),
     Input("negative_price", "Mean negative price", "per MWh",
           "In year-1 money. The plant runs on, and gets this on what the PPA does not pay for.",
           low=-math.inf, high=0, blank="that output is curtailed", profile=LIFE),

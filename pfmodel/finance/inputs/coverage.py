@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -16,7 +15,7 @@ from pfmodel.finance.timeline import series
 from pfmodel.values.arrays import Amount
 from pfmodel.values.dates import MONTHS_A_YEAR, from_serial, month_end
 from pfmodel.values.findings import Findings
-from pfmodel.values.schema import varies
+from pfmodel.values.schema import Profile, varies
 from pfmodel.values.series import Series
 
 # The inputs that step an index, which starts at the price base date.
@@ -28,7 +27,7 @@ class Varying:
     """A profile or a series, and the ages from which and up to which it is needed."""
 
     field: str
-    value: Any
+    value: Profile | Series
     first: float
     last: Amount
     line: Line | None = None
@@ -62,23 +61,21 @@ def varying(project: Project) -> Iterator[Varying]:
     for terms in project.loans:
         for field, value in terms.row.fields if terms.row else ():
             if varies(value) and terms.tenor_years is not None:
-                last = (
-                    life if terms.kind is Rank.SHAREHOLDER else terms.first_year + terms.tenor_years
-                )
-                yield Varying(field, value, np.min(terms.first_year), last, loan=terms)
+                end = life if terms.kind is Rank.SHAREHOLDER else terms.first_year + terms.tenor
+                yield Varying(field, value, np.min(terms.first_year), end, loan=terms)
 
 
 def check_coverage(project: Project, findings: Findings) -> None:
     for each in varying(project):
         if isinstance(each.value, Series):
-            _check_dates(project, each)
-            _check_series(project, each, findings)
+            _check_dates(project, each, each.value)
+            _check_series(project, each, each.value, findings)
         else:
-            _check_profile(project, each, findings)
+            _check_profile(project, each, each.value, findings)
 
 
-def _check_profile(project: Project, each: Varying, findings: Findings) -> None:
-    count, timeline = len(each.value), project.timeline
+def _check_profile(project: Project, each: Varying, values: Profile, findings: Findings) -> None:
+    count, timeline = len(values), project.timeline
     hint = ""
     if each.line and each.line.kind is Kind.CAPEX:
         hint = " A profile is by operating year; for construction, use dates or spending_profile."
@@ -90,7 +87,7 @@ def _check_profile(project: Project, each: Varying, findings: Findings) -> None:
             position=count,
         ),
     )
-    if timeline.periods_per_year == 1 or count <= timeline.life_years or len({*each.value}) == 1:
+    if timeline.periods_per_year == 1 or count <= timeline.life_years or len({*values}) == 1:
         return
     operating = len(timeline.times) - timeline.start - 1
     by_period = count in (operating, operating + timeline.start, len(timeline.times))
@@ -104,9 +101,9 @@ def _check_profile(project: Project, each: Varying, findings: Findings) -> None:
     )
 
 
-def _check_dates(project: Project, each: Varying) -> None:
+def _check_dates(project: Project, each: Varying, values: Series) -> None:
     """Dates that start their periods would put every value a period early."""
-    if are_firsts(each.value) and from_serial(project.timeline.end_date.flat[-2]).day != 1:
+    if are_firsts(values) and from_serial(project.timeline.end_date.flat[-2]).day != 1:
         raise each.fault(
             "is dated on the first of each month, as if its periods started then. Give the "
             "dates on which they end."
@@ -117,20 +114,20 @@ def are_firsts(values: Series) -> bool:
     return len(values.ends) > 1 and all(from_serial(end).day == 1 for end in values.ends)
 
 
-def _check_series(project: Project, each: Varying, findings: Findings) -> None:
+def _check_series(project: Project, each: Varying, values: Series, findings: Findings) -> None:
     opens, closes = project.timeline.life
     start, end = opens + each.first * MONTHS_A_YEAR, opens + each.last * MONTHS_A_YEAR
     if each.field in GROWTH:
         start = min(start, opens + project.price_base + MONTHS_A_YEAR)
     if each.line and each.line.kind is Kind.CAPEX and each.field == "amount":
         # Capex is spent when it says, and need not run on to the end of life.
-        first, last = series.extent(each.value)
+        first, last = series.extent(values)
         start, end = max(first, project.timeline.ends[0]), min(last, closes)
-    hole = series.first_hole(each.value, start, max(np.max(end), start))
+    hole = series.first_hole(values, start, max(np.max(end), start))
     if hole is None:
         return
     month = from_serial(month_end(math.floor(hole + 1e-6) + 1))
-    when = str(month.year) if each.value.by_year else f"{month:%B %Y}"
-    place = int(np.searchsorted(each.value.ends, month_end(math.floor(hole + 1e-6)) + 2))
+    when = str(month.year) if values.by_year else f"{month:%B %Y}"
+    place = int(np.searchsorted(values.ends, month_end(math.floor(hole + 1e-6)) + 2))
     cause = f"has no value for {when}. Give one for every period: type 0 for nothing."
     findings.require(end <= hole + 1e-6, lambda _: each.fault(cause, position=place))

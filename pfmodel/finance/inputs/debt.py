@@ -1,14 +1,17 @@
 """The inputs of the debt."""
 
+from typing import get_args
+
+from pfmodel.finance import conventions
+from pfmodel.finance.inputs.loans import Repayment
 from pfmodel.values.kinds import LIFE, TENOR, advanced, choice, cover, rate, share, years
 from pfmodel.values.schema import RATE, Input
 
-_FIXED_REPAYMENTS = ("annuity", "equal_principal", "bullet", "bond")
+_FIXED_REPAYMENTS = [each for each in Repayment if each is not Repayment.SCULPTED]
 
 # fmt: off
 DEBT = [
-    choice("repayment", "Repayment", "sculpted: debt service follows CFADS.",
-           "sculpted", *_FIXED_REPAYMENTS),
+    choice("repayment", "Repayment", "sculpted: debt service follows CFADS.", *Repayment),
     cover("target_dscr", "Target DSCR", "Debt is the most that keeps this cover in every period.",
           profile=TENOR),
     rate("gearing", "Fixed gearing",
@@ -26,13 +29,13 @@ DEBT = [
     rate("reserve_interest_rate", "Interest on reserves", "Earned on opening balances, and taxed.",
          low=-0.05, default=0.0, profile=LIFE),
     choice("cfads_basis", "CFADS basis", "Whether tax is taken off CFADS in sizing and ratios.",
-           "post_tax", "pre_tax"),
+           *get_args(conventions.CfadsBasis)),
 ]
 
 CONSTRUCTION = advanced(
     choice("construction_funding", "Construction is funded",
            "pro_rata: by debt and equity together. equity_first: by equity until it is spent.",
-           "pro_rata", "equity_first"),
+           *get_args(conventions.ConstructionFunding)),
     rate("construction_interest_rate", "Interest in construction",
          "All-in rate, charged on the average balance.", low=-0.05, blank="as in year 1"),
     rate("commitment_fee", "Commitment fee", "A year, on the average debt not yet drawn.",
@@ -43,7 +46,7 @@ SIZING = advanced(
     Input("debt_amount", "Debt amount", "money", "Fixes the debt; the DSCR is then a result.",
           blank="sized by the limits"),
     choice("gearing_basis", "Gearing basis", "What gearing and max_gearing are shares of.",
-           "total_uses", "capex"),
+           *get_args(conventions.GearingBasis)),
     Input("sizing_test_months", "Sizing looks back", "months",
           "12: cover is tested on every whole trailing year, and no one period sizes the loan.",
           low=1, high=36, whole=True, blank="each period alone", structural=True),
@@ -51,15 +54,16 @@ SIZING = advanced(
           blank="the whole tenor"),
     choice("negative_principal", "Negative principal",
            "forbidden: a sculpted loan always pays its interest, so its balance never grows.",
-           "allowed", "forbidden"),
+           *get_args(conventions.NegativePrincipal)),
     choice("negative_cfads", "Negative CFADS is",
-           "counted: its present value comes off a sculpted loan.", "ignored", "counted"),
+           "counted: its present value comes off a sculpted loan.",
+           *get_args(conventions.NegativeCfads)),
     choice("capped_repayment", "A capped loan is repaid",
            "If a limit holds a sculpted loan under its cover. scaled: by smaller payments. early: "
-           "by the same ones, sooner.", "scaled", "early"),
+           "by the same ones, sooner.", *get_args(conventions.CappedRepayment)),
     choice("ffo_basis", "FFO basis",
            "after_maintenance: EBITDA less maintenance capex. after_interest_and_tax: as rating "
-           "agencies have it.", "after_maintenance", "after_interest_and_tax"),
+           "agencies have it.", *get_args(conventions.FfoBasis)),
     cover("merchant_dscr", "Merchant DSCR",
           "Cover on the merchant share of CFADS; the target DSCR then covers the contracted share.",
           blank="the target DSCR"),
@@ -101,7 +105,8 @@ PRICING = advanced(
     rate("refinance_fee", "Refinancing fee", "Share of the balance refinanced, on every loan.",
          high=0.2, default=0.0),
     choice("refinance_fee_treatment", "Refinancing fee is",
-           "paid: from equity's cash. capitalised: added to the loan.", "paid", "capitalised"),
+           "paid: from equity's cash. capitalised: added to the loan.",
+           *get_args(conventions.RefinanceFeeTreatment)),
     cover("regear_dscr", "Regear to a DSCR of",
           "At the first refinancing, more is borrowed, sculpted to this, and paid to equity.",
           blank="no regearing"),

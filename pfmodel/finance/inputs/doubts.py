@@ -14,7 +14,7 @@ from pfmodel.finance.inputs.project import Project
 from pfmodel.finance.timeline import series
 from pfmodel.values.dates import MONTHS_A_YEAR, from_serial, month_end
 from pfmodel.values.findings import Findings
-from pfmodel.values.schema import RATE
+from pfmodel.values.schema import RATE, Profile
 from pfmodel.values.series import Series
 
 _BY_DATE = 'give it by date (on a sheet, under a row named "dates")'
@@ -42,8 +42,11 @@ def warn_of_rows(
     for each in varying(project):
         if only is not None and each.name not in only:
             continue
-        doubts = _of_series if isinstance(each.value, Series) else _of_profile
-        for text in doubts(project, each):
+        if isinstance(each.value, Series):
+            doubts = _of_series(project, each, each.value)
+        else:
+            doubts = _of_profile(project, each, each.value)
+        for text in doubts:
             findings.warn(True, partial(say, each.name, text))
         if nominal := _looks_nominal(project, each):
             inflates = (
@@ -52,8 +55,8 @@ def warn_of_rows(
             findings.warn(inflates != 0, partial(say, each.name, nominal))
 
 
-def _of_profile(project: Project, each: Varying) -> Iterator[str]:
-    name, values, timeline = each.name, each.value, project.timeline
+def _of_profile(project: Project, each: Varying, values: Profile) -> Iterator[str]:
+    name, timeline = each.name, project.timeline
     if isinstance(project.as_typed.get(name), Series):
         yield (
             f"{name} has years or dates, but with no financial_close its first value is taken as "
@@ -110,17 +113,17 @@ def _looks_nominal(project: Project, each: Varying) -> str | None:
     )
 
 
-def _of_series(project: Project, each: Varying) -> Iterator[str]:
+def _of_series(project: Project, each: Varying, values: Series) -> Iterator[str]:
     name, timeline, line = each.name, project.timeline, each.line
-    if are_firsts(each.value):
+    if are_firsts(values):
         yield (
             f"{name} is dated on the first of each month. Those are taken as the ends of its "
             "periods; if they are the starts, move each a period on."
         )
     is_amount = line is not None and each.field == "amount"
     if line is not None and is_amount and line.kind is Kind.CAPEX:
-        spent = series.spending(each.value, timeline.ends, timeline.start).sum()
-        typed = sum(filter(None, each.value.values))
+        spent = series.spending(values, timeline.ends, timeline.start).sum()
+        typed = sum(filter(None, values.values))
         if not math.isclose(spent, typed, rel_tol=1e-9):
             yield (
                 f"{typed - spent:,.0f} of {name} is dated outside the project's life, and is left "
@@ -130,7 +133,7 @@ def _of_series(project: Project, each: Varying) -> Iterator[str]:
     is_money = name in ("maintenance_capex", *SUPPORT_LEVELS) or (
         line is not None and is_amount and line.per is Per.YEAR
     )
-    if is_money and (cut := series.first_part_used(each.value, timeline.life)):
+    if is_money and (cut := series.first_part_used(values, timeline.life)):
         yield (
             f"Only {cut[1]:.0%} of {name} for the period to "
             f"{from_serial(month_end(math.ceil(cut[0])))} is used, as the rest of that period is "

@@ -1,9 +1,8 @@
 """Checks of the project's own lines against its other inputs."""
 
-import numpy as np
-
 from pfmodel.finance.inputs.lines import LINES_TABLE, SHARES, Kind, Line, Per
 from pfmodel.finance.inputs.project import Project
+from pfmodel.values.arrays import absolute
 from pfmodel.values.findings import Findings
 from pfmodel.values.schema import numbers_in, varies
 from pfmodel.values.series import Series
@@ -30,9 +29,9 @@ def _check_line(project: Project, line: Line, findings: Findings) -> None:
     if spread and line.from_year <= life < (line.to_year or 0):
         cause = f"to_year is {line.to_year}, after the end of life, so some would never be spent."
         raise LINES_TABLE.fault(row, "to_year", cause)
-    amounts = np.array(numbers_in(line.amount)) if varies(line.amount) else None
+    amount = line.amount
     if line.per in SHARES:
-        share = abs(line.amount) if amounts is None else abs(amounts).max()
+        share = max(map(abs, numbers_in(amount))) if varies(amount) else absolute(amount)
         findings.require(
             share <= 1,
             lambda at: LINES_TABLE.fault(
@@ -43,6 +42,6 @@ def _check_line(project: Project, line: Line, findings: Findings) -> None:
             ),
         )
     if line.carried:
-        least = line.amount if amounts is None else amounts.min()
+        least = min(numbers_in(amount)) if varies(amount) else amount
         cause = "a credit that is carried against tax cannot be negative."
         findings.require(least >= 0, lambda _: LINES_TABLE.fault(row, "amount", cause))

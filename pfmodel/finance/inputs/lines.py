@@ -1,19 +1,18 @@
 """Lines of revenue, cost, capex and credit: the table in which they are typed, and one line."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
-from typing import Any
+from typing import TypedDict, cast, get_args
 
-import numpy as np
-
+from pfmodel.finance.conventions import Switch
 from pfmodel.finance.inputs.classes import TaxClass, spell_class, tax_class
 from pfmodel.finance.inputs.words import BASES, KINDS
-from pfmodel.values.arrays import Amount
-from pfmodel.values.kinds import LIFE, MAX_YEARS, rate, share
+from pfmodel.values.arrays import Amount, as_numpy
+from pfmodel.values.input import Spellings
+from pfmodel.values.kinds import LIFE, MAX_YEARS, choice, rate, share
 from pfmodel.values.rows import Row
-from pfmodel.values.schema import Input
+from pfmodel.values.schema import ByPeriod, Input, Values
 from pfmodel.values.series import Series
 from pfmodel.values.tables import TableInput, row_key
 
@@ -43,8 +42,12 @@ class Per(StrEnum):
 SHARES = (Per.REVENUE, Per.CAPEX)
 
 
-def _word(name: str, label: str, help: str, *choices: str, **rest: Any) -> Input:
-    return Input(name, label, "", help, choices=choices, structural=True, **rest)
+def _word(
+    name: str, label: str, help: str, *choices: str, blank: str = "", also_spelt: Spellings = ()
+) -> Input:
+    """It is required, unless it has a meaning for a `blank`."""
+    word = choice(name, label, help, *choices, also_spelt=also_spelt)
+    return replace(word, default=None, blank=blank, required=not blank)
 
 
 def _year(name: str, label: str, help: str, blank: str) -> Input:
@@ -59,11 +62,11 @@ LINES_TABLE = TableInput(
     structural=True, most_rows=MAX_LINES, reserved=("actual", "lender"),
     fields=(
         _word("kind", "Kind", "A credit is a tax credit or a grant, and is not taxed.",
-              "revenue", "cost", "capex", "credit", required=True, also_spelt=KINDS),
+              *Kind, also_spelt=KINDS),
         Input("amount", "Amount", "", "A number, a profile from year 1, or a series.",
               low=-math.inf, required=True, profile=LIFE),
         _word("per", "Per", "mw: for each MW a year. mwh: for each MWh sold. revenue, capex: a "
-              "share of it, each year.", "year", "mw", "mwh", "revenue", "capex",
+              "share of it, each year.", Per.YEAR, Per.MW, Per.MWH, *SHARES,
               blank="a year; capex: in all", also_spelt=BASES),
         rate("escalation", "Escalation", "Its yearly growth.", low=-1, profile=LIFE,
              blank="inflation; capex, shares and series: none"),
@@ -72,8 +75,8 @@ LINES_TABLE = TableInput(
         _year("to_year", "To year", "The last operating year.",
               "the end of life; capex: from_year"),
         _word("contracted", "Contracted", "Income that is not takes the merchant haircut and "
-              "DSCR.", "no", "yes", blank="no"),
-        _word("in_cfads", "In CFADS", "Whether lenders count it.", "no", "yes",
+              "DSCR.", *get_args(Switch), blank="no"),
+        _word("in_cfads", "In CFADS", "Whether lenders count it.", *get_args(Switch),
               blank="yes; a credit: no"),
         Input("depreciation", "Depreciation", "", "none, remaining_life, or a method and years: "
               "straight_line 15, diminishing_value 15, half_year 15, macrs 5. For a credit, the "
@@ -82,7 +85,7 @@ LINES_TABLE = TableInput(
         share("basis_reduction", "Basis reduction",
               "The share of a credit that comes off the depreciable base.", blank="0"),
         _word("carried", "Carried", "yes: a credit is used only against tax, and carried until it "
-              "can be.", "no", "yes", blank="no: it is cash"),
+              "can be.", *get_args(Switch), blank="no: it is cash"),
         share("bonus", "Bonus", "The share of capex written off in its first tax year.",
               blank="bonus_depreciation; in operation: 0"),
         Input("in_service_year", "In service from", "years",
@@ -104,12 +107,12 @@ class Line:
     kind: Kind
     # The line of the cash flow that it is added into.
     heading: str
-    amount: Any
+    amount: ByPeriod
     per: Per = Per.YEAR
     # The yearly growth; None if it has none.
-    escalation: Any = None
+    escalation: ByPeriod | None = None
     # What else multiplies it, such as the share of energy that it applies to.
-    factor: Amount = None
+    factor: Amount | None = None
     from_year: int = 1
     to_year: int | None = None
     contracted: bool = False
@@ -117,8 +120,8 @@ class Line:
     carried: bool = False
     # None is the project's.
     depreciation: TaxClass | None = None
-    bonus: Amount = None
-    basis_reduction: Amount = None
+    bonus: Amount | None = None
+    basis_reduction: Amount | None = None
     reserve_years: int | None = None
     in_service_year: int = 1
     # Its row, if it was typed in the table.
@@ -142,17 +145,34 @@ _HEADINGS = {
 }
 
 
-def own_lines(values: Mapping[str, Any], inflation: Any) -> list[Line]:
+class _Fields(TypedDict, total=False):
+    """What `LINES_TABLE` lets through."""
+
+    kind: str
+    amount: ByPeriod
+    per: str
+    escalation: ByPeriod
+    from_year: float
+    to_year: float
+    contracted: Switch
+    in_cfads: Switch
+    depreciation: str
+    basis_reduction: Amount
+    carried: Switch
+    bonus: Amount
+    in_service_year: float
+    reserve_years: float
+
+
+def own_lines(values: Values, inflation: ByPeriod | None) -> list[Line]:
     return [_line(row, inflation) for row in LINES_TABLE.rows(values)]
 
 
-def _line(row: Row, inflation: Any) -> Line:
-    typed: dict[str, Any] = {
-        name: np.float64(v) if isinstance(v, float) else v for name, v in row.fields
-    }
+def _line(row: Row, inflation: ByPeriod | None) -> Line:
+    typed = cast(_Fields, as_numpy(row.fields))
     if typed["kind"] not in list(Kind):
         raise LINES_TABLE.fault(row, "kind", "kind must be revenue, cost, capex or credit.")
-    kind, per, amount = Kind(typed["kind"]), Per(typed.get("per", "year")), typed["amount"]
+    kind, per, amount = Kind(typed["kind"]), Per(typed.get("per", Per.YEAR)), typed["amount"]
     flat = kind is Kind.CAPEX or per in SHARES or isinstance(amount, Series)
     first, last = _years(row, kind, typed)
     line = Line(
@@ -178,9 +198,12 @@ def _line(row: Row, inflation: Any) -> Line:
     return line
 
 
-def _years(row: Row, kind: Kind, typed: Mapping[str, Any]) -> tuple[int, int | None]:
+def _years(row: Row, kind: Kind, typed: _Fields) -> tuple[int, int | None]:
     """Its first and last operating years. Only a capex series runs on from year 0."""
-    first, last = (int(typed[name]) if name in typed else None for name in ("from_year", "to_year"))
+    first, last = (
+        None if year is None else int(year)
+        for year in (typed.get("from_year"), typed.get("to_year"))
+    )
     one_amount = not isinstance(typed["amount"], tuple | Series)
     if kind is Kind.CAPEX and first is None:
         if one_amount and last:

@@ -1,6 +1,6 @@
 """Checks of the loans' terms against each other, and against the project's other inputs."""
 
-from typing import Any
+from collections.abc import Callable
 
 import numpy as np
 
@@ -9,8 +9,9 @@ from pfmodel.finance.inputs import LIFE, TENOR
 from pfmodel.finance.inputs.loans import PREFIXES, Rank, Terms
 from pfmodel.finance.inputs.project import FIXING_INPUTS, Project
 from pfmodel.finance.timeline import MOMENT
+from pfmodel.values.arrays import Amount, Truth, absolute, added
 from pfmodel.values.dates import MONTHS_A_YEAR
-from pfmodel.values.findings import Findings
+from pfmodel.values.findings import Findings, Pick
 from pfmodel.values.rows import row_key
 from pfmodel.values.schema import varies
 from pfmodel.values.series import Series
@@ -47,12 +48,12 @@ def check_loans(project: Project, findings: Findings) -> None:
                 "max_gearing",
             ),
         )
-    borrows = True
+    borrows: Truth = True
     if project.fixed_by and not any(terms.row for terms in project.loans):
         borrows = project[project.fixed_by] > 0
     for terms in project.loans:
-        shared = terms.prefix is not None and terms.share is not None
-        _check_terms(project, terms, findings, borrows & (terms.share > 0) if shared else borrows)
+        share = None if terms.prefix is None else terms.share
+        _check_terms(project, terms, findings, borrows if share is None else borrows & (share > 0))
     _check_shares(project, findings)
     _check_window(project, findings)
 
@@ -116,12 +117,12 @@ def _check_row(project: Project, terms: Terms, findings: Findings) -> None:
         findings.require(terms.share < 1, lambda _: terms.fault("share", "must be under 100%."))
 
 
-def _not_whole(terms: Terms, field: str, years: Any) -> Any:
+def _not_whole(terms: Terms, field: str, years: Amount) -> Callable[[Pick], InputError]:
     cause = "which is not a whole number of periods."
     return lambda at: terms.fault(field, f"is {at(years):g}, {cause}")
 
 
-def _check_terms(project: Project, terms: Terms, findings: Findings, borrows: Any) -> None:
+def _check_terms(project: Project, terms: Terms, findings: Findings, borrows: Truth) -> None:
     def need(field: str, reason: str) -> None:
         findings.require(
             np.logical_not(borrows), lambda _: terms.fault(field, f"is needed{reason}")
@@ -167,8 +168,9 @@ def _check_shares(project: Project, findings: Findings) -> None:
     seniors = [t for t in project.loans if t.kind is Rank.SENIOR and t.share is not None]
     owners = [t for t in project.loans if t.kind is Rank.SHAREHOLDER and t.share is not None]
 
-    def require(loans: list[Terms], holds: Any, cause: str) -> None:
-        names, whole = [each.input("share") for each in loans], sum(each.share for each in loans)
+    def require(loans: list[Terms], holds: Callable[[Amount], Truth], cause: str) -> None:
+        names = [each.input("share") for each in loans]
+        whole = added(each.share for each in loans if each.share is not None)
         findings.require(
             holds(whole),
             lambda at: InputError(
@@ -177,7 +179,7 @@ def _check_shares(project: Project, findings: Findings) -> None:
         )
 
     if main in seniors:
-        require(seniors, lambda whole: abs(whole - 1) < 1e-6, ", not 100%.")
+        require(seniors, lambda whole: absolute(whole - 1) < 1e-6, ", not 100%.")
     others = [each for each in seniors if each is not main]
     if others:
         require(others, lambda whole: whole <= 1 - 1e-9, ", leaving no first loan.")

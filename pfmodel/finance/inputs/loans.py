@@ -1,18 +1,18 @@
 """Loans: the table in which they are typed, and the terms of one loan, typed or named."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from enum import StrEnum
-from typing import Any
-
-import numpy as np
+from typing import TYPE_CHECKING, TypedDict, cast
 
 from pfmodel.errors import InputError
-from pfmodel.values.arrays import Amount, anywhere
+from pfmodel.values.arrays import Amount, anywhere, as_numpy
 from pfmodel.values.kinds import TENOR, cover, rate, share, years
 from pfmodel.values.rows import Row, row_key
-from pfmodel.values.schema import Input
+from pfmodel.values.schema import ByPeriod, Input, Values
 from pfmodel.values.tables import TableInput
+
+if TYPE_CHECKING:
+    from pfmodel.finance.inputs.project import Project
 
 MAX_LOANS = 50
 # What the names of each named loan's inputs start with.
@@ -80,20 +80,20 @@ class Terms:
 
     name: str
     kind: Rank = Rank.SENIOR
-    amount: Amount = None
-    share: Amount = None
-    dscr: Amount = None
-    max_gearing: Amount = None
+    amount: Amount | None = None
+    share: Amount | None = None
+    dscr: Amount | None = None
+    max_gearing: Amount | None = None
     repayment: Repayment = Repayment.SCULPTED
-    tenor_years: Amount = None
-    interest_rate: Any = None
-    swap_rate: Any = None
-    credit_spread: Any = None
+    tenor_years: Amount | None = None
+    interest_rate: ByPeriod | None = None
+    swap_rate: ByPeriod | None = None
+    credit_spread: ByPeriod | None = None
     upfront_fee: Amount = 0.0
     grace_years: Amount = 0.0
-    drawn_after_years: Amount = None
-    refinance_years: Amount = None
-    refinance_rate: Amount = None
+    drawn_after_years: Amount | None = None
+    refinance_years: Amount | None = None
+    refinance_rate: Amount | None = None
     # Whether the project's own limits size it. It takes the share that the others leave.
     is_main: bool = False
     # A named loan has a prefix, a typed one a row, and a regearing the loan that it adds to.
@@ -110,6 +110,12 @@ class Terms:
         """The age of the project when the loan starts to run."""
         return 0.0 if self.drawn_after_years is None else self.drawn_after_years
 
+    @property
+    def tenor(self) -> Amount:
+        """`tenor_years`, which every loan that is drawn has."""
+        assert self.tenor_years is not None
+        return self.tenor_years
+
     def input(self, field: str) -> str:
         """The name of the input that gives one of its terms."""
         if self.adds_to is not None:
@@ -125,7 +131,25 @@ class Terms:
         return InputError(f"{self.input(field)} {cause}", self.input(field), *others)
 
 
-def loan_terms(values: Mapping[str, Any], project: Any, wants_named: bool) -> list[Terms]:
+class _Numbers(TypedDict, total=False):
+    """The numbers that `LOANS_TABLE` lets through."""
+
+    amount: Amount
+    share: Amount
+    dscr: Amount
+    max_gearing: Amount
+    tenor_years: Amount
+    interest_rate: ByPeriod
+    swap_rate: ByPeriod
+    credit_spread: ByPeriod
+    upfront_fee: Amount
+    grace_years: Amount
+    drawn_after_years: Amount
+    refinance_years: Amount
+    refinance_rate: Amount
+
+
+def loan_terms(values: Values, project: "Project", wants_named: bool) -> list[Terms]:
     """Every loan of a project, which has each input as an attribute."""
     typed = [_typed(row, project) for row in LOANS_TABLE.rows(values)]
     seniors = [each for each in typed if each.kind is Rank.SENIOR and each.amount is None]
@@ -140,18 +164,17 @@ def loan_terms(values: Mapping[str, Any], project: Any, wants_named: bool) -> li
             named.append(_named(project, prefix))
     main = next((each for each in named + typed if each.is_main), None)
     if project.regear_dscr is not None and main and main.refinance_years is not None:
-        typed.append(_regearing(project, main))
+        typed.append(_regearing(project, main, main.refinance_years))
     return named + typed
 
 
-def _typed(row: Row, project: Any) -> Terms:
-    fields: dict[str, Any] = {
-        n: np.float64(v) if isinstance(v, float) else v for n, v in row.fields
-    }
-    kind = fields.pop("kind", Rank.SENIOR)
+def _typed(row: Row, project: "Project") -> Terms:
+    typed = as_numpy(row.fields)
+    kind = str(typed.pop("kind", Rank.SENIOR))
     if kind not in list(Rank):
         raise LOANS_TABLE.fault(row, "kind", "kind must be senior, junior or shareholder.")
-    repayment = Repayment(fields.pop("repayment", Repayment.SCULPTED))
+    repayment = Repayment(str(typed.pop("repayment", Repayment.SCULPTED)))
+    fields = cast(_Numbers, typed)
     if kind == Rank.SHAREHOLDER:
         fields.setdefault("tenor_years", project.life_years)
     else:
@@ -160,7 +183,7 @@ def _typed(row: Row, project: Any) -> Terms:
     return Terms(row.name, Rank(kind), repayment=repayment, row=row, **fields)
 
 
-def _named(project: Any, prefix: str) -> Terms:
+def _named(project: "Project", prefix: str) -> Terms:
     tenor = project[f"{prefix}tenor_years"] if prefix else None
     return Terms(
         f"Loan {PREFIXES.index(prefix) + 1}",
@@ -174,14 +197,14 @@ def _named(project: Any, prefix: str) -> Terms:
     )
 
 
-def _regearing(project: Any, main: Terms) -> Terms:
+def _regearing(project: "Project", main: Terms, after: Amount) -> Terms:
     """What is borrowed on top at the main loan's first refinancing, at that loan's rate."""
     tenor = project.regear_tenor_years
     if tenor is None and main.tenor_years is not None:
-        tenor = main.tenor_years - main.refinance_years
+        tenor = main.tenor_years - after
     return replace(
         Terms("Regearing", dscr=project.regear_dscr, tenor_years=tenor, adds_to=main),
         upfront_fee=project.refinance_fee,
-        drawn_after_years=main.first_year + main.refinance_years,
-        refinance_years=main.refinance_years,
+        drawn_after_years=main.first_year + after,
+        refinance_years=after,
     )

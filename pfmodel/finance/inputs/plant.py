@@ -1,7 +1,9 @@
 """The inputs of the plant, its costs and its revenue."""
 
 import math
+from typing import get_args
 
+from pfmodel.finance import conventions
 from pfmodel.finance.inputs.words import DAY_COUNTS, FREQUENCIES, MONTHS
 from pfmodel.values.kinds import (
     LIFE,
@@ -57,7 +59,7 @@ COSTS = [
              low=-0.5, high=0.5, default=0.0, profile=LIFE),
         choice("index_first_year", "Index the first year",
                "yes: prices and costs are a year older, so year 1 is already inflated.",
-               "no", "yes"),
+               *get_args(conventions.Switch)),
         date("price_base_date", "Price base date",
              "Prices and costs are in the money of this date, and step up on its anniversaries.",
              blank="the start of operation"),
@@ -94,9 +96,9 @@ TIMELINE = advanced(
           low=1, high=12, whole=True, blank="on anniversaries", structural=True, also_spelt=MONTHS),
     choice("construction_timing", "Construction flows fall at",
            "period_end: spending and drawings too, so interest is on the opening balance.",
-           "mid_period", "period_end"),
+           *get_args(conventions.ConstructionTiming)),
     choice("day_count", "Day count", "For interest. The actual counts need a date of close.",
-           "30/360", "actual/365", "actual/360", also_spelt=DAY_COUNTS),
+           *get_args(conventions.DayCount), also_spelt=DAY_COUNTS),
     share("spending_profile", "Spending profile",
           "A row of shares of capex, adding up to 100%, for equal parts of construction.",
           blank="even", profile=LIST, structural=True),
@@ -112,7 +114,7 @@ WORKING_CAPITAL = advanced(
           high=365, default=0.0),
     choice("initial_working_capital", "First working capital is",
            "funded: a use of funds, so that its build-up does not thin the first CFADS.",
-           "from_cfads", "funded"),
+           *get_args(conventions.InitialWorkingCapital)),
     Input("decommissioning_cost", "Decommissioning", "money",
           "In year-1 money. Paid out of CFADS, and deducted for tax, in the last period.",
           default=0.0),

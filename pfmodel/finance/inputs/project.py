@@ -2,21 +2,24 @@
 
 from collections.abc import Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from pfmodel.errors import InputError
+from pfmodel.finance import conventions
 from pfmodel.finance.inputs import INPUTS, PPA_TENOR, TENOR
 from pfmodel.finance.inputs.cases import as_in, changes_in, is_actual
 from pfmodel.finance.inputs.lines import LINES_TABLE, Kind, own_lines
 from pfmodel.finance.inputs.loans import LOANS_TABLE, RATES, Rank, Terms, loan_terms
 from pfmodel.finance.timeline import MOMENT, build_timeline
-from pfmodel.values.arrays import Amount, Flows, anywhere
+from pfmodel.values.arrays import Amount, Flows, Truth, anywhere, as_numpy
 from pfmodel.values.cases import Case
 from pfmodel.values.dates import MONTHS_A_YEAR, month_count
+from pfmodel.values.input import Checked
 from pfmodel.values.parsing import suggestion
-from pfmodel.values.schema import numbers_in, varies
+from pfmodel.values.rows import Declared
+from pfmodel.values.schema import ByPeriod, Values, numbers_in, varies
 from pfmodel.values.series import Series
 
 SIZING_INPUTS = frozenset(
@@ -37,10 +40,7 @@ SIZING_INPUTS = frozenset(
 FIXING_INPUTS = ("gearing", "debt_amount")
 DEPRECIATION_CLASSES = (2, 3)
 
-_DEFAULTS = {
-    name: np.float64(value) if isinstance(value, float) else value
-    for name, value in INPUTS.defaults.items()
-}
+_DEFAULTS = as_numpy(INPUTS.defaults.items())
 
 
 class Outlets(NamedTuple):
@@ -62,17 +62,37 @@ class Project:
     `cases` is the size of the batch, or None for a single case.
     """
 
+    index_first_year: conventions.Switch
+    construction_timing: conventions.ConstructionTiming
+    day_count: conventions.DayCount
+    initial_working_capital: conventions.InitialWorkingCapital
+    ppa_at_negative_prices: conventions.PpaAtNegativePrices
+    tax_losses: conventions.TaxLosses
+    fee_deduction: conventions.FeeDeduction
+    cfads_basis: conventions.CfadsBasis
+    construction_funding: conventions.ConstructionFunding
+    gearing_basis: conventions.GearingBasis
+    negative_principal: conventions.NegativePrincipal
+    negative_cfads: conventions.NegativeCfads
+    capped_repayment: conventions.CappedRepayment
+    ffo_basis: conventions.FfoBasis
+    refinance_fee_treatment: conventions.RefinanceFeeTreatment
+    equity_timing: conventions.EquityTiming
+    shortfall_funding: conventions.ShortfallFunding
+    dsra_funding: conventions.DsraFunding
+    sweep_application: conventions.SweepApplication
+    distribution_limit: conventions.DistributionLimit
+
     if TYPE_CHECKING:
+        # The other inputs. What each one is rests on its declaration and on what was typed.
+        def __getattr__(self, name: str) -> Declared: ...
 
-        def __getattr__(self, name: str) -> Any: ...
-
-    def __init__(self, values: Mapping[str, Any], cases: int | None) -> None:
+    def __init__(self, values: Values, cases: int | None) -> None:
         self.as_typed, self.cases = values, cases
-        self.given = values = _placed(values)
+        values = _placed(values)
+        self.given: Mapping[str, Declared] = values
         vars(self).update(_DEFAULTS)
-        vars(self).update(
-            {name: np.float64(v) if isinstance(v, float) else v for name, v in values.items()}
-        )
+        vars(self).update(as_numpy(values.items()))
         self.own_lines = own_lines(values, self.inflation)
         # With revenue of its own, a project need not describe a plant.
         self.has_own_revenue = any(line.kind is Kind.REVENUE for line in self.own_lines)
@@ -97,7 +117,7 @@ class Project:
         self.has_own_price = False
         self._cases: dict[str, Project] = {}
 
-    def _borrow(self, values: Mapping[str, Any]) -> None:
+    def _borrow(self, values: Values) -> None:
         self.loans = loan_terms(values, self, not SIZING_INPUTS.isdisjoint(values))
         self.main_loan = main = next((terms for terms in self.loans if terms.is_main), None)
         if main is not None and main.row is not None:
@@ -131,12 +151,12 @@ class Project:
             project.has_own_price = "ppa_price" in changes
         return self._cases[case.prefix]
 
-    def is_whole(self, years: Amount) -> Amount:
+    def is_whole(self, years: Amount) -> Truth:
         """Whether so many years are a whole number of periods."""
         periods = years * self.timeline.periods_per_year
         return (abs(periods - np.rint(periods)) < MOMENT) & ((periods == 0) | (periods > 0.5))
 
-    def __getitem__(self, name: str) -> Any:
+    def __getitem__(self, name: str) -> Declared:
         return getattr(self, name)
 
     def by_period(self, name: str) -> Amount:
@@ -150,7 +170,7 @@ class Project:
         """The name of an input, or of the one that takes its place in the `actual` case."""
         return f"actual_{name}" if actual and f"actual_{name}" in self.given else name
 
-    def escalation(self, name: str, own: str | None = None) -> Amount:
+    def escalation(self, name: str, own: str | None = None) -> ByPeriod | None:
         """The growth of a price or a cost: its `own`, else inflation, which a series has in it."""
         if own is not None and own in self.given:
             return self[own]
@@ -228,7 +248,7 @@ class Project:
         return self.sweeps or self.has_equity_rules or (self.has_debt and guards)
 
 
-def _placed(values: Mapping[str, Any]) -> Mapping[str, Any]:
+def _placed(values: Values) -> Values:
     """`values`, once every series has dates to fall on and every field a row to belong to."""
     placed = {}
     for name, value in values.items():
@@ -245,15 +265,13 @@ def _placed(values: Mapping[str, Any]) -> Mapping[str, Any]:
     return {**values, **placed} if placed else values
 
 
-def check_row(values: Mapping[str, Any], name: str) -> None:
+def check_row(values: Values, name: str) -> None:
     """Refuse the name of a field whose row is not there, or has no such field."""
     planned = INPUTS.planned(name)
     row, _, field = planned.rpartition(".")
     if not row:
         return
-    tables = [
-        (each, values[each.name]) for each in (LINES_TABLE, LOANS_TABLE) if each.name in values
-    ]
+    tables = [(each, table) for each in (LINES_TABLE, LOANS_TABLE) if (table := each.among(values))]
     for declared, table in tables:
         if row in table.by_key:
             stays = declared is LOANS_TABLE and planned != name and field not in RATES
@@ -268,7 +286,7 @@ def check_row(values: Mapping[str, Any], name: str) -> None:
     raise InputError(f'{name} is given, but there is no {what} named "{row}".{hint}', name)
 
 
-def as_given(values: Mapping[str, Any], name: str) -> Any:
+def as_given(values: Mapping[str, Checked], name: str) -> Checked:
     """What leaves an input as it is, as an override. A blank would clear the field of a row."""
     is_field = "." in name and INPUTS.planned(name) == name
     return INPUTS.value(values, name) if is_field else values.get(name)

@@ -1,7 +1,9 @@
 """The inputs of the waterfall, and of what equity gets."""
 
 import math
+from typing import get_args
 
+from pfmodel.finance import conventions
 from pfmodel.values.kinds import (
     LIFE,
     MAX_YEARS,
@@ -23,17 +25,17 @@ EQUITY = [
     *advanced(
         choice("equity_timing", "Equity is paid in at",
                "first_year: beside the first year's cash flow, which lowers the price.",
-               "close", "first_year"),
+               *get_args(conventions.EquityTiming)),
     ),
 ]
 
 WATERFALL = advanced(
     choice("shortfall_funding", "A shortfall is met by",
            "equity: it pays in, and keeps the DSRA full. reserves: the DSRA is drawn first.",
-           "equity", "reserves"),
+           *get_args(conventions.ShortfallFunding)),
     choice("dsra_funding", "The reserve is",
            "letter_of_credit: a facility of the same size, in place of cash.",
-           "cash", "letter_of_credit"),
+           *get_args(conventions.DsraFunding)),
     rate("letter_of_credit_fee", "Letter of credit fee", "A year, on its opening amount.",
          high=0.2, default=0.0),
     cover("lockup_dscr", "Lock-up DSCR", "Under it, cash is trapped rather than distributed.",
@@ -51,7 +53,7 @@ WATERFALL = advanced(
           default=0.0, profile=TENOR),
     choice("sweep_application", "A sweep",
            "pro_rata: cuts every later payment. shorten: leaves them, so the loan ends sooner.",
-           "pro_rata", "shorten"),
+           *get_args(conventions.SweepApplication)),
     share("lockup_sweep", "Sweep in a lock-up",
           "Share of trapped cash that repays debt early, each period.", default=0.0),
     Input("maintenance_reserve_years", "Maintenance reserve", "years",
@@ -65,7 +67,7 @@ WATERFALL = advanced(
 SPONSORS = advanced(
     choice("distribution_limit", "Distributions are limited to",
            "retained_earnings: the rest of the cash is held until there is profit to pay it from.",
-           "none", "retained_earnings"),
+           *get_args(conventions.DistributionLimit)),
     rate("dividend_withholding", "Withholding on distributions", "Tax on what shares are paid.",
          default=0.0),
     rate("interest_withholding", "Withholding on interest",

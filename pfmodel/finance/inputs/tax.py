@@ -1,5 +1,8 @@
 """The inputs of tax and depreciation."""
 
+from typing import get_args
+
+from pfmodel.finance import conventions
 from pfmodel.finance.inputs.classes import METHODS
 from pfmodel.values.kinds import LIFE, advanced, choice, rate, share, years
 from pfmodel.values.schema import LIST, Input
@@ -24,7 +27,7 @@ TAX = [
           blank="needed with tax"),
     choice("tax_losses", "Tax losses",
            "carry_forward: offset later income. refund: a parent uses them at once.",
-           "carry_forward", "refund"),
+           *get_args(conventions.TaxLosses)),
     *advanced(
         choice("depreciation_method", "Depreciation method",
                "diminishing_value: the factor ÷ the tax life, of what is left, each year. "
@@ -54,7 +57,7 @@ TAX = [
               whole=True, blank="never", structural=True),
         choice("fee_deduction", "Financing fees are deducted",
                "over_tenor: evenly over what is left of it. never: as in SAM.",
-               "over_tenor", "never"),
+               *get_args(conventions.FeeDeduction)),
     ),
 ]
 # fmt: on

@@ -16,7 +16,7 @@ from pfmodel.finance.plant.depreciation import (
     project_classes,
 )
 from pfmodel.finance.plant.pricing import Priced, Pricer
-from pfmodel.values.arrays import Amount, Flows, added, ratio, running, total, trailing
+from pfmodel.values.arrays import Amount, Flows, absolute, added, ratio, running, total, trailing
 from pfmodel.values.findings import Findings
 
 
@@ -154,7 +154,7 @@ def check_assets(assets: Assets, findings: Findings) -> None:
         ),
     )
     findings.require(
-        assets.depreciable >= -1e-9 * abs(assets.cost),
+        assets.depreciable >= -1e-9 * absolute(assets.cost),
         lambda at: InputError(
             f"Credits take {at(-assets.depreciable):,.0f} more off the depreciable base than there "
             "is. Check their basis_reduction, and that a credit paid once has a to_year.",

@@ -11,6 +11,7 @@ from pfmodel.finance.plant.pricing import Priced
 from pfmodel.finance.timeline import MOMENT
 from pfmodel.values.arrays import (
     Amount,
+    FlowsOrZero,
     added,
     anywhere,
     is_flow,
@@ -29,21 +30,21 @@ class Earnings:
     Anything that a project does not have is a plain zero.
     """
 
-    ebitda: Amount = 0.0
+    ebitda: FlowsOrZero = 0.0
     # Before interest, fees and what the DSRA earns.
-    taxable: Amount = 0.0
+    taxable: FlowsOrZero = 0.0
     # Cash before tax: what CFADS counts, and the rest.
-    cash: Amount = 0.0
-    cash_outside: Amount = 0.0
+    cash: FlowsOrZero = 0.0
+    cash_outside: FlowsOrZero = 0.0
     # Credits that can only be used against tax, in the same two parts.
-    credits: Amount = 0.0
-    credits_outside: Amount = 0.0
+    credits: FlowsOrZero = 0.0
+    credits_outside: FlowsOrZero = 0.0
     # Credits that are paid in cash.
-    untaxed: Amount = 0.0
-    receivables: Amount = 0.0
-    payables: Amount = 0.0
-    om_reserve: Amount = 0.0
-    working_capital_fund: Amount = 0.0
+    untaxed: FlowsOrZero = 0.0
+    receivables: FlowsOrZero = 0.0
+    payables: FlowsOrZero = 0.0
+    om_reserve: FlowsOrZero = 0.0
+    working_capital_fund: FlowsOrZero = 0.0
 
     def plus(self, other: "Earnings", times: Amount) -> "Earnings":
         sums = []

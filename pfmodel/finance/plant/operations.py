@@ -15,14 +15,24 @@ from pfmodel.finance.plant.pricing import Priced, Pricer, is_sales, is_support, 
 from pfmodel.finance.plant.shorthand import MERCHANT, is_floating_leg, named_lines, ppa_line
 from pfmodel.finance.plant.support import Support, has_support, is_tested, margin
 from pfmodel.finance.plant.tax import TaxBill, TaxRules
-from pfmodel.values.arrays import Amount, Flows, added, is_flow, less, movement, opening, ratio
+from pfmodel.values.arrays import (
+    Amount,
+    Flows,
+    FlowsOrZero,
+    added,
+    is_flow,
+    less,
+    movement,
+    opening,
+    ratio,
+)
 
 
 class Deductions(NamedTuple):
     """What financing takes off taxable income, and how much of that is interest."""
 
-    total: Amount = 0.0
-    interest: Amount = 0.0
+    total: FlowsOrZero = 0.0
+    interest: FlowsOrZero = 0.0
 
 
 class Operations:
@@ -37,7 +47,7 @@ class Operations:
         self,
         project: Project,
         output: Amount = 1.0,
-        haircut: Amount = None,
+        haircut: Amount | None = None,
         actual: bool = False,
         like: "Operations | None" = None,
     ) -> None:
@@ -98,7 +108,7 @@ class Operations:
         """What each line comes to."""
         priced = self._capex | dict.fromkeys(self._shares, self.timeline.zero) | self._base_lines
         for line, unit in self._unit_lines.items():
-            priced[line] = added((priced.get(line, 0.0), price * unit))
+            priced[line] = priced[line] + price * unit if line in priced else price * unit
         return priced
 
     @cached_property
@@ -233,7 +243,7 @@ def _may_be_income(line: Line) -> bool:
     return line.kind is Kind.COST and line.per is not Per.END_OF_LIFE
 
 
-def _price(lines: list[Line], pricer: Pricer, haircut: Amount) -> tuple[Priced, Priced]:
+def _price(lines: list[Line], pricer: Pricer, haircut: Amount | None) -> tuple[Priced, Priced]:
     """Every line but capex: those in money, and those that are shares of revenue."""
     priced: Priced = {}
     shares: Priced = {}

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from pfmodel.finance.inputs.project import Project
 from pfmodel.values.arrays import Amount, Flows, anywhere
 from pfmodel.values.dates import MONTHS_A_YEAR
+from pfmodel.values.schema import ByPeriod
 from pfmodel.values.series import Series
 
 HOURS_A_YEAR = 8760
@@ -48,7 +49,7 @@ def plant_output(project: Project, multiple: Amount, actual: bool) -> Output:
     return Output(sent_out, sent_out * by_period(project.in_use("loss_factor", actual)), running)
 
 
-def _negative(rate: Amount) -> Amount:
+def _negative(rate: ByPeriod) -> ByPeriod:
     if isinstance(rate, Series):
         return rate.scaled(-1)
     return tuple(-each for each in rate) if isinstance(rate, tuple) else -rate

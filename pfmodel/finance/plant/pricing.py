@@ -9,6 +9,7 @@ from pfmodel.finance.inputs.project import Project
 from pfmodel.finance.plant.output import HOURS_A_YEAR, Output
 from pfmodel.finance.timeline import series
 from pfmodel.values.arrays import Amount, Flows, added
+from pfmodel.values.schema import ByPeriod
 from pfmodel.values.series import Series
 
 Priced: TypeAlias = dict[Line, Flows]
@@ -23,7 +24,7 @@ class Pricer:
         self.capex: Amount = 0.0
         self._indices: dict[int, Flows] = {}
 
-    def index(self, escalation: Amount) -> Amount:
+    def index(self, escalation: ByPeriod | None) -> Amount:
         if escalation is None:
             return 1.0
         if id(escalation) not in self._indices:

@@ -1,7 +1,6 @@
 """The lines that the named inputs stand for."""
 
 from collections.abc import Iterator
-from typing import Any
 
 from pfmodel.finance.inputs.classes import Method, TaxClass
 from pfmodel.finance.inputs.contracts import CERTIFICATE_TERM, HEDGE_TERM
@@ -112,7 +111,7 @@ def _capital_cost(project: Project) -> Amount:
     return project.capacity_mw * KW_PER_MW * per_kw
 
 
-def _factor(project: Project, name: str, actual: bool) -> Any:
+def _factor(project: Project, name: str, actual: bool) -> Amount | None:
     """What multiplies a named input, if anything does."""
     if name in ("fixed_om_per_mw", "variable_om_per_mwh"):
         return project.by_period("actual_om") if actual else None

@@ -12,9 +12,9 @@ from pfmodel.values.arrays import Amount, Flows, added, ratio
 from pfmodel.values.findings import Findings
 from pfmodel.values.series import Series
 
-_PAYMENTS = Line("revenue_floor", Kind.REVENUE, PAYMENTS, None)
+_PAYMENTS = Line("revenue_floor", Kind.REVENUE, PAYMENTS, 0.0)
 # It is revenue below zero, so that receivables and shares of revenue are on what is kept.
-_CLAWBACK = Line("revenue_ceiling", Kind.REVENUE, CLAWBACK, None)
+_CLAWBACK = Line("revenue_ceiling", Kind.REVENUE, CLAWBACK, 0.0)
 
 
 def has_support(project: Project) -> bool:

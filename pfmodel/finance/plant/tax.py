@@ -7,7 +7,7 @@ waterfall in which each period's interest rests on the one before.
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, overload
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from pfmodel.finance.timeline.weights import Rows
 from pfmodel.values.arrays import (
     Amount,
     Flows,
+    FlowsOrZero,
     accumulate,
     is_flow,
     larger,
@@ -31,7 +32,7 @@ from pfmodel.values.dates import MONTHS_A_YEAR
 class TaxBill(NamedTuple):
     """Both taxes as they are paid, before credits, and the carried credits set against them."""
 
-    tax: Amount
+    tax: FlowsOrZero
     credits: Amount = 0.0
     credits_outside: Amount = 0.0
 
@@ -86,6 +87,10 @@ class TaxRules:
             return timeline.yearly(rate * timeline.length)[timeline.year]
         return rate
 
+    @overload
+    def cfads(self, cash: Flows, bill: TaxBill) -> Flows: ...
+    @overload
+    def cfads(self, cash: Amount, bill: TaxBill) -> Amount: ...
     def cfads(self, cash: Amount, bill: TaxBill) -> Amount:
         """From what CFADS counts before tax."""
         cash = cash - bill.tax if self._after_tax else cash
@@ -109,7 +114,7 @@ class TaxRules:
         due = age[self.assessed] + (self.project.tax_payment_months or 0) / MONTHS_A_YEAR
         return np.minimum(np.searchsorted(age, due - MOMENT), len(age) - 1)
 
-    def _gathered(self, flows: Amount) -> Amount:
+    def _gathered(self, flows: FlowsOrZero) -> FlowsOrZero:
         """Each tax year's total, in its last period."""
         return _moved(flows, self.assessed, self.assessed) if self.by_tax_year else flows
 
@@ -167,7 +172,8 @@ class LossPool:
         # For each row, the first whose losses it may still use.
         self._oldest = None if years is None else np.searchsorted(age, age - years - MOMENT)
         self._made_by: list[tuple[int, Amount]] = []
-        self._made = self.balance = np.float64(0)
+        self._made: Amount = np.float64(0)
+        self.balance: Amount = self._made
 
     def offset(self, row: int, income: Amount) -> Amount:
         """What is left to be taxed."""

@@ -1,8 +1,6 @@
 """What must hold before any result is shown."""
 
-from collections.abc import Mapping
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -21,13 +19,14 @@ from pfmodel.finance.results.model import Model
 from pfmodel.values.arrays import Amount, is_flow, total
 from pfmodel.values.cases import Case
 from pfmodel.values.findings import Findings
+from pfmodel.values.schema import Values
 
 # Of all the cash that the project handles.
 TOLERANCE = 1e-9
 IRR_TOLERANCE = 1e-7
 
 
-def checked_project(values: Mapping[str, Any], findings: Findings) -> Project:
+def checked_project(values: Values, findings: Findings) -> Project:
     """In a batch, the cases whose inputs are at odds are in `findings`, and must not be solved."""
     project = Project(values, findings.cases)
     _check_inputs(project, findings)

@@ -11,7 +11,10 @@ import numpy as np
 from pfmodel.errors import SolveError
 from pfmodel.values.arrays import (
     Amount,
+    ByCase,
     Flows,
+    Truth,
+    absolute,
     accumulate,
     anywhere,
     everywhere,
@@ -33,8 +36,8 @@ _MAX_STEPS = 100
 class Irr:
     """`rate` is NaN where there is none. `roots` counts the rates at which NPV is zero."""
 
-    rate: Amount
-    roots: Amount
+    rate: ByCase
+    roots: ByCase
 
 
 def _discount(rate: Amount, times: Flows) -> Flows:
@@ -48,13 +51,13 @@ def _grid_discount(times: tuple[float, ...]) -> Flows:
     return read_only(np.ascontiguousarray(_discount(_GRID, np.array(times)[:, None]).T))
 
 
-def _refine(flows: Flows, times: Flows, low: Amount, high: Amount, rate: Amount) -> Amount:
+def _refine(flows: Flows, times: Flows, low: Amount, high: Amount, rate: Amount) -> ByCase:
     """The root between `low`, where NPV is positive, and `high`, where it is negative."""
     for _ in range(_MAX_STEPS):
         present = flows * _discount(rate, times)
         npv = total(present)
         step = npv / weighted(present, times)
-        if not anywhere(abs(step) > 1e-13 * (1 + abs(rate))):
+        if not anywhere(abs(step) > 1e-13 * (1 + absolute(rate))):
             break
         low, high = np.where(npv > 0, rate, low), np.where(npv > 0, high, rate)
         newton = rate + step
@@ -63,7 +66,7 @@ def _refine(flows: Flows, times: Flows, low: Amount, high: Amount, rate: Amount)
     return np.where(abs(npv) < _RESIDUAL * total(abs(present)), rate, np.nan)[()]
 
 
-def investor_irr(flows: Flows, times: tuple[float, ...], guess: Amount = None) -> Irr:
+def investor_irr(flows: Flows, times: tuple[float, ...], guess: Amount | None = None) -> Irr:
     """The rate at which NPV falls through zero; of several, the one nearest `guess`, or 10%."""
     near = _USUAL_RATE if guess is None else np.log1p(guess)
     # Payments followed only by receipts have one root, which needs no search for a bracket.
@@ -109,15 +112,15 @@ def _searched(flows: Flows, times: tuple[float, ...], near: Amount) -> Irr:
     return Irr(rates.reshape(np.shape(rate))[()], counts.reshape(np.shape(rate))[()])
 
 
-def _turns_twice(flows: Flows) -> Amount:
-    def flanked(inner: Flows, outer: Flows) -> Amount:
+def _turns_twice(flows: Flows) -> Truth:
+    def flanked(inner: Flows, outer: Flows) -> Truth:
         before, after = np.logical_or.accumulate(outer), np.logical_or.accumulate(outer[::-1])[::-1]
         return (inner & before & after).any(axis=0)
 
     return flanked(flows > 0, flows < 0) | flanked(flows < 0, flows > 0)
 
 
-def _grazes_zero(npv: Flows, flows: Flows, times: tuple[float, ...]) -> Amount:
+def _grazes_zero(npv: Flows, flows: Flows, times: tuple[float, ...]) -> Truth:
     return (abs(npv) < 0.05 * (_grid_discount(times) @ abs(flows))).any(axis=0)
 
 

@@ -73,7 +73,7 @@ class Model(Credit):
         if given is None:
             return self.solution.price if self.project.solves_price else np.nan
         if isinstance(given, Series):
-            return self.case.project.by_period("ppa_price")[self.timeline.start + 1]
+            return self.timeline.by_period(given)[self.timeline.start + 1]
         return given[0] if isinstance(given, tuple) else given
 
     @cached_property

@@ -3,9 +3,7 @@
 Each warning says what it costs, by solving the project again with the input that changes it.
 """
 
-from collections.abc import Iterator, Mapping
-from functools import reduce
-from typing import Any
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -17,11 +15,10 @@ from pfmodel.finance.inputs.loans import LOANS_TABLE, Rank, Repayment
 from pfmodel.finance.inputs.project import FIXING_INPUTS
 from pfmodel.finance.results.checks import checked_project
 from pfmodel.finance.results.model import Model
-from pfmodel.values.arrays import Amount, Flows, anywhere, ratio, total, weighted
+from pfmodel.values.arrays import Amount, Flows, Truth, anywhere, either, ratio, total, weighted
 from pfmodel.values.findings import Findings, Pick
 from pfmodel.values.rows import Table, row_key
-
-Changes = Mapping[str, Any]
+from pfmodel.values.schema import Values
 
 # What lenders commonly ask of merchant revenue. It only puts a figure on the warning.
 USUAL_MERCHANT_DSCR = 2.0
@@ -70,7 +67,7 @@ class _Review:
         self.debt = self._first_debt(model)
         size = self.solution.debt.layers[facilities.layers.index(self.main)]
         by_cover = [limit == size.amount for name, limit in size.limits.items() if "dscr" in name]
-        self.set_by_cover = reduce(np.logical_or, by_cover, np.False_)
+        self.set_by_cover = either(by_cover)
 
     @staticmethod
     def _first_debt(model: Model) -> Amount:
@@ -80,7 +77,7 @@ class _Review:
         balance = model.solution.debt.senior.balance + model.timeline.zero
         return weighted(balance, model.facilities.main.lead.at_draw)
 
-    def debt_with(self, changes: Changes) -> Amount:
+    def debt_with(self, changes: Values) -> Amount:
         """The debt with these inputs, where None leaves one out. NaN if that has no answer."""
         values = {**self.project.as_typed, **changes}
         values = {n: v for n, v in values.items() if v is not None and not is_actual(n)}
@@ -91,7 +88,7 @@ class _Review:
         except PfmodelError:
             return np.nan
 
-    def _warn_if_less(self, applies: Any, what: str, remedy: str, changes: Changes) -> None:
+    def _warn_if_less(self, applies: Truth, what: str, remedy: str, changes: Values) -> None:
         if not anywhere(applies):
             return
         other = self.debt_with(changes)
@@ -139,14 +136,14 @@ class _Review:
                 f"{at(self.debt):,.0f}, and would be {ways}."
             )
 
-        helps = reduce(np.logical_or, (self._is_better(debt, self.debt) for debt in debts.values()))
+        helps = either(self._is_better(debt, self.debt) for debt in debts.values())
         self.findings.warn(applies & helps, said)
 
     @staticmethod
-    def _is_better(other: Amount, debt: Amount) -> Any:
+    def _is_better(other: Amount, debt: Amount) -> Truth:
         return other > debt * (1 + _WORTH_A_REMEDY)
 
-    def _remedies(self) -> Iterator[tuple[str, Changes]]:
+    def _remedies(self) -> Iterator[tuple[str, Values]]:
         project, timeline = self.project, self.project.timeline
         if timeline.periods_per_year > 1 and self.facilities.test.window == 1:
             yield "sizing_test_months at 12", {"sizing_test_months": 12.0}
@@ -161,7 +158,7 @@ class _Review:
                 and terms.refinance_years is None
             ):
                 if terms.is_main:
-                    window = terms.tenor_years - 1
+                    window = terms.tenor - 1
                     yield (
                         "sizing_years short of the balloon",
                         {"sizing_years": np.maximum(window, 1.0)},
@@ -191,9 +188,9 @@ class _Review:
             )
             return f"A fifth or more of the debt is lost. It would be {', or '.join(ways)}."
 
-        self.findings.warn(applies & reduce(np.logical_or, costly.values(), np.False_), said)
+        self.findings.warn(applies & either(costly.values()), said)
 
-    def _options(self) -> Iterator[tuple[str, Changes]]:
+    def _options(self) -> Iterator[tuple[str, Values]]:
         given = self.project.as_typed
 
         def starting(*starts: str) -> dict[str, None]:
@@ -208,8 +205,8 @@ class _Review:
             for field in ("repayment", "grace_years"):
                 if field in dict(terms.row.fields):
                     yield terms.input(field), {terms.input(field): ""}
-            if not terms.is_main:
-                rows = [row for row in given[LOANS_TABLE.name].rows if row.name != terms.name]
+            if not terms.is_main and (table := LOANS_TABLE.among(given)):
+                rows = [row for row in table.rows if row.name != terms.name]
                 rest = {LOANS_TABLE.name: Table(tuple(rows)) if rows else None}
                 yield f'the loan "{terms.name}"', rest | starting(f"{row_key(terms.name)}.")
 

@@ -99,7 +99,8 @@ def _warn_of_empty_loans(model: Model, findings: Findings) -> None:
     """Of each loan for which those ahead leave no room, as they may be past its limit too."""
     if model.facilities is None:
         return
-    negligible, ahead = NEGLIGIBLE * model.total_uses, 0.0
+    negligible = NEGLIGIBLE * model.total_uses
+    ahead: Amount = 0.0
 
     def say(name: str, limits: dict[str, Amount], ahead: Amount, at: Pick) -> str:
         limit = min(limits, key=lambda each: at(limits[each]))

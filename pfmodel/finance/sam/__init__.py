@@ -1,7 +1,6 @@
 """SAM's Single Owner inputs, turned into the engine's. Nothing in the engine knows of SAM."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 
@@ -20,7 +19,7 @@ from pfmodel.finance.solve import Result, line, solve
 __all__ = ["from_sam"]
 
 
-def from_sam(mapping: Mapping[str, Any]) -> dict[str, Any]:
+def from_sam(mapping: Mapping[str, object]) -> dict[str, object]:
     """Inputs for `solve`, from PySAM's `Singleowner` `export()` or from SAM's flat JSON.
 
     Raises InputError, which names every setting in use that cannot be honoured.
@@ -44,7 +43,7 @@ def from_sam(mapping: Mapping[str, Any]) -> dict[str, Any]:
             **tax_inputs(case),
             **debt.debt_inputs(case),
         }
-        inputs |= debt.reserve_inputs(case, inputs | {"lines": lines})
+        inputs |= debt.reserve_inputs(case, inputs, lines)
     is_capped = debt.debt_cap(case) > 0
     case.raise_faults()
     if is_capped:
@@ -57,7 +56,7 @@ def from_sam(mapping: Mapping[str, Any]) -> dict[str, Any]:
     return inputs
 
 
-def _tried(inputs: dict[str, Any]) -> Result | None:
+def _tried(inputs: dict[str, object]) -> Result | None:
     try:
         return solve(inputs)
     except InputError as error:
@@ -68,7 +67,7 @@ def _tried(inputs: dict[str, Any]) -> Result | None:
         return None
 
 
-def _first_om_reserve(inputs: dict[str, Any], lines: list[Row]) -> float:
+def _first_om_reserve(inputs: dict[str, object], lines: list[Row]) -> float:
     """It rests on neither the price nor the debt, so any that are sure to solve will do."""
     result = _tried(inputs | {"lines": lines, "ppa_price": 0, "max_gearing": 0})
     assert result is not None

@@ -1,6 +1,6 @@
 """SAM's depreciable base: how cost is shared among classes, and what incentives take off it."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -58,7 +58,7 @@ def grant_shares(case: Case, tax: str) -> Values:
     return np.eye(len(CLASSES))[0]
 
 
-def class_fields(case: Case, index: int) -> dict[str, Any]:
+def class_fields(case: Case, index: int) -> dict[str, object]:
     """A class and its federal bonus, as the fields of a line."""
     fields = {"depreciation": OURS[index].spelt, "bonus": tidy(bonus(case, "fed")[index])}
     return {name: value for name, value in fields.items() if value}

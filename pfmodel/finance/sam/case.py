@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from difflib import get_close_matches
 from numbers import Real
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,7 +25,7 @@ _ADVICE = {
 class Case:
     """A fault is noted and a stand-in is returned, so that all can be reported at once."""
 
-    def __init__(self, mapping: Mapping[str, Any]) -> None:
+    def __init__(self, mapping: Mapping[str, object]) -> None:
         self.faults: dict[str, str] = {}
         self._unreadable = False
         self._values, grouped = self._flatten(mapping)
@@ -110,7 +110,7 @@ class Case:
         self._unreadable = True
         return np.ones(1)
 
-    def _numbers(self, name: str, values: list[Any] | tuple[Any, ...]) -> Values:
+    def _numbers(self, name: str, values: list[object] | tuple[object, ...]) -> Values:
         if set(map(type, values)) == {float} and np.isfinite(row := np.array(values)).all():
             return row
         for position, value in enumerate(values, 1):
@@ -119,25 +119,25 @@ class Case:
                 return self.stand_in(name, f"{place} is {_described(value)}, not a number")
         return np.array(values, dtype=float)
 
-    def _flatten(self, mapping: Mapping[str, Any]) -> tuple[dict[str, Any], set[str]]:
+    def _flatten(self, mapping: Mapping[str, object]) -> tuple[dict[str, object], set[str]]:
         """Every setting, and the names of those that came in one of PySAM's groups."""
         if not isinstance(mapping, Mapping):
             raise InputError(
                 f"SAM's inputs must map names to values, not be a {type(mapping).__name__}. "
                 "From PySAM, pass model.export()."
             )
-        flat: dict[str, Any] = {}
+        flat: dict[str, object] = {}
         grouped: set[str] = set()
         for key, entry in mapping.items():
-            is_group = isinstance(entry, Mapping) and str(key)[:1].isupper()
+            group = entry if isinstance(entry, Mapping) and str(key)[:1].isupper() else None
             if key == "Outputs":
                 continue
-            for name, given in entry.items() if is_group else [(key, entry)]:
+            for name, given in [(key, entry)] if group is None else group.items():
                 value = _plain(given)
                 if str(name) in flat and flat[str(name)] != value:
                     self.refuse(str(name), "it is given twice, with different values")
                 flat[str(name)] = value
-                if is_group:
+                if group is not None:
                     grouped.add(str(name))
         return flat, grouped
 
@@ -172,14 +172,14 @@ class Case:
         return [name for name in (*settings.USED, *settings.REFUSED) if name not in self._values]
 
 
-def _plain(value: Any) -> Any:
+def _plain(value: object) -> object:
     """Arrays and tuples as lists."""
     if hasattr(value, "tolist"):
         return value.tolist()
     return list(value) if isinstance(value, tuple) else value
 
 
-def _is_neutral(value: Any) -> bool:
+def _is_neutral(value: object) -> bool:
     waiting = [value]
     while waiting:
         each = waiting.pop()
@@ -190,7 +190,7 @@ def _is_neutral(value: Any) -> bool:
     return True
 
 
-def _described(value: Any) -> str:
+def _described(value: object) -> str:
     if isinstance(value, str):
         return f'the text "{value[:30]}"'
     if isinstance(value, Real):

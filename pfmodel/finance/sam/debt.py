@@ -1,15 +1,13 @@
 """SAM's loan and its reserves."""
 
-from typing import Any
-
 from pfmodel.finance.sam import basis
 from pfmodel.finance.sam.case import Case
 from pfmodel.finance.sam.revenue import solves_price
-from pfmodel.finance.sam.rows import tidy
+from pfmodel.finance.sam.rows import Row, tidy
 from pfmodel.finance.solve import Result, line
 
 
-def debt_inputs(case: Case) -> dict[str, Any]:
+def debt_inputs(case: Case) -> dict[str, object]:
     """All but the cap on debt that is sized by DSCR."""
     tenor = case.whole("term_tenor")
     by_dscr = case.flag("debt_option")
@@ -17,7 +15,7 @@ def debt_inputs(case: Case) -> dict[str, Any]:
         return {}
     if tenor > case.life:
         case.refuse("term_tenor", f"it is {tenor}, and analysis_period is only {case.life}")
-    inputs: dict[str, Any] = {
+    inputs: dict[str, object] = {
         "debt_tenor_years": tenor,
         "interest_rate": tidy(case.share("term_int_rate")),
         "cfads_basis": "pre_tax",
@@ -31,11 +29,11 @@ def debt_inputs(case: Case) -> dict[str, Any]:
     return inputs | _percent_debt(case, tenor, fee)
 
 
-def _percent_debt(case: Case, tenor: int, fee: float) -> dict[str, Any]:
+def _percent_debt(case: Case, tenor: int, fee: float) -> dict[str, object]:
     # SAM's share is of uses with an estimate of the fee, which falls a little short of the fee.
     share = case.share("debt_percent")
     of_other_uses = share * (1 + share * fee)
-    inputs: dict[str, Any] = {
+    inputs: dict[str, object] = {
         "repayment": "equal_principal" if case.flag("payment_option") else "annuity",
         "gearing": tidy(of_other_uses / (1 + of_other_uses * fee)),
     }
@@ -48,13 +46,13 @@ def _percent_debt(case: Case, tenor: int, fee: float) -> dict[str, Any]:
     return inputs
 
 
-def reserve_inputs(case: Case, inputs: dict[str, Any]) -> dict[str, Any]:
-    """Only for reserves that the rest of the `inputs` give something to hold."""
-    reserves = {}
+def reserve_inputs(case: Case, inputs: dict[str, object], lines: list[Row]) -> dict[str, object]:
+    """Only for reserves that the rest of the `inputs` and the `lines` give something to hold."""
+    reserves: dict[str, object] = {}
     months = case.number("months_working_reserve")
-    if months and any(each["kind"] == "cost" for each in inputs["lines"]):
+    if months and any(each["kind"] == "cost" for each in lines):
         reserves["om_reserve_months"] = months
-    saves = any("reserve_years" in each for each in inputs["lines"])
+    saves = any("reserve_years" in each for each in lines)
     rate = case.share("reserves_interest")
     if rate and (reserves or saves or "dsra_months" in inputs):
         reserves["reserve_interest_rate"] = tidy(rate)
@@ -71,7 +69,7 @@ def debt_cap(case: Case) -> float:
     return share
 
 
-def cap_inputs(case: Case, grants: float, om_reserve: float) -> dict[str, Any]:
+def cap_inputs(case: Case, grants: float, om_reserve: float) -> dict[str, object]:
     share = debt_cap(case)
     if solves_price(case):
         return {"max_gearing": tidy(min(share, 1))}
@@ -83,7 +81,7 @@ def cap_inputs(case: Case, grants: float, om_reserve: float) -> dict[str, Any]:
     return {"max_gearing": tidy(min(of_capex, 1)), "gearing_basis": "capex"}
 
 
-def check_sizing(case: Case, inputs: dict[str, Any], result: Result) -> None:
+def check_sizing(case: Case, inputs: dict[str, object], result: Result) -> None:
     """Refuse the two outcomes of sizing by DSCR in which the engine would not follow SAM."""
     within = line(result, "cfads")[1 : case.whole("term_tenor") + 1]
     if short := [year for year, cfads in enumerate(within, 1) if cfads < 0]:

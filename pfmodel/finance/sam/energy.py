@@ -1,6 +1,6 @@
 """SAM's output by time step, as energy by year."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -51,7 +51,7 @@ def read_energy(case: Case) -> Energy:
     return Energy(*(each * left for each in totals))
 
 
-def plant_inputs(case: Case, energy: Energy) -> dict[str, Any]:
+def plant_inputs(case: Case, energy: Energy) -> dict[str, object]:
     megawatts = case.number("system_capacity") / 1000
     if megawatts <= 0:
         case.refuse("system_capacity", "it must be above 0")
@@ -59,7 +59,10 @@ def plant_inputs(case: Case, energy: Energy) -> dict[str, Any]:
     factors = energy.sold / (megawatts * HOURS)
     if factors.max() > 1:
         case.refuse("gen", f"it averages {factors.max():.0%} of system_capacity. Both are in kW")
-    inputs = {"capacity_mw": tidy(megawatts), "capacity_factor": profile(factors)}
+    inputs: dict[str, object] = {
+        "capacity_mw": tidy(megawatts),
+        "capacity_factor": profile(factors),
+    }
     if not case.flag("system_use_lifetime_output"):
         rates = case.values("degradation") / 100
         if len(rates) == 1 and 0 < rates[0] <= 0.2:

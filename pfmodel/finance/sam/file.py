@@ -1,7 +1,6 @@
 """SAM's inputs in a JSON file."""
 
 import json
-from typing import Any
 
 from pfmodel.errors import FileError
 
@@ -9,11 +8,11 @@ from pfmodel.errors import FileError
 MAX_BYTES = 128 * 2**20
 
 
-def parse_case(data: bytes, label: str) -> dict[str, Any]:
+def parse_case(data: bytes, label: str) -> dict[str, object]:
     """`label` names the file in errors. NaN is let through, as SAM's unused outputs hold it."""
 
-    def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-        found: dict[str, Any] = {}
+    def unique(pairs: list[tuple[str, object]]) -> dict[str, object]:
+        found: dict[str, object] = {}
         for name, value in pairs:
             if name in found and found[name] != value:
                 raise FileError(f"{label} gives {name[:60]} twice, with different values.")

@@ -1,7 +1,6 @@
 """SAM's tax credits and cash incentives."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
@@ -69,7 +68,7 @@ class Incentives:
 
     def _reduce_basis(
         self, prefix: str, amount: float, part: float, shares: dict[str, Values]
-    ) -> dict[str, Any]:
+    ) -> dict[str, object]:
         """Take `part` of an incentive off each base. Returns the fields that say so on its line."""
         taken = {
             tax: amount * part * shares[tax] * self.case.flag(f"{prefix}_deprbas_{tax}")

@@ -1,7 +1,5 @@
 """SAM's PPA, and its other revenue."""
 
-from typing import Any
-
 import numpy as np
 
 from pfmodel.finance.sam.case import Case, Values
@@ -13,7 +11,7 @@ def solves_price(case: Case) -> bool:
     return not case.flag("ppa_soln_mode")
 
 
-def price_inputs(case: Case) -> dict[str, Any]:
+def price_inputs(case: Case) -> dict[str, object]:
     escalation = tidy(case.share("ppa_escalation"))
     if solves_price(case):
         if (year := case.whole("flip_target_year")) < case.life:

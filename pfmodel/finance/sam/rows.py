@@ -1,12 +1,12 @@
 """Lines, written as plainly as their amounts allow."""
 
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 
 from pfmodel.finance.sam.case import Values
 
-Row: TypeAlias = dict[str, Any]
+Row: TypeAlias = dict[str, object]
 
 
 def tidy(value: float) -> float:
@@ -20,12 +20,12 @@ def profile(values: Values) -> float | list[float]:
     return tidied[0] if len(set(tidied)) == 1 else tidied
 
 
-def row(name: str, kind: str, amount: float, **fields: Any) -> list[Row]:
+def row(name: str, kind: str, amount: float, **fields: object) -> list[Row]:
     """A line, or none if it comes to nothing."""
     return [{"name": name, "kind": kind, "amount": tidy(amount), **fields}] if amount else []
 
 
-def yearly_row(name: str, kind: str, amounts: Values, **fields: Any) -> list[Row]:
+def yearly_row(name: str, kind: str, amounts: Values, **fields: object) -> list[Row]:
     """A line of amounts by operating year, in the money of the day."""
     years = np.flatnonzero(amounts).tolist()
     if not years:

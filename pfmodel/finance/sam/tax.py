@@ -4,8 +4,6 @@ SAM refunds losses and leaves tax out of CFADS. So a difference in what is deduc
 amount of cash in each year, whatever the price and the debt.
 """
 
-from typing import Any
-
 import numpy as np
 
 from pfmodel.finance.sam import basis
@@ -15,9 +13,9 @@ from pfmodel.finance.sam.incentives import Incentives
 from pfmodel.finance.sam.rows import Row, profile, tidy, yearly_row
 
 
-def tax_inputs(case: Case) -> dict[str, Any]:
+def tax_inputs(case: Case) -> dict[str, object]:
     federal, state = _rates(case)
-    inputs: dict[str, Any] = {"tax_rate": profile(federal), "tax_losses": "refund"}
+    inputs: dict[str, object] = {"tax_rate": profile(federal), "tax_losses": "refund"}
     if state.any():
         inputs["state_tax_rate"] = profile(state)
     replaces = any(replacements(case)) and replacement_class(case, "fed") == basis.CUSTOM

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pfmodel.finance.conventions import DayCount
 from pfmodel.finance.timeline.periods import Timeline
 from pfmodel.finance.timeline.weights import MOMENT
 from pfmodel.values.arrays import Flows, read_only
@@ -18,7 +19,7 @@ from pfmodel.values.dates import (
     month_end,
 )
 
-_DAYS_IN_COUNT = {"actual/365": 365, "actual/360": 360}
+_DAYS_IN_COUNT: dict[DayCount, int] = {"actual/365": 365, "actual/360": 360}
 
 
 class _Periods(NamedTuple):
@@ -89,7 +90,7 @@ def build_timeline(
     construction_months: int,
     close: float | None,
     year_end_month: int | None,
-    day_count: str,
+    day_count: DayCount,
     mid_period: bool,
     batch: bool,
 ) -> Timeline:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import overload
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from pfmodel.values.arrays import (
     read_only,
 )
 from pfmodel.values.dates import MONTHS_A_YEAR, from_serial
+from pfmodel.values.schema import ByPeriod, Profile
 from pfmodel.values.series import Series
 
 
@@ -84,7 +86,11 @@ class Timeline:
         """The first and last `ends` of operation."""
         return float(self.ends[self.start]), float(self.ends[-1])
 
-    def by_period(self, value: Amount) -> Amount:
+    @overload
+    def by_period(self, value: Profile | Series) -> Flows: ...
+    @overload
+    def by_period(self, value: Amount) -> Amount: ...
+    def by_period(self, value: ByPeriod) -> Amount:
         """An input in a shape that multiplies with flows. A period takes its average over time.
 
         The last value of a profile fills years in which it is not needed.
@@ -99,10 +105,10 @@ class Timeline:
         level: Flows = self.column(levels[np.minimum(steps, len(levels) - 1)])
         if share is None:
             return level
-        later: Amount = self.column(levels[np.minimum(steps + 1, len(levels) - 1)])
+        later = self.column(levels[np.minimum(steps + 1, len(levels) - 1)])
         return level + share * (later - level)
 
-    def index(self, growth: Amount, base: float = 0.0) -> Flows:
+    def index(self, growth: ByPeriod, base: float = 0.0) -> Flows:
         """An index that is 1 at `base`, and steps by `growth` on each anniversary of it.
 
         `base` is in months from the start of operation.
@@ -185,7 +191,7 @@ class Timeline:
             share = share[: len(flows), None] if flows.ndim > share.ndim else share
             flows = opening(flows) if back else flows
             found = added((found, flows * share))
-        return found + 0 * flows if type(found) is float else found
+        return found if is_flow(found) else found + 0 * flows
 
     def of_next(self, months: Amount, flows: Flows) -> Flows:
         """From the start of operation, how much of `flows` falls in the next `months`.

@@ -59,7 +59,7 @@ class Merchant:
         project, timeline = self.project, self.project.timeline
         if not varies(project[name]):
             return float(project[name])
-        level = project.by_period(name)
+        level = timeline.by_period(project[name])
         if name in PRICES and isinstance(project[name], Series):
             level = level / timeline.index(project.inflation, project.price_base)
         return float(level[timeline.start + 1])

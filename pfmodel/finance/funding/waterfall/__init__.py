@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from itertools import islice, repeat
+from typing import TypeVar
 
 import numpy as np
 
@@ -25,6 +26,7 @@ from pfmodel.values.arrays import (
     total,
 )
 
+Each = TypeVar("Each")
 Step = Callable[[Amount, Period, Books], Amount]
 
 
@@ -118,7 +120,7 @@ def _periods(
     def own(flows: Amount) -> Iterator[Amount]:
         return iter(flows) if is_flow(flows) else repeat(flows)
 
-    def by_loan(loans: Sequence[Iterator[Amount]]) -> Iterator[tuple[Amount, ...]]:
+    def by_loan(loans: Sequence[Iterator[Each]]) -> Iterator[tuple[Each, ...]]:
         return zip(*loans, strict=False) if loans else repeat(())
 
     seniors = debt.loans[: facilities.seniors] if facilities else ()

@@ -46,7 +46,7 @@ class Rules:
     draws_reserve: bool = False
     holds_cash: bool = True
     shortens: bool = False
-    lockup_dscr: Amount = None
+    lockup_dscr: Amount | None = None
     window: int = 1
     lockup_after: Amount = 1
     release_after: Amount = 1

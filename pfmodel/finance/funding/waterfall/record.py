@@ -10,7 +10,7 @@ from pfmodel.finance.funding.debt import Debt
 from pfmodel.finance.funding.loans import Schedule
 from pfmodel.finance.funding.waterfall.books import Books
 from pfmodel.finance.plant.tax import TaxBill
-from pfmodel.values.arrays import Amount, Flows
+from pfmodel.values.arrays import Amount, Flows, FlowsOrZero
 
 
 @dataclass(slots=True, eq=False)
@@ -32,12 +32,12 @@ class Settlement:
     swept: Amount = 0.0
     trapped: Amount = 0.0
     retained_cash: Amount = 0.0
-    locked_up: Amount = 0.0
+    locked_up: FlowsOrZero = 0.0
     dsra_drawn: Amount = 0.0
-    unpaid: Amount = 0.0
+    unpaid: FlowsOrZero = 0.0
     withheld_on_interest: Amount = 0.0
     withheld_on_dividends: Amount = 0.0
-    to_equity: Amount = 0.0
+    to_equity: FlowsOrZero = 0.0
     # For each shareholder loan: what is paid on it, its interest in operation, and its balance.
     shareholders: Sequence[Schedule] = ()
 

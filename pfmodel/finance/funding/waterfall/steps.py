@@ -106,6 +106,7 @@ def pay_junior_loans(cash: Amount, period: Period, books: Books) -> Amount:
 
 def check_lock_up(cash: Amount, period: Period, books: Books) -> Amount:
     rules = books.rules
+    assert rules.lockup_dscr is not None
     books.history = [*books.history, (books.cfads, books.service)][-rules.window :]
     cfads, service = map(added, zip(*books.history, strict=True))
     fails = choose(fails_covenant(cfads, service, rules.lockup_dscr), 1.0, 0.0)
