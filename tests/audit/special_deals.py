@@ -2,7 +2,7 @@
 
 import datetime as dt
 
-from tests.deals import month_ends
+from tests.deals import month_ends, random_contracts
 
 NAMES = ("=1+1", 'a"b]{0}', "revenue", "[debt]", "<r>x</r>", "+A1's", "own_1")
 
@@ -98,3 +98,4 @@ SPECIAL_DEALS = {
     },
 }
 # fmt: on
+CONTRACT_DEALS = {f"contracts {seed}": random_contracts(seed) for seed in range(24)}

@@ -21,6 +21,7 @@ from tests.audit import audits
 from tests.audit.financed_deals import EARLY, FINANCED, LAYERED
 from tests.audit.special_deals import (
     CELLS_CHANGED,
+    CONTRACT_DEALS,
     INPUTS_CHANGED,
     NAMES,
     NO_PLANT,
@@ -267,18 +268,20 @@ def test_the_deals_are_varied():
 
 def test_every_input_is_covered_or_refused():
     assert {each.name for each in LINES_TABLE.fields} == coverage.COVERED_FIELDS
-    assert {each.name for each in INPUTS} == coverage.COVERED | coverage.REFUSED
+    assert {each.name for each in INPUTS} == coverage.COVERED | coverage.REFUSED, (
+        "Give a new input its formulas, and list it in pfmodel/audit/coverage.py"
+    )
 
 
 @pytest.mark.slow
 def test_every_covered_input_is_a_named_cell_of_a_project_tested_here():
     names, fields = set(), set()
-    for project in (PROJECTS | SEEDED | DEALS).values():
+    for project in (PROJECTS | SEEDED | DEALS | CONTRACT_DEALS).values():
         data = uncalculated(project)
         defined = re.findall(r'<definedName name="(\w+)">Inputs!', part(data, "xl/workbook.xml"))
         names |= set(defined) & project.keys()
         fields |= {each.split("_", 2)[2] for each in defined if each.startswith("own_")}
-    assert coverage.COVERED - names == set()
+    assert coverage.COVERED - names == set(), "Use these inputs in a project of SPECIAL"
     assert coverage.COVERED_FIELDS - fields == set()
 
 

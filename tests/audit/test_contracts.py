@@ -5,10 +5,8 @@ import pytest
 from pfmodel import solve
 from pfmodel.audit import uncalculated
 from tests.audit import audits
+from tests.audit.special_deals import CONTRACT_DEALS as DEALS
 from tests.audit.test_audit import results_and_lines_agree
-from tests.deals import random_contracts
-
-DEALS = {f"contracts {seed}": random_contracts(seed) for seed in range(24)}
 
 
 @pytest.mark.slow

@@ -114,7 +114,7 @@ def test_every_input_of_a_case_is_a_named_cell_of_a_project_tested_here(case):
     fields = {
         re.sub(r"(own|facility)_\d+_", "", name) for name in names if re.match("own|fac", name)
     }
-    assert (case.inputs - names, case.fields - fields) == (set(), set())
+    assert (case.inputs - names, case.fields - fields) == (set(), set()), "Add them to _CHANGES"
 
 
 def test_every_field_of_a_loan_is_a_named_cell_of_a_project_tested_here():

@@ -89,7 +89,9 @@ def assert_lists(report, solved):
             ("Statements", yearly),
             ("Periods", flows[:16]),
         ):
-            kind, *figures = [cell for cell in rows(report, sheet, each.name)[-1] if cell != ""]
+            kind, *figures = [
+                cell for cell in rows(report, sheet, each.name)[-1] if cell not in ("", " ")
+            ]
             assert (kind, figures) == (each.kind, approx([wanted.sum(), *wanted], abs=1e-3))
 
 

@@ -115,12 +115,14 @@ def test_every_loan_and_case_is_carried_and_a_scenario_may_change_one():
     ]
     assert "sized, then held" in on_sheet(report, "Scenarios")
     assert "Not shown: there is no interest rate on Inputs." in on_sheet(report, "Sensitivity")
-    listed = [[c for c in each if c != ""] for each in rows(report, "Cash flow", "mezzanine")]
+    listed = [
+        [c for c in each if c not in ("", " ")] for each in rows(report, "Cash flow", "mezzanine")
+    ]
     years = solved.cash_flow.groupby("year")
     service = years["mezzanine.service"].sum()
     assert listed[2][1:] == approx([service.sum(), *service], abs=1e-3)
     assert listed[3] == ["balance", *map(approx, years["mezzanine.balance"].last())]
-    periods = [c for c in rows(report, "Periods", "sponsors")[3][1:] if c != ""]
+    periods = [c for c in rows(report, "Periods", "sponsors")[3][1:] if c not in ("", " ")]
     assert periods == approx(line(solved, "sponsors.balance")[:16])
 
 

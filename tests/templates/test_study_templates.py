@@ -116,7 +116,7 @@ def test_sensitivities():
         approx([cases.min_dscr.mean(), cases.npv.mean(), ""])
     ]
     assert names["out_percentile_10"] == approx(cases.min_dscr.quantile(0.1))
-    assert rows(report, "Tornado", "actual.capacity_factor")[0][-1] == "held"
+    assert rows(report, "Tornado", "Actual: Capacity factor")[0][-1] == "held"
     assert rows(report, "Tornado", "Interest rate")[0][-1] == "sized again"
     assert any(str(each).endswith("Debt is: held.") for each in report.cells.values())
     assert (names["unit_tornado"], names["unit_result_1"]) == ("%", "x")

@@ -82,7 +82,7 @@ def across(report, sheet, name):
         label = lines.LABELS.get(("Construction and equity", name), label)
     row = max(at.row for at, v in report.cells.items() if at.sheet == sheet and v == label)
     places = (Place(sheet, row, cash_flow.YEAR_0 + year) for year in cash_flow.YEARS)
-    return [report.cells[at] for at in places if report.cells.get(at, "") != ""]
+    return [report.cells[at] for at in places if report.cells.get(at, "") not in ("", " ")]
 
 
 def assert_shows(report, values):

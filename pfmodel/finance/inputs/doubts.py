@@ -10,6 +10,7 @@ from pfmodel.finance.inputs import INPUTS
 from pfmodel.finance.inputs.contracts import SUPPORT_LEVELS
 from pfmodel.finance.inputs.coverage import GROWTH, Varying, are_firsts, varying
 from pfmodel.finance.inputs.lines import SHARES, Kind, Per
+from pfmodel.finance.inputs.named import AMOUNTS
 from pfmodel.finance.inputs.project import Project
 from pfmodel.finance.timeline import series
 from pfmodel.values.dates import MONTHS_A_YEAR, from_serial, month_end
@@ -130,7 +131,7 @@ def _of_series(project: Project, each: Varying, values: Series) -> Iterator[str]
                 "out. Date what was spent before close on financial_close."
             )
         return
-    is_money = name in ("maintenance_capex", *SUPPORT_LEVELS) or (
+    is_money = name in (*AMOUNTS, *SUPPORT_LEVELS) or (
         line is not None and is_amount and line.per is Per.YEAR
     )
     if is_money and (cut := series.first_part_used(values, timeline.life)):

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from pfmodel.finance.inputs.classes import Method, TaxClass
 from pfmodel.finance.inputs.contracts import CERTIFICATE_TERM, HEDGE_TERM
 from pfmodel.finance.inputs.lines import Kind, Line, Per
+from pfmodel.finance.inputs.named import NAMED
 from pfmodel.finance.inputs.project import Project
 from pfmodel.values.arrays import Amount
 from pfmodel.values.schema import varies
@@ -14,21 +15,6 @@ GJ_PER_MWH = 3.6
 PPA, MERCHANT, FUEL = "ppa_revenue", "merchant_revenue", "fuel_costs"
 HEDGE, CERTIFICATES = "hedge_settlement", "certificate_revenue"
 DECOMMISSIONING, TERMINAL_VALUE = "decommissioning", "terminal_value"
-
-# Each input's kind, its heading in the cash flow, and what it is paid on.
-_NAMED = {
-    "fixed_om_per_mw": (Kind.COST, "fixed_om", Per.MW),
-    "connection_cost_per_mw": (Kind.COST, "fixed_om", Per.MW),
-    "variable_om_per_mwh": (Kind.COST, "variable_om", Per.MWH),
-    "fuel_price": (Kind.COST, FUEL, Per.MWH_SENT_OUT),
-    "charging_price": (Kind.COST, FUEL, Per.MWH_SENT_OUT),
-    "carbon_price": (Kind.COST, "carbon_costs", Per.MWH_SENT_OUT),
-    "ancillary_cost_per_mwh": (Kind.COST, "ancillary_costs", Per.MWH),
-    "ancillary_cost_share": (Kind.COST, "ancillary_costs", Per.REVENUE),
-    "maintenance_capex": (Kind.CAPEX, "maintenance", Per.YEAR),
-    "decommissioning_cost": (Kind.COST, DECOMMISSIONING, Per.END_OF_LIFE),
-    "terminal_value": (Kind.REVENUE, TERMINAL_VALUE, Per.END_OF_LIFE),
-}
 
 
 def ppa_line(project: Project, actual: bool) -> Line:
@@ -56,7 +42,7 @@ def named_lines(project: Project, actual: bool) -> Iterator[Line]:
         yield from _hedge(project)
     if project.certificate_price is not None:
         yield from _certificates(project)
-    for name, (kind, heading, per) in _NAMED.items():
+    for name, (kind, heading, per) in NAMED.items():
         if name in project.given:
             escalation = None if per is Per.REVENUE else project.escalation(name)
             line = Line(name, kind, heading, project[name], per, escalation)

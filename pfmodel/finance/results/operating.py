@@ -2,9 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from typing import get_args
 
 from pfmodel.finance.funding.waterfall.record import Settlement
 from pfmodel.finance.inputs.lines import Kind
+from pfmodel.finance.inputs.named import Cost
 from pfmodel.finance.plant.assets import invests
 from pfmodel.finance.plant.operations import Operations
 from pfmodel.finance.plant.pricing import CLAWBACK, PAYMENTS
@@ -19,7 +21,7 @@ from pfmodel.finance.plant.shorthand import (
 from pfmodel.values.arrays import Amount, Flows, added, is_flow, less, movement
 
 _REVENUE = (PPA, MERCHANT, HEDGE, CERTIFICATES, "other_revenue", PAYMENTS, CLAWBACK)
-_COSTS = ("fixed_om", "variable_om", "fuel_costs", "carbon_costs", "ancillary_costs", "other_costs")
+_COSTS = get_args(Cost)
 
 
 class Operating:

@@ -23,6 +23,8 @@ if TYPE_CHECKING:
 CREATED = datetime(2025, 1, 1)
 A4 = 9
 FIRST_ROW = 3
+# What a formula shows for nothing. LibreOffice would recalculate empty text, and show #NAME?.
+BLANK = " "
 _HEADER_LENGTH = 90
 _STORED_BANNER = (
     f'IF(check_up_to_date,{NOTICE},"OUT OF DATE: an input has changed. Press Solve and write '

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from pfmodel.templates.kit import styles
-from pfmodel.templates.kit.book import Formula, Sheet
+from pfmodel.templates.kit.book import BLANK, Formula, Sheet
 from pfmodel.templates.kit.workings import START, Workings
 
 # The looks of a row. A conditional format gives them, since a row's content moves.
@@ -15,8 +15,6 @@ _LOOKS = {
     HEADING: {"bold": True, "font_color": styles.WHITE, "bg_color": styles.NAVY},
 }
 _VALUE_COLUMNS = 3
-# Not empty text, which LibreOffice would recalculate.
-_BLANK = " "
 
 
 @dataclass(frozen=True)
@@ -40,12 +38,12 @@ def write_listing(
     """Takes a row for each item."""
     (top, left), count, hidden = at, len(items), workings.sheet
     title = f"{sheet.name}, list at row {top + 1}"
-    labels = workings.texts(f"{title}: labels", [each.label or _BLANK for each in items])
+    labels = workings.texts(f"{title}: labels", [each.label or BLANK for each in items])
     looks = workings.texts("Looks", [each.look for each in items])
     units = workings.texts("Units", [each.unit or "none" for each in items])
     row = workings.row("Values", [])
     for column, each in enumerate(items, START):
-        value = Formula(each.formula) if each.formula else _BLANK
+        value = Formula(each.formula) if each.formula else BLANK
         hidden.put(row, column, value, name=each.name and f"out_{each.name}")
     values = workings.at(row, 0, count)
     counted = [
@@ -58,7 +56,7 @@ def write_listing(
     split, number = left + width - _VALUE_COLUMNS, styles.number_format("other")
     for n in range(count):
         label, value = (
-            Formula(f'IF({n + 1}>MAX({places}),"{_BLANK}",INDEX({of},MATCH({n + 1},{places},0)))')
+            Formula(f'IF({n + 1}>MAX({places}),"{BLANK}",INDEX({of},MATCH({n + 1},{places},0)))')
             for of in (labels, values)
         )
         sheet.put(top + n, left, label, across=split - left)

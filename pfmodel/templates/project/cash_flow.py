@@ -10,7 +10,7 @@ from pfmodel.finance.inputs import MAX_YEARS
 from pfmodel.finance.inputs.lines import MAX_LINES
 from pfmodel.finance.outputs import COUNT, FLAG, LINES, MONEY, TIMES
 from pfmodel.templates.kit import styles
-from pfmodel.templates.kit.book import FIRST_ROW, Formula, Sheet, cell
+from pfmodel.templates.kit.book import BLANK, FIRST_ROW, Formula, Sheet, cell
 from pfmodel.templates.kit.currency import TYPED
 from pfmodel.templates.kit.earlier import Earlier
 from pfmodel.templates.kit.spill import ROOM
@@ -78,13 +78,9 @@ class CashFlow:
         self._last_periods = f'COUNTIF({years},"<="&{self._years})+0*{self.last_year}'
         self._count = workings.value("Periods", f"COUNT({years})")
         self._made = {name: self._in_operation(name) for name in IN_OPERATION}
-        self._own_by_year = [
-            workings.spill(
-                f"By year: own line {index + 1}",
-                self.own.by_year(index, self._years, self._last_periods),
-            )
-            for index in range(self.own.rows)
-        ]
+        self._past_the_end = f"{workings.at(every, 0, len(YEARS))}>{self.last_year}"
+        self._blanks = workings.row("Blanks", [f'"{BLANK}"'] * len(YEARS))
+        self._own_by_year: list[int] = []
         self._in_use = {
             name: workings.value(
                 f"Folded, but in use: {name}",
@@ -107,6 +103,20 @@ class CashFlow:
         parts = "".join(f"{sign:+}*{filled(line)}" for line, sign in IN_OPERATION[name][1].items())
         formula = f"IF({self.last_year}>0,({filled('year')}>0)*(0{parts}),0)"
         return self._workings.at(self._workings.spill(name, formula), 0, MAX_PERIODS)
+
+    def _padded(self, by_year: str) -> str:
+        """With a blank for each later year, so that a sheet's cells can be plain links."""
+        return f'IF({self._past_the_end},"{BLANK}",{by_year})'
+
+    def _own_spills(self, label: str, columns: int, figures: Callable[[int], str]) -> list[int]:
+        """A row of Workings for each of the own lines. Those not in use have `columns` blanks."""
+        blanks = self._workings.at(self._blanks, 0, columns)
+        return [
+            self._workings.spill(
+                f"{label}: own line {index + 1}", self.own.if_there(index, figures(index), blanks)
+            )
+            for index in range(self.own.rows)
+        ]
 
     def in_year(self, name: str, year: int) -> str:
         return self.over_years(name, year, 1)
@@ -137,12 +147,8 @@ class CashFlow:
             if self._annual.setdefault(name, (sheet, row)) != (sheet, row):
                 return [self.in_year(name, year) for year in years]
             # One formula for the line recalculates much faster than one for each year.
-            spill = self._workings.spill(f"By year: {name}", self._by_year(name))
-            return [
-                f'IF({cell(FIRST_ROW, YEAR_0 + year, fix_row=True)}="","",'
-                f"{self._workings.at(spill, year)})"
-                for year in years
-            ]
+            spill = self._workings.spill(f"By year: {name}", self._padded(self._by_year(name)))
+            return [self._workings.at(spill, year) for year in years]
 
         row = self._lines(sheet, FIRST_ROW, sections, len(YEARS), figures)
         cut = (
@@ -162,6 +168,11 @@ class CashFlow:
         cut = (
             f'IF(AND({self.own.count}>0,{self.last_year}>{last}),"Listed to year {last}, but '
             'totalled over the life: see Periods for later years. ","")'
+        )
+        self._own_by_year = self._own_by_year or self._own_spills(
+            "By year",
+            last + 1,
+            lambda index: self._padded(self.own.by_year(index, self._years, self._last_periods)),
         )
         totals = [self._workings.at(at, 0, MAX_PERIODS) for at in self._own_by_year]
         row = self._own_lines(sheet, FIRST_ROW, row + 2, last + 1, self._own_by_year, totals, cut)
@@ -192,21 +203,22 @@ class CashFlow:
             shown = Formula(f'IF({first}+{offset}<{self._count},{first}+{offset},"")')
             sheet.put(top, YEAR_0 + offset, shown, "bold right", '0_);0_);"Close"_)')
 
-        def figures(name: str, row: int) -> list[str]:
-            headings = (cell(top, YEAR_0 + offset, fix_row=True) for offset in range(A_PAGE))
-            return [
-                f'IF({at}="","",{_or_dash(name, f"INDEX({self.periods(name)},{at}+1)")})'
-                for at in headings
-            ]
-
         # Past the last period a cell is not read, so any period will do for it.
         each = (f"MIN({first}+{offset + 1},{self._count})" for offset in range(A_PAGE))
         page = self._workings.at(self._workings.row("Periods shown", each), 0, A_PAGE)
-        listed = [
-            self._workings.spill(f"Shown: own line {index + 1}", self.own.in_periods(index, page))
-            for index in range(self.own.rows)
-        ]
+        headings = sheet.area(top, YEAR_0, 1, A_PAGE)
 
+        def on_the_page(figures: str) -> str:
+            return f'IF({headings}="","{BLANK}",{figures})'
+
+        def figures(name: str, row: int) -> list[str]:
+            shown = _or_dash(name, f"INDEX({self.periods(name)},1,{page})")
+            spill = self._workings.spill(f"Shown: {name}", on_the_page(shown))
+            return [self._workings.at(spill, offset) for offset in range(A_PAGE)]
+
+        listed = self._own_spills(
+            "Shown", A_PAGE, lambda index: on_the_page(self.own.in_periods(index, page))
+        )
         row = self._lines(sheet, top, PERIODS, A_PAGE, figures)
         row = self._own_lines(sheet, top, row + 2, A_PAGE, listed)
         sheet.print_setup(row, YEAR_0 + A_PAGE - 1, landscape=True)
@@ -287,7 +299,6 @@ class CashFlow:
         sheet.band(row, LABEL, YEAR_0, Formula(heading), "section")
         _while_headed(sheet, top, row, {"bg_color": styles.WASH})
         sheet.put(row, YEAR_0, Formula(f"{note}&{own.note(self._printed)}"), "alert")
-        headings = [cell(top, YEAR_0 + offset, fix_row=True) for offset in range(columns)]
         for index, at in enumerate(range(row + 1, row + 1 + own.rows)):
             sheet.raw.set_row(at, 14)
             sheet.put(at, LABEL, Formula(own.name(index)), "indent")
@@ -296,13 +307,9 @@ class CashFlow:
             total = f"ROUND(SUM({totals[index] if totals else across}),4)"
             total = f'IF({cell(at, UNIT)}="balance","",{total})'
             sheet.put(at, TOTAL, Formula(own.if_there(index, total)), "number", number)
-            for offset, above in enumerate(headings):
-                figure, kind = (
-                    self._workings.at(spills[index], offset),
-                    cell(at, UNIT, fix_column=True),
-                )
-                shown = f'IF({kind}="","",IF({above}="","",{figure}))'
-                sheet.put(at, YEAR_0 + offset, Formula(shown), "number", number)
+            for offset in range(columns):
+                figure = Formula(self._workings.at(spills[index], offset))
+                sheet.put(at, YEAR_0 + offset, figure, "number", number)
         return row + self._printed
 
     def _line(

@@ -37,8 +37,8 @@ class OwnLines:
         self._lines = workings.value("How many lines", f"COUNTA({kinds})")
         self.count = workings.value("Rows to list", f"{self._lines}+COUNTA({self._parts})")
 
-    def if_there(self, index: int, formula: str) -> str:
-        return f'IF({self.count}>{index},{formula},"")'
+    def if_there(self, index: int, formula: str, otherwise: str = '""') -> str:
+        return f"IF({self.count}>{index},{formula},{otherwise})"
 
     def name(self, index: int) -> str:
         return self._heading(index, _NAME, self._loan_names)
@@ -50,7 +50,7 @@ class OwnLines:
         """A formula that spills the periods `wanted`, which count from 1."""
         of_loan = f"INDEX({self._loans},{self._loan_row(index)},{wanted})"
         of_line = f"INDEX({self._line(index)},1,{wanted})"
-        return self.if_there(index, self._either(index, of_line, of_loan))
+        return self._either(index, of_line, of_loan)
 
     def by_year(self, index: int, wanted: str, last_periods: str) -> str:
         """A formula that spills the years `wanted`, whose last periods are `last_periods`."""
@@ -60,7 +60,7 @@ class OwnLines:
             f"SUMIF({self._years},{wanted},INDEX({self._loans},{row},0)))"
         )
         of_line = f"SUMIF({self._years},{wanted},{self._line(index)})"
-        return self.if_there(index, self._either(index, of_line, of_loan))
+        return self._either(index, of_line, of_loan)
 
     def drawn_at_close(self, name: str) -> str:
         """A formula for what is drawn before operation on the loan named in the cell `name`."""

@@ -9,7 +9,9 @@ from pfmodel.workbook.recalc.resolve import Site
 from pfmodel.xlsx.book import Book, Form
 
 # A cell whose formula is its own. Any that is written in another way just stays.
-_PLAIN_CELL = re.compile(rb'<c r="(\w++)"[^<>]*+><f>[^<]++</f>(?:<v>[^<]*+</v>|<v ?/>)?+</c>')
+_PLAIN_CELL = re.compile(
+    rb'<c r="(\w++)"[^<>]*+><f>[^<]++</f>(?:<v[^<>/]*+>[^<]*+</v>|<v ?/>)?+</c>'
+)
 
 
 def pruned(book: Book, wanted: Sequence[Site]) -> Book:

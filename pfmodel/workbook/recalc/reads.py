@@ -13,7 +13,7 @@ from pfmodel.xlsx.scanner import Call, Kind, Node, ScanError, Token, only, scan
 # These ask where their first argument is, and not what it holds.
 _POSITION_ONLY = {"ROW", "ROWS", "COLUMN", "COLUMNS", "OFFSET", "ISFORMULA", "FORMULATEXT"}
 _ONLY_CELLS = re.compile(
-    r"""(?:[-+*/^&=<>,(). 0-9]|""|IF\(|\w++!|[A-W]?[A-Z]{1,2}[0-9]{1,6}\b)*+"""
+    r"""(?:[-+*/^&=<>,(). 0-9]|""|IF\(|\w++!|'[\w ]++'!|[A-W]?[A-Z]{1,2}[0-9]{1,6}\b)*+"""
 )
 
 

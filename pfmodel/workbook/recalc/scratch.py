@@ -20,6 +20,7 @@ ARRAY = "pfmodel 7f3a91c2 array "
 # These show that the engine passed over a cell, and that it took a branch.
 UNTOUCHED = "pfmodel 7f3a91c2 untouched"
 TAKEN = "pfmodel 7f3a91c2 taken"
+_RESULT_SHEETS = 32
 
 
 def quoted(text: str) -> str:
@@ -53,7 +54,7 @@ class Scratch:
         self._stem = "_pfmodel"
         while any(each.lower().startswith(self._stem) for each in book.sheets):
             self._stem += "x"
-        self.result_arrays, self.argument_arrays = f"{self._stem}_out", f"{self._stem}_in"
+        self.argument_arrays = f"{self._stem}_in"
         self._formulas: dict[Place, tuple[str, bool]] = {}
         self._texts: dict[Place, str] = {}
         self._slots = self._probes = self._entries = 0
@@ -64,11 +65,18 @@ class Scratch:
         self._slots += 1
         return Place(f"{self._stem}_calls", self._slots - 1, 0)
 
+    def result_arrays(self, slot: Place) -> str:
+        """The sheet for a call's array. A change to it makes the users of all there stale."""
+        return self._result_sheet(slot.row % _RESULT_SHEETS)
+
+    def _result_sheet(self, number: int) -> str:
+        return f"{self._stem}_out{number}"
+
     def result(self, slot: Place) -> str:
         """Formula text for the result that is put in `slot`."""
         first, *where = (absolute(Area.at(slot._replace(column=column))) for column in range(5))
         # Not OFFSET, which is volatile: every call's users would be computed again at each step.
-        sheet = f"{sheet_prefix(self.result_arrays)}$A:$XFD"
+        sheet = f"{sheet_prefix(self.result_arrays(slot))}$A:$XFD"
         cells = f"INDEX({sheet},{where[0]},{where[1]}):INDEX({sheet},{where[2]},{where[3]})"
         return f"IF({where[-1]}=0,{first},_xlfn.VSTACK({cells}))"
 
@@ -127,7 +135,8 @@ class Scratch:
         }
 
     def _rows(self) -> dict[str, dict[int, list[str]]]:
-        fixed = (f"{self._stem}_calls", self.result_arrays, self.argument_arrays)
+        results = map(self._result_sheet, range(min(self._slots, _RESULT_SHEETS)))
+        fixed = (f"{self._stem}_calls", self.argument_arrays, *results)
         sheets: dict[str, dict[int, list[str]]] = {sheet: {} for sheet in fixed}
         for place, (formula, array) in sorted(self._formulas.items()):
             address = place.address

@@ -41,7 +41,9 @@ class Settler:
             if call.site in depths:
                 batches[depths[call.site], call.rank].append(call)
         self._batches = [batches[key] for key in sorted(batches)]
-        self._results = Pool(plan.scratch.result_arrays)
+        sheets = {call: plan.scratch.result_arrays(call.slot) for call in plan.calls}
+        pools = {sheet: Pool(sheet) for sheet in sheets.values()}
+        self._results = {call: pools[sheet] for call, sheet in sheets.items()}
         self._arguments = Pool(plan.scratch.argument_arrays)
         self._rooms: dict[Place, Area] = {}
         # Typed values are read from here, since each call into the engine is slow.
@@ -162,7 +164,7 @@ class Settler:
                 engine.set_value(slot._replace(column=4), 0.0)
             return
         if room is None or room.height < height or room.width < width:
-            room = self._rooms[slot] = self._results.take(height, width)
+            room = self._rooms[slot] = self._results[call].take(height, width)
         corners = (room.top + 1, room.left + 1, room.top + height, room.left + width)
         values: dict[Place, Cell] = {
             slot._replace(column=column): float(number) for column, number in enumerate(corners, 1)
