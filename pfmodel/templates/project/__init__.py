@@ -52,6 +52,9 @@ GUIDE = {
          "Inputs. Left blank, they change nothing. Any that came filled are in sight."),
         ("Profiles", "Where a row has pale cells to its right, give one value for the whole life, "
          "or one for every year."),
+        ("Linking to a result", "Use its name, as in =out_llcr or =out_equity_irr, and not its "
+         "cell on Summary: the lists there close up as inputs change, so a cell may come to show "
+         "another result. The Name Box lists the names."),
         ("Your own formulas", "=PF_IRR(inputs) gives the base case while Lines and Loans are "
          f"empty, and is refused after that. For the selected case, write {WHOLE_CALL}."),
         ("Recalculating", LIVE),

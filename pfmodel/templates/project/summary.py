@@ -41,6 +41,7 @@ _LABELS = {
     "later_debt": "    of those, drawn in operation",
     **PRICE_PARTS,
 }
+_ROWS_MOVE = "These rows move as inputs change. Link to a result by its name, as the Guide shows."
 _BORROWS = "out_peak_debt>0"
 _IS_THERE = f'{{}}<>"{NOT_APPLICABLE}"'
 
@@ -136,7 +137,9 @@ def _lists(sheet: Sheet, row: int, results: _Results, workings: Workings) -> int
     ]
     for column, items in ((0, left), (RIGHT, right)):
         write_listing(sheet, workings, (row, column), HALF, items)
-    return row + max(len(left), len(right))
+    end = row + max(len(left), len(right))
+    sheet.put(end, 0, _ROWS_MOVE, "note", across=COLUMNS)
+    return end + 1
 
 
 def _price_split(sheet: Sheet, row: int, results: _Results, workings: Workings) -> int:
