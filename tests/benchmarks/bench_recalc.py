@@ -12,7 +12,7 @@ from xlsxwriter.utility import xl_rowcol_to_cell as cell
 from pfmodel.xlsx.book import Book
 from pfmodel.xlsx.limits import SECONDS
 from tests.benchmarks import commands
-from tests.benchmarks.harness import Comparison, peak_memory, race
+from tests.benchmarks.harness import IN_TIME, Comparison, peak_memory, race
 from tests.projects import BASE
 
 CREST = Path(__file__).parents[3] / "shared/reference/nrel-crest-solar.xlsx"
@@ -86,7 +86,7 @@ def run():
             many, few = (ours(calls(folder / f"{n}.xlsx", n, chained)) for n in (2000, 200))
             few()
             mine, peer = race(many, few, rounds=3)
-            yield Comparison(f"Recalculate {job}", mine, "200 of them", peer, 0.1)
+            yield Comparison(f"Recalculate {job}", mine, "200 of them", peer, IN_TIME)
 
         if DECC.exists() and sys.platform != "win32":
             yield from large(folder)

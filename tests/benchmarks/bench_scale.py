@@ -5,10 +5,7 @@ import numpy as np
 import pfmodel
 from pfmodel.studies.papers import SIMSHAUSER_2020
 from tests.benchmarks import sam
-from tests.benchmarks.harness import Comparison, peak_memory, race
-
-# Ten times the job may take ten times the memory, and twelve times as long: timings are noisy.
-IN_MEMORY, IN_TIME = 1 / 10, 1 / 12
+from tests.benchmarks.harness import IN_MEMORY, IN_TIME, Comparison, peak_memory, race
 
 
 def sweep(cases):

@@ -6,6 +6,9 @@ import time
 from dataclasses import dataclass
 from statistics import median
 
+# Ten times the job may take ten times the memory, and twelve times as long: timings are noisy.
+IN_MEMORY, IN_TIME = 1 / 10, 1 / 12
+
 
 @dataclass
 class Comparison:
@@ -23,10 +26,10 @@ class Comparison:
         return self.peer / self.ours >= self.target
 
     def __str__(self):
-        ratio = float(f"{self.peer / self.ours:.3g}")
+        ratio, target = (float(f"{each:.3g}") for each in (self.peer / self.ours, self.target))
         return (
             f"| {self.job} | {self._show(self.ours)} | {self.peer_name}: {self._show(self.peer)} "
-            f"| {ratio:,g} | {self.target:.3g} | {'met' if self.met else 'MISSED'} |"
+            f"| {ratio:,g} | {target:,g} | {'met' if self.met else 'MISSED'} |"
         )
 
     def _show(self, value):
