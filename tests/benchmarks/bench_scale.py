@@ -15,7 +15,9 @@ def sweep(cases):
 def periods(count):
     """Ten years of quarters, or a hundred, through the waterfall."""
     terms = {"life_years": count // 4, "debt_tenor_years": count // 5, "periods_per_year": 4}
-    for project in sam.projects(10, base=sam.PROJECT | terms | {"lockup_dscr": 1.1}):
+    # A lock-up that never bites would let the solver skip the waterfall. A cash sweep does not.
+    terms |= {"lockup_dscr": 1.1, "cash_sweep": 0.1}
+    for project in sam.projects(10, base=sam.PROJECT | terms):
         pfmodel.solve(project)
 
 
