@@ -15,6 +15,9 @@ def test_no_case_is_solved_twice_and_empty_columns_are_not_sent(scenario):
     book = Book(Package(project_to(0)))
     found = _Calls(book, read_settings(book, {"scenario": scenario}))
     found.run()
-    blocks = [block for arguments in found.arguments.values() for block in arguments]
     assert len(found.arguments) == 13
-    assert sum(len(row) for block in blocks for row in block.rows) < 10_000
+    for inputs, *others in found.arguments.values():
+        # Names and values, and one blank to show that no profile follows.
+        assert {len(row) for row in inputs.rows} == {3}
+        # The empty tables come as headings and one blank row.
+        assert sum(len(row) for block in others for row in block.rows) < 150

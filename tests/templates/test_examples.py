@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from click.testing import CliRunner
 
-from pfmodel.audit import audit
+from pfmodel.audit import uncalculated
 from pfmodel.cli import main
 from pfmodel.finance.inputs import INPUTS
 from pfmodel.finance.solve import line, solve
@@ -47,7 +47,7 @@ def test_an_example_is_its_golden_workbook_with_no_warning(name):
 @pytest.mark.slow
 def test_libreoffice_gets_the_same_figures_from_plain_formulas(libreoffice, tmp_path):
     deals = {name: deal.values for name, deal in DEALS.items()}
-    books = {name: audit(values)[0] for name, values in deals.items()}
+    books = {name: uncalculated(values) for name, values in deals.items()}
     for name, cells in calculate(libreoffice, tmp_path, books).items():
         assert not failed_checks(cells), name
         assert not differences(cells, deals[name], solve(deals[name])), name

@@ -77,9 +77,9 @@ def on_sheet(report, sheet):
 
 def across(report, sheet, name):
     """The figures in the row of a line."""
-    label = lines.SHOWN[name].label
-    if sheet != "Statements":
-        label = lines.LABELS.get(("Construction and equity", name), label)
+    sections = lines.STATEMENTS if sheet == "Statements" else lines.CASH_FLOW
+    first = next(section for section, names in sections.items() if name in names)
+    label = lines.LABELS.get((first, name), lines.SHOWN[name].label)
     row = max(at.row for at, v in report.cells.items() if at.sheet == sheet and v == label)
     places = (Place(sheet, row, cash_flow.YEAR_0 + year) for year in cash_flow.YEARS)
     return [report.cells[at] for at in places if report.cells.get(at, "") not in ("", " ")]
