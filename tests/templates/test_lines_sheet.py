@@ -114,7 +114,7 @@ def test_everything_given_is_carried_and_a_scenario_may_change_a_line():
     year_3 = [sum(rows(report, "Cash flow", n)[0][5] for n in each) for each in (added, taken)]
     assert year_3[0] == approx(year_3[1])
     assert_lists(report, solved)
-    assert rows(report, "Scenarios", "PPA price")[0][0] == approx(solve(RICH).ppa_price)
+    assert rows(report, "Scenarios", "PPA price, per MWh")[0][0] == approx(solve(RICH).ppa_price)
     assert rows(report, "Scenarios", "PTC: amount") == [["", "ptc.Amount", 12, 15, 15]]
     (gearing,) = rows(report, "Summary", "Planned gearing is within its limit")
     plan = solve(RICH | {"PTC.amount": 15, "cost_overrun": None})
@@ -136,7 +136,7 @@ def test_a_project_with_no_plant_and_a_line_typed_later():
     deal["lines"] = [*deal["lines"], row("Toll staff", "cost", 1000)]
     solved = assert_shows(report, deal)
     assert_lists(report, solved)
-    assert "Not shown: interest_rate is given year by year." in on_sheet(report, "Sensitivity")
+    assert "Not shown: interest rate is given year by year." in on_sheet(report, "Sensitivity")
     assert solve(find_project(Book(Package(saved)))).equity_irr == approx(solved.equity_irr)
 
 
