@@ -15,23 +15,27 @@ from pfmodel.system.electricity.inputs import SETTINGS
 from pfmodel.system.electricity.results import RESULTS, Expansion
 from pfmodel.values.dates import to_serial
 
-_TABLES = ("plants", "traces", "interconnectors", "energy_limits", "gas_prices", "regions")
+TABLES = ("plants", "traces", "interconnectors", "energy_limits", "gas_prices", "regions")
+SHOWN = (*TABLE_NAMES, *RESULTS)
 
 
 def expansion(settings: Block, *arguments: Block) -> Outcome:
-    blocks = dict(zip(_TABLES, arguments, strict=False))
-    table_name, *overrides = arguments[len(_TABLES) :]
-    name = chosen(table_name, ("summary", *TABLE_NAMES, *RESULTS), "a table or a result")
+    blocks = dict(zip(TABLES, arguments, strict=False))
+    table_name, *overrides = arguments[len(TABLES) :]
+    name = chosen(table_name, SHOWN, "a table or a result")
     request = read_request(SETTINGS, settings, overrides)
     values = {key: v for key, v in request.single("PF_EXPANSION").items() if v is not None}
     week_start: Any = values.pop("week_start", None)
     with request.locating(), locating(blocks):
-        found = _solved(values, blocks)
-        if name in RESULTS:
-            return Outcome([[to_cell(found.summary.value[name])]])
-        if name == "warnings":
-            return Outcome([[said] for said in found.warnings or ["No warnings."]])
-        table = found.week_from(week_start) if name == "week" else getattr(found, name)
+        return show(_solved(values, blocks), name, week_start)
+
+
+def show(found: Expansion, name: str, week_start: Any) -> Outcome:
+    if name in RESULTS:
+        return Outcome([[to_cell(found.summary.value[name])]])
+    if name == "warnings":
+        return Outcome([[said] for said in found.warnings or ["No warnings."]])
+    table = found.week_from(week_start) if name == "week" else getattr(found, name)
     if isinstance(table.index, pd.DatetimeIndex):
         days = pd.Index([to_serial(time) for time in table.index.to_pydatetime()], name="time")
         table = table.set_axis(days)

@@ -11,17 +11,21 @@ from pfmodel.functions.tables import to_cell
 from pfmodel.system.gas.inputs import SETTINGS, TABLES
 from pfmodel.system.gas.results import GasResult, gas_network
 
-_RESULTS = [each.name for each in fields(GasResult)]
+SHOWN = ("summary", *(each.name for each in fields(GasResult)))
 
 
 def gas(settings: Block, *arguments: Block) -> Outcome:
     blocks = {table.name: block for table, block in zip(TABLES, arguments, strict=False)}
     table_name, *overrides = arguments[len(TABLES) :]
-    name = chosen(table_name, ("summary", *_RESULTS), "a table")
+    name = chosen(table_name, SHOWN, "a table")
     request = read_request(SETTINGS, settings, overrides)
     values = request.single("PF_GAS")
     with request.locating(), locating(blocks):
-        table = getattr(_solved(values, blocks), name)
+        return show(_solved(values, blocks), name)
+
+
+def show(found: GasResult, name: str) -> Outcome:
+    table = getattr(found, name)
     if table.index.name:
         table = table.reset_index(allow_duplicates=True)
     rows: list[list[Cell]] = [list(table.columns)]

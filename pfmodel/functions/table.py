@@ -24,6 +24,7 @@ from pfmodel.functions.declared import (
     storage,
     studies,
     support,
+    turns,
 )
 from pfmodel.functions.memo import Memo
 
@@ -42,6 +43,7 @@ FUNCTIONS = {
         gas,
         support,
         storage,
+        turns,
     )
     for function in family.FUNCTIONS
 }

@@ -19,8 +19,8 @@ from pfmodel.system.gas.results import GasResult, gas_network
 from pfmodel.values.parsing import name_key
 from pfmodel.values.schema import Input
 
-_TOLERANCE = Input("tolerance", "Tolerance", "per GJ", "", above_low=True, default=0.01)
-_MOST_TURNS = Input("most_turns", "Most turns", "", "", low=1, high=1000, whole=True, default=20.0)
+TOLERANCE = Input("tolerance", "Tolerance", "per GJ", "", above_low=True, default=0.01)
+MOST_TURNS = Input("most_turns", "Most turns", "", "", low=1, high=1000, whole=True, default=20.0)
 _APART = "Gas and electricity do not agree"
 
 
@@ -47,7 +47,7 @@ def gas_and_power(
 
     Raises SolveError, with the gap and the turns taken, if they do not.
     """
-    limits: list[Any] = [_TOLERANCE.read(tolerance), _MOST_TURNS.read(most_turns)]
+    limits: list[Any] = [TOLERANCE.read(tolerance), MOST_TURNS.read(most_turns)]
     if None in limits:
         raise InputError("tolerance and most_turns must be numbers.", "tolerance", "most_turns")
     tolerance, most_turns = limits[0], int(limits[1])
@@ -113,10 +113,14 @@ class _Supply:
         ):
             if missing := [name for name in needed if name not in given]:
                 raise InputError(f"The {what} has no {', '.join(missing)}.")
-        drawn = PLANTS.read(market["plants"]).gas_node
-        self.nodes = list({name_key(node): node for node in drawn if node}.values())
+        plants = PLANTS.read(market["plants"])
+        burners = plants[[bool(node) for node in plants.gas_node]]
+        self.nodes = list({name_key(node): node for node in burners.gas_node}.values())
         if not self.nodes:
             raise InputError("No plant has a gas_node, so nothing joins the two models.")
+        # Otherwise the fault would be laid on gas_burn, a table that the user did not give.
+        known = gas_inputs.read_nodes(network["nodes"])
+        PLANTS.positions(burners, "gas_node", list(known), "one of the nodes")
         if len(gas_inputs.GAS_BURN.read(network.get("gas_burn"))):
             raise InputError("The network has a gas_burn, which the turns work out. Leave it out.")
         days = np.unique(Traces(market["traces"], None).calendar.starts // DAY)

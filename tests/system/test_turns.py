@@ -1,9 +1,16 @@
 """Gas and electricity by turns, on cases that can be followed by hand."""
 
+import re
+
+import pandas as pd
 import pytest
 from pytest import approx
 
 import pfmodel
+from pfmodel.functions.cells import Block, CellError, Place
+from pfmodel.system import turns
+from pfmodel.values.dates import to_serial
+from tests.cells import cell, rows, run
 from tests.system.expansion_markets import day, existing
 
 
@@ -71,3 +78,66 @@ def test_a_burn_that_is_not_delivered_is_no_agreement():
 def test_models_that_do_not_fit_are_refused(power, gas, cause):
     with pytest.raises(pfmodel.InputError, match=cause):
         pfmodel.gas_and_power(market() | power, network((50, 3)) | gas)
+
+
+def on_sheet(power, gas, name=None, most_turns=None):
+    """Each range is at A1 of a sheet of its own name."""
+
+    def table(sheet, given):
+        frame = pd.DataFrame(given).astype(object)
+        body = frame.where(frame.notna(), None).to_numpy().tolist()
+        return Block([list(frame), *([*map(cell, row)] for row in body)], Place(sheet, 0, 0))
+
+    times = [to_serial(time.to_pydatetime()) for time in power["traces"].time]
+    return (
+        "PF_GAS_AND_POWER",
+        Block(rows(power["settings"]), Place("Power", 0, 0)),
+        table("Plants", power["plants"]),
+        table("Traces", power["traces"].assign(time=times)),
+        Block(rows(gas["settings"]), Place("Gas", 0, 0)),
+        table("Nodes", {"node": gas["nodes"]}),
+        *(table(each.title(), gas[each]) for each in ("fields", "pipelines", "demand")),
+        name,
+        *[None] * 7,
+        most_turns,
+    )
+
+
+def test_a_sheet_reads_both_models_from_one_agreement(monkeypatch):
+    calls, real = [], turns.gas_and_power
+    monkeypatch.setattr(turns, "gas_and_power", lambda *a: calls.append(1) or real(*a))
+    both = market((100, 60), (50, 90)), network((8, 3), (20, 6), (50, 9))
+    assert run(*on_sheet(*both)).rows == [["Turns", 3], ["Gap, per GJ", approx(0)]]
+    assert run(*on_sheet(*both, "gas_prices")).rows[1:] == [
+        ["Well", approx(6)],
+        ["Town", approx(7)],
+    ]
+    assert [row[-1] for row in run(*on_sheet(*both, "Power gas")).rows[1:]] == approx([12, 12])
+    assert len(calls) == 1
+
+
+STRAY = [existing("Coal", 100, 60), existing("Turbine", 200, 0, heat_rate=10, gas_node="Twon")]
+
+
+@pytest.mark.parametrize(
+    ("power", "gas", "most_turns", "said"),
+    [
+        ({}, {}, None, "gas prices go round in a cycle"),
+        ({}, {}, 1, r"do not agree after 1 turn\. The gap is 5 per GJ at Town"),
+        ({}, {}, 0.5, "most_turns"),
+        ({}, {"settings": {"demand_scale": 1, "days": 365}}, None, "Gas!B2: days is 365"),
+        ({}, {"settings": {"demand_scale": 1}}, None, "Gas!A1: burn_willingness_to_pay is blank"),
+        ({"settings": {"demand_scale": 1}}, {}, None, "Power!A1: .*value_of_reliability"),
+        (
+            {"plants": STRAY},
+            {},
+            None,
+            r'Plants!.3: Row 2 of plants: "Twon" is not one of the nodes',
+        ),
+    ],
+)
+def test_a_sheet_says_why_there_is_no_agreement(power, gas, most_turns, said):
+    both = market((150, 60)) | power, network((8, 3), (50, 8)) | gas
+    call = on_sheet(*both, "power_prices", most_turns)
+    assert isinstance(run(*call).rows[0][0], CellError)
+    assert re.search(said, run("PF_WHY", *call).rows[0][0])

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import pandas as pd
+
 from pfmodel.system.tables import NAME, Table
 from pfmodel.values.schema import Input, Schema
 
@@ -84,3 +86,10 @@ GAS_BURN = Table("gas_burn", "Gas for power stations, on top of demand. Rows add
 # fmt: on
 
 TABLES = (NODES, FIELDS, PIPELINES, DEMAND, STORAGE, SHAPES, GAS_BURN)
+
+
+def read_nodes(given: Any) -> "pd.Series[str]":
+    """Their names, from a table or a plain list."""
+    if isinstance(given, list | tuple) and all(isinstance(node, str) for node in given):
+        given = {"node": given}
+    return NODES.read(given)["node"]

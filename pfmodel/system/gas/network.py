@@ -44,7 +44,7 @@ def read(settings: Mapping[str, object], tables: Mapping[str, Any]) -> Network:
         said = f"first_day and days end the run on day {last}. It must end by day {inputs.YEAR}."
         raise InputError(said, "first_day", "days")
     days = pd.RangeIndex(first, last + 1, name="day")
-    nodes = inputs.NODES.read(tables["nodes"])["node"]
+    nodes = inputs.read_nodes(tables["nodes"])
 
     def placed(table: Table, **columns: str) -> pd.DataFrame:
         rows = table.read(tables[table.name])

@@ -54,8 +54,6 @@ def gas_network(
     """The flows and prices that give the most welfare. Each table is anything that makes a
     DataFrame, and `nodes` may be a list of names. See docs/reference/gas.md for their columns.
     """
-    if isinstance(nodes, list | tuple) and all(isinstance(node, str) for node in nodes):
-        nodes = {"node": nodes}
     tables = {"nodes": nodes, "fields": fields, "pipelines": pipelines, "demand": demand}
     network = read(settings, tables | {"storage": storage, "shapes": shapes, "gas_burn": gas_burn})
     return _tables(network, solve(network))
