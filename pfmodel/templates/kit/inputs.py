@@ -114,6 +114,11 @@ class InputsSheet:
         """A formula for whether an input is given year by year."""
         return f"COUNT({self.sheet.area(self._rows[name], VALUE + 1, 1, self._years - 1)})>0"
 
+    @property
+    def call_to_use(self) -> str:
+        """The cell in which `also_pass` shows the whole call, or empty text if none is needed."""
+        return self.sheet.area(self._last, VALUE + 1)
+
     def also_pass(self, names: str, call: str) -> None:
         """`names` is a formula for what a call must pass beside `inputs`, one to a line."""
         sheet, row = self.sheet, self._last

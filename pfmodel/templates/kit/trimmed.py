@@ -13,12 +13,13 @@ USUAL_YEARS = 42
 
 
 def define_trimmed(
-    workings: Workings, parts: Mapping[str, Sequence[str]], *, headed: bool = False
+    workings: Workings, parts: Mapping[str, Sequence[str]], *, headed: bool = False, idle: str = ""
 ) -> None:
     """Add `NAME_filled` for each name: the first of its `parts` that holds all that is in it.
 
     The parts share its top left cell. Names that are given together take the same step.
-    If they are `headed`, a heading with nothing under it may be left out.
+    If they are `headed`, a heading with nothing under it may be left out. So may `idle`, a
+    formula's cell just outside the first part, while it gives empty text.
     """
 
     def count(areas: Collection[str]) -> str:
@@ -28,7 +29,9 @@ def define_trimmed(
     steps = list(zip(*parts.values(), strict=True))
     whole, formula = ",".join(parts), str(len(steps) + 1)
     for number, areas in reversed(list(enumerate(steps, 1))):
-        formula = f"IF({count(areas)}={count(parts)},{number},{formula})"
+        # COUNTA, or a cleared `idle` would excuse some other cell instead.
+        excused = f'+COUNTA({idle})*({idle}="")' if idle and number == 1 else ""
+        formula = f"IF({count(areas)}{excused}={count(parts)},{number},{formula})"
     step = workings.value(f"Part in use: {whole}", formula)
     for name, areas in parts.items():
         workings.sheet.define(f"{name}_filled", f"CHOOSE({step},{','.join(areas)},{name})")

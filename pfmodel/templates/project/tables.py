@@ -50,7 +50,8 @@ class Tables:
         on_loans.print_to(self.loans.bottom)
 
         # The row `also_pass` takes two cells.
-        define_trimmed(workings, {"inputs": [inputs.first_years(n) for n in (2, USUAL_YEARS)]})
+        parts = [inputs.first_years(n) for n in (1, 2, USUAL_YEARS)]
+        define_trimmed(workings, {"inputs": parts}, idle=inputs.call_to_use)
         tables = self.lines, self.loans
         self.pairs = ",".join(table.arguments for table in tables)
         self.arguments = f"{self.pairs},{curves.ARGUMENTS}"
