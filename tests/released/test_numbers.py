@@ -1,7 +1,9 @@
 """Seeded projects with the results that a release gave. Each file is named for its commit.
 
 Left out of the first are those with a merchant haircut, and monthly ones with receivables, whose
-results were wrong and have been corrected.
+results were wrong and have been corrected. Left out of 12c2432's, for the same reason: a first stub
+of a few days on an actual day count; seasons beside a series of output by date; and the LLCR where
+a senior loan outlasts the main one.
 """
 
 import json
