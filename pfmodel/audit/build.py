@@ -1,6 +1,7 @@
 """Puts the pages of a solved project together. Only here does anything come from the engine."""
 
 from collections.abc import Mapping
+from typing import cast
 
 import numpy as np
 
@@ -18,10 +19,10 @@ from pfmodel.audit.sizing import conditions
 from pfmodel.audit.timing import timing
 from pfmodel.audit.variants import SCOPES, drop_repeats, variant
 from pfmodel.audit.waterfall import draws_reserves, sweeps, waterfall
+from pfmodel.finance.checks import checked_model, checked_project
 from pfmodel.finance.inputs.loans import RATES
+from pfmodel.finance.model import Model as Solved
 from pfmodel.finance.outputs import MONEY, PRICE, RATE
-from pfmodel.finance.results.checks import checked_model, checked_project
-from pfmodel.finance.results.model import Model as Solved
 from pfmodel.finance.solve import Result
 from pfmodel.values.arrays import ratio
 from pfmodel.values.findings import Findings
@@ -32,9 +33,11 @@ def lay_out(given: Mapping[str, Value]) -> tuple[Model, Result]:
     with np.errstate(all="ignore"):
         findings = Findings()
         solved = checked_model(checked_project(dict(given), findings), findings)
-    project = solved.project
+    project = solved.deal
     require_covered(given)
-    typed = {name: value for name, value in project.given.items() if name in project.as_typed}
+    typed = {
+        name: cast(Value, project.given[name]) for name in project.given if name in project.as_typed
+    }
     plan = {name: value for name, value in typed.items() if name.split(".")[0] not in SCOPES}
     model = Model(plan, len(solved.timeline.times))
     _solved_figures(model, solved)
@@ -48,7 +51,7 @@ def lay_out(given: Mapping[str, Value]) -> tuple[Model, Result]:
         debt(each)
 
     pages = [model.page("Plan", "The case on which the price and the debt were solved.", PLAN)]
-    if project.has_actual_case:
+    if solved.project.has_actual_case:
         about = "What happens, with the price and debt held."
         pages.append(reported.page("Actual", about, ACTUAL))
     for page in pages:
@@ -89,7 +92,7 @@ def _sizing_cases(model: Model, bank: Model) -> tuple[str, str]:
 
 
 def _solved_figures(model: Model, solved: Solved) -> None:
-    project, schedule = solved.project, solved.solution.debt
+    project, schedule = solved.deal, solved.solution.debt
     if not (project.solves_price or model.lent):
         return
     builds = solved.timeline.start > 0 and any(not loan.after for loan in model.lent)
@@ -100,13 +103,13 @@ def _solved_figures(model: Model, solved: Solved) -> None:
     if project.solves_price:
         page.figure("ppa_price", "PPA price", PRICE, float(solved.solution.price), "ppa_price")
     if model.has_one_layer:
-        page.figure("debt", "Debt", MONEY, float(solved.debt), "debt")
+        page.figure("debt", "Debt", MONEY, float(solved.funding.debt), "debt")
     else:
         for (lead, *others), size in zip(model.layers, schedule.layers, strict=True):
             key, label = f"{lead.key}_size", lead.label + ", with its shares" * bool(others)
             page.figure(key, label, MONEY, float(size.amount), key)
     if builds:
-        shares = ratio(solved.ledger.drawn_before_operation, solved.debt, 0.0).tolist()
+        shares = ratio(solved.cash_flow.drawn_before_operation, solved.funding.debt, 0.0).tolist()
         page.row("drawdowns", "Share of the debt drawn", RATE, shares).name = "drawdown_schedule"
     for loan, paid, amount in zip(model.lent, schedule.loans, schedule.amounts, strict=True):
         if loan.sculpts:

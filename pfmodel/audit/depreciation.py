@@ -6,7 +6,7 @@ from pfmodel.audit.dates import MOMENT
 from pfmodel.audit.lines import OwnLine, total
 from pfmodel.audit.rows import NUMBER, TAX_YEARS, Model, Page
 from pfmodel.audit.timing import periods_within
-from pfmodel.finance.inputs.project import DEPRECIATION_CLASSES
+from pfmodel.finance.inputs.tax import DEPRECIATION_CLASSES
 from pfmodel.finance.outputs import FLAG, MONEY, RATE
 
 # Per cent of cost in each tax year: IRS Publication 946, Table A-1.

@@ -11,15 +11,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pfmodel.errors import InputError, PfmodelError
-from pfmodel.finance import unused
-from pfmodel.finance.glance import FIGURES, Glance
+from pfmodel.finance.checks import checked_model, checked_project
+from pfmodel.finance.deal import Project
 from pfmodel.finance.inputs import INPUTS
-from pfmodel.finance.inputs.project import Project
+from pfmodel.finance.model import Model
 from pfmodel.finance.outputs import RESULTS, TEXT
-from pfmodel.finance.results.checks import checked_model, checked_project
-from pfmodel.finance.results.model import Model
-from pfmodel.finance.results.warnings import add_warnings
-from pfmodel.finance.unused import Column, Columns, unused_warnings
+from pfmodel.finance.warnings import add_warnings, unused
+from pfmodel.finance.warnings.glance import FIGURES, Glance
+from pfmodel.finance.warnings.unused import Column, Columns, unused_warnings
 from pfmodel.finance.workers import in_order
 from pfmodel.values.arrays import Flags
 from pfmodel.values.findings import Findings
@@ -236,7 +235,7 @@ def _solve_batch(
         return answers
     solved = np.isin(np.arange(count), good)
     for name, results in answers.results.items():
-        np.copyto(results, getattr(model, name), where=solved)
+        np.copyto(results, model.figure(name), where=solved)
     if with_warnings and isinstance(model, Model):
         add_warnings(model, findings)
         answers.warnings = findings.warnings

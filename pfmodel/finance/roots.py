@@ -19,12 +19,13 @@ def increasing_root(
 
     That is the last point tried. Check the value: the function may jump over zero.
     """
-    point = start
+    point, value = start, function(start)
+    if not anywhere(absolute(value) > tolerance):
+        return point, value
     low = np.full(np.shape(start), -np.inf)[()]
     high, width = -low, -low
     last = None
     for count in range(MAX_STEPS):
-        value = function(point)
         low, high = np.where(value < 0, point, low), np.where(value > 0, point, high)
         searching = (absolute(value) > tolerance) & (high - low > 1e-12 * absolute(point))
         if count == MAX_STEPS - 1 or not anywhere(searching):
@@ -40,4 +41,5 @@ def increasing_root(
             trusted, width = trusted & (high - low <= width / 2), high - low
         step = np.where(trusted | np.isinf(high - low), step, (low + high) / 2)
         point = np.where(searching, step, point)[()]
+        value = function(point)
     return point, value

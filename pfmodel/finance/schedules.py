@@ -5,7 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from pfmodel.errors import SolveError
-from pfmodel.finance.plant.tax import losses_carried, tax_paid
+from pfmodel.finance.rules.pools import highest_to_date
+from pfmodel.finance.rules.sculpting import compounding, without_negative_principal
+from pfmodel.finance.rules.tax import tax_paid
 from pfmodel.values.arrays import Flows, following, running
 
 MAX_PASSES = 2000
@@ -45,19 +47,14 @@ class Sculpting:
 
 
 def _paying_interest(most: Flows, rates: Flows) -> Flows:
-    """The service of the largest loan that never grows, and pays no more than `most`."""
-    limits = np.zeros(len(most) + 1)
-    for period in reversed(range(len(most))):
-        limits[period] = (limits[period + 1] + most[period]) / (1 + rates[period])
-        if rates[period] > 0:
-            limits[period] = min(limits[period], most[period] / rates[period])
-    balances = np.minimum.accumulate(limits)
-    return balances[:-1] * (1 + rates) - balances[1:]
+    """The engine's rule, whose rows start with the day on which the loan is drawn."""
+    terms, amortising = compounding(np.append(0.0, rates)), np.arange(len(most) + 1) > 0
+    return without_negative_principal(np.append(0.0, most), terms, amortising)[1:]
 
 
 def tax_with_losses(income: Flows, rates: Flows, opening_losses: float) -> dict[str, Flows]:
     income_from_start = np.append(-opening_losses, income)
-    carried = losses_carried(income_from_start)
+    carried = highest_to_date(income_from_start) - running(income_from_start)
     return {
         "tax": tax_paid(income_from_start, np.append(0, rates), carry_forward=True)[1:],
         "losses_used": np.maximum(-np.diff(carried), 0),

@@ -8,14 +8,14 @@ import numpy as np
 
 from pfmodel.errors import InputError
 from pfmodel.finance.batch import probe
+from pfmodel.finance.checks import checked_model, checked_project
 from pfmodel.finance.inputs import INPUTS
 from pfmodel.finance.inputs.lines import Line
+from pfmodel.finance.model import Model
 from pfmodel.finance.outputs import LINES, NAMED, RESULTS, TEXT, shown_name, standard_lines
-from pfmodel.finance.results.borrowing import LoanFlows
-from pfmodel.finance.results.checks import checked_model, checked_project
-from pfmodel.finance.results.model import Model
-from pfmodel.finance.results.warnings import add_warnings
-from pfmodel.finance.unused import Cases, unused_warnings
+from pfmodel.finance.reports.cash_flow import LoanFlows
+from pfmodel.finance.warnings import add_warnings
+from pfmodel.finance.warnings.unused import Cases, unused_warnings
 from pfmodel.values.dates import from_serial
 from pfmodel.values.findings import Findings
 from pfmodel.values.schema import DATE, Value
@@ -37,7 +37,7 @@ class Result:
         if name not in RESULTS:
             raise AttributeError(f"A result has no {name!r}. It has {', '.join(RESULTS)}.")
         with np.errstate(all="ignore"):
-            value = getattr(self._model, name)
+            value = self._model.figure(name)
         return str(value) if RESULTS[name].unit == TEXT else float(value)
 
     def __dir__(self) -> list[str]:
@@ -53,7 +53,7 @@ class Result:
         findings = Findings()
         with np.errstate(all="ignore"):
             add_warnings(self._model, findings)
-        cases, prices = Cases(self._model.project.as_typed), np.array([self._model.solution.price])
+        cases, prices = Cases(self._model.deal.as_typed), np.array([self._model.solution.price])
         (unused,) = unused_warnings(cases, prices, [0], probe)
         return tuple(filter(None, (*findings.warnings.get(0, ()), unused)))
 
@@ -77,9 +77,9 @@ def line(result: Result, name: str) -> list[float]:
     model = result._model
     with np.errstate(all="ignore"):
         if name in (own := own_lines(result)):
-            flows = model.ledger.priced[own[name]]
+            flows = model.accounts.priced[own[name]]
         elif (standard := name.removesuffix(NAMED)) in LINES:
-            flows = getattr(model if name == "equity_to_come" else model.ledger, standard)
+            flows = model.figure(standard)
         else:
             loan, part = loan_lines(result)[name]
             flows = getattr(loan, part)
@@ -90,14 +90,14 @@ def line(result: Result, name: str) -> list[float]:
 def loan_lines(result: Result) -> dict[str, tuple[LoanFlows, str]]:
     """The lines of each loan of the table, such as `Mezzanine.balance`."""
     with np.errstate(all="ignore"):
-        typed = [loan for loan in result._model.ledger.loans if loan.terms.row is not None]
+        typed = [loan for loan in result._model.cash_flow.loans if loan.terms.row is not None]
     typed.sort(key=lambda loan: loan.terms.row.number if loan.terms.row else 0)
     return {f"{loan.terms.name}.{part}": (loan, part) for loan in typed for part in LOAN_PARTS}
 
 
 def own_lines(result: Result) -> dict[str, Line]:
     """The project's own lines, by the names under which they are shown."""
-    return {shown_name(each.name): each for each in result._model.case.project.own_lines}
+    return {shown_name(each.name): each for each in result._model.case.deal.own_lines}
 
 
 def read_inputs(inputs: Mapping[str, object]) -> dict[str, Value]:

@@ -12,16 +12,19 @@ from typing import NamedTuple
 import numpy as np
 
 from pfmodel.errors import InputError, SolveError
-from pfmodel.finance.funding.debt import Debt, Facilities
-from pfmodel.finance.funding.sizing import Lender
-from pfmodel.finance.funding.sponsors import shareholder_loans
-from pfmodel.finance.funding.waterfall import run_waterfall
-from pfmodel.finance.funding.waterfall.record import on_schedule
-from pfmodel.finance.inputs.project import Project
-from pfmodel.finance.plant.operations import Deductions, Operations
-from pfmodel.finance.plant.tax import TaxBill
-from pfmodel.finance.results.statements import Accounts
+from pfmodel.finance.deal import Project
+from pfmodel.finance.headings import Heading
+from pfmodel.finance.journal.accounts import Accounts
 from pfmodel.finance.roots import increasing_root
+from pfmodel.finance.rules.assets import check_assets
+from pfmodel.finance.rules.debt import Debt, Facilities
+from pfmodel.finance.rules.discounting import equity_discount
+from pfmodel.finance.rules.operations import Deductions, Operations
+from pfmodel.finance.rules.sizing import Lender
+from pfmodel.finance.rules.sponsors import shareholder_loans
+from pfmodel.finance.rules.tax import TaxBill
+from pfmodel.finance.rules.waterfall import run_waterfall
+from pfmodel.finance.rules.waterfall.record import on_schedule
 from pfmodel.values.arrays import (
     Amount,
     Flows,
@@ -33,6 +36,7 @@ from pfmodel.values.arrays import (
     is_flow,
     larger,
     less,
+    movement,
     weighted,
 )
 from pfmodel.values.findings import Findings
@@ -70,37 +74,23 @@ def _carried_on(before: Deductions, now: Deductions, times: Amount) -> Deduction
     )
 
 
-def equity_times(project: Project) -> tuple[float, ...]:
-    """When each row's cash flow counts for returns, in years."""
-    times = project.timeline.times
-    return (times[1], *times[1:]) if project.equity_timing == "first_year" else times
-
-
-def equity_discount(project: Project, rate: Amount) -> Flows:
-    return np.exp(-np.log1p(rate) * project.timeline.column(np.array(equity_times(project))))
-
-
 def _largest(flows: Flows) -> Amount:
     return np.maximum.reduce(abs(flows))
 
 
 class Solver:
-    def __init__(self, plan: Operations, findings: Findings) -> None:
-        self.plan, self.project, self.findings = plan, plan.project, findings
-        self.lender = Lender(plan) if plan.project.has_debt else None
+    def __init__(self, project: Project, findings: Findings) -> None:
+        self.project, self.deal, self.findings = project, project.plan, findings
+        self.plan = plan = Operations(project.plan)
+        check_assets(plan.assets, findings)
+        self.lender = Lender(plan, project.lender) if self.deal.has_debt else None
         self.facilities = self.lender.facilities if self.lender else None
+        self._seniors = self.facilities.seniors if self.facilities else 0
         self._scale = plan.assets.cost + _largest(plan.base.cash)
 
-    @property
-    def given_price(self) -> Amount:
-        """What multiplies PPA revenue, where the price is not solved for. A profile is in that."""
-        if self.project.ppa_price is None:
-            return 0.0
-        return 1.0 if self.project.varies("ppa_price") else self.project.ppa_price
-
     def solve(self) -> Solution:
-        solves = self.project.solves_price
-        solution = self._solve_price() if solves else self.at_price(self.given_price, Debt())
+        solves = self.deal.solves_price
+        solution = self._solve_price() if solves else self.at_price(self.deal.given_price, Debt())
         self.findings.require(
             solution.error <= TOLERANCE,
             lambda at: SolveError(
@@ -115,8 +105,8 @@ class Solver:
         """What happens in an operating case, with the price and the debt held as solved."""
         if case is self.plan and solution.accounts is not None:
             return solution.accounts
-        project, price, debt, facilities = (
-            self.project,
+        deal, price, debt, facilities = (
+            self.deal,
             solution.price,
             solution.debt,
             self.facilities,
@@ -124,17 +114,24 @@ class Solver:
         if facilities is not None and case is not self.plan:
             planned, facilities = facilities, Facilities(case)
             debt = facilities.held(debt, planned, price)
-        if not (project.sweeps or project.has_equity_rules):
+        if not (deal.sweeps or deal.has_equity_rules):
             taxed = solution.bill, solution.cfads
             if case is not self.plan:
                 taxed = case.tax_and_cfads(price, debt.deductions)
-            settled = on_schedule(*taxed, debt, facilities.seniors if facilities else 0)
-            accounts = Accounts(case, price, facilities, debt, [], settled)
-            if not project.has_waterfall_rules or accounts.keeps_schedule:
-                return accounts
+            if settled := on_schedule(case, *taxed, debt, self._seniors):
+                accounts = Accounts(case, price, facilities, debt, [], settled)
+                if not self._draws_reserve(accounts):
+                    return accounts
         lent = shareholder_loans(case, price, debt)
         settled = run_waterfall(case, case.earnings(price), facilities, debt, lent)
         return Accounts(case, price, facilities, debt, lent, settled)
+
+    def _draws_reserve(self, scheduled: Accounts) -> bool:
+        """Whether keeping to the schedule would leave senior lenders short in any period."""
+        if self.facilities is None or self.deal.reserves.shortfall_funding != "reserves":
+            return False
+        left = scheduled.paid_on_shares + scheduled.journal.total(Heading.JUNIOR_SERVICE)
+        return anywhere((left < 0) & scheduled.timeline.operating)
 
     def at_price(self, price: Amount, guess: Debt) -> Solution:
         """Debt and tax at a known price."""
@@ -158,45 +155,40 @@ class Solver:
         debt = self.lender.size(price, cfads, deductions, last) if self.lender else last
         return Solution(price, debt, bill, cfads)
 
-    def _scheduled_npv(self, discount: Flows) -> Callable[[Solution], Amount]:
-        """Equity's NPV if all goes to schedule, with the least work for each pass."""
-        project, plan = self.project, self.plan
-        fixed = weighted(plan.base.cash_outside - plan.assets.spending, discount)
-        outside = plan.unit.cash_outside
-        per_unit = weighted(outside, discount) if is_flow(outside) else 0.0
-        # Cash that is held now and paid out later costs the fall in the discount factor.
-        holding_cost = discount - following(discount)
+    def _estimated_npv(self, discount: Flows) -> Callable[[Solution], Amount]:
+        """Equity's NPV if all goes to schedule, with the least work for each pass.
+
+        It only guides the search. The price is then proved on the journal, or found again on it.
+        """
+        plan, timeline = self.plan, self.deal.timeline
+        fixed = weighted(plan.base.cash + plan.base.cash_outside - plan.assets.spending, discount)
+        per_unit = weighted(added((plan.unit.cash, plan.unit.cash_outside)), discount)
+        pays_fees = self.deal.refinancing.refinance_fee_treatment == "paid"
+        # What it costs to hold 1 in reserve through each period.
+        holding = discount - following(discount)
 
         def npv(solution: Solution) -> Amount:
-            debt, cash = solution.debt, solution.cfads
-            if project.cfads_basis == "pre_tax":
-                cash = cash - solution.bill.tax
-            if is_flow(solution.bill.credits_outside):
-                cash = cash + solution.bill.credits_outside
-            paid = added(
-                (debt.senior.service, debt.junior.service, debt.letter_fees, debt.later_fees)
-            )
-            value = fixed + solution.price * per_unit + weighted(less(cash, paid), discount)
-            value = value - debt.upfront_fee * discount[0]
-            if is_flow(debt.later_drawn):
-                value = value + weighted(debt.later_drawn, discount)
+            bill, debt, building = solution.bill, solution.debt, solution.debt.building
+            value = fixed + solution.price * per_unit - debt.upfront_fee * discount[0]
+            paid = [bill.tax, debt.senior.service, debt.junior.service, debt.letter_fees]
+            paid += [building.interest, building.commitment_fees, debt.later_fees]
+            paid += [debt.senior.fees] if pays_fees else []
+            received = [bill.credits, bill.credits_outside, debt.later_drawn, debt.dsra_interest]
+            if is_flow(building.interest):
+                received.append(movement(building.drawn))
+            else:
+                value = value + debt.amount * discount[0]
             if is_flow(debt.dsra):
-                value = value + weighted(debt.dsra_interest, discount)
-                value = value - weighted(debt.dsra, holding_cost)
-            if is_flow(debt.senior.fees) and project.refinance_fee_treatment == "paid":
-                value = value - weighted(debt.senior.fees, discount)
-            building = debt.building
-            if not is_flow(building.interest):
-                return value + debt.amount * discount[0]
-            costs = building.commitment_fees + building.interest
-            return value + weighted(building.drawn, holding_cost) - weighted(costs, discount)
+                value = value - weighted(debt.dsra, holding)
+            return value + weighted(added(received) - added(paid, timeline.zero), discount)
 
         return npv
 
     def _solve_price(self) -> Solution:
-        project, plan = self.project, self.plan
-        discount = equity_discount(project, project.target_irr)
-        npv = self._scheduled_npv(discount)
+        deal, plan = self.deal, self.plan
+        assert deal.owners.target_irr is not None
+        discount = equity_discount(deal, deal.owners.target_irr)
+        npv = self._estimated_npv(discount)
         per_unit = weighted(added((plan.unit.cash, plan.unit.cash_outside)), discount)
         self.findings.require(
             per_unit > 0,
@@ -210,8 +202,8 @@ class Solver:
         to_earn = less(plan.assets.spending - plan.base.cash, plan.base.cash_outside)
         price, rate = weighted(to_earn, discount) / per_unit, plan.tax_rules.rate
         size, shield = self._size(price), discount * rate
-        taxed = project.varies("tax_rate") or project.varies("state_tax_rate")
-        least_slope = per_unit * (1 - (np.max(rate, axis=0) if taxed else rate)) / 2
+        highest_rate = np.max(rate, axis=0) if plan.tax_rules.rate_varies else rate
+        least_slope = per_unit * (1 - highest_rate) / 2
 
         slope, debt, deductions = per_unit, Debt(), Deductions(0 * discount)
         last: _Pass | None = None
@@ -223,8 +215,6 @@ class Solver:
             if not anywhere(solution.error > TOLERANCE):
                 solution.error = larger(solution.error, _largest(change) / size)
             if not anywhere(solution.error > TOLERANCE):
-                if not project.has_waterfall_rules:
-                    return solution
                 break
             # Count the tax that the new deductions will save, so that NPV does not lag a pass.
             value = value + weighted(change, shield)
@@ -244,19 +234,21 @@ class Solver:
     def _bracket_price(
         self, solution: Solution, discount: Flows, slope: Amount, size: Amount
     ) -> Solution:
-        """The slower search, through the waterfall, from a solution that is near the answer."""
+        """The search on the journal, from a solution that is the answer or is near it."""
 
         def npv(price: Amount) -> Amount:
             nonlocal solution
-            solution = self.at_price(price, solution.debt)
+            if price is not solution.price or anywhere(solution.error > TOLERANCE):
+                solution = self.at_price(price, solution.debt)
             solution.accounts = self.accounts(solution, self.plan)
             return weighted(solution.accounts.cash_to_equity, discount)
 
         # Looser than the loop inside it, whose own error would otherwise blur the root.
-        price, value = increasing_root(npv, solution.price, slope, 100 * TOLERANCE * size)
-        if self.project.lockup_dscr is not None:
+        tolerance = 100 * TOLERANCE * size
+        price, value = increasing_root(npv, solution.price, slope, tolerance)
+        if self.deal.covenants.lockup_dscr is not None:
             self.findings.require(
-                np.logical_not(absolute(value) > 100 * TOLERANCE * size),
+                np.logical_not(absolute(value) > tolerance),
                 lambda at: SolveError(
                     "No price gives exactly target_irr: the IRR jumps past it at a price of "
                     f"{at(price):,.4f}, where a lock-up ends. Give a ppa_price just above that."

@@ -9,7 +9,7 @@ import numpy as np
 
 from pfmodel.errors import InputError
 from pfmodel.finance import schedules
-from pfmodel.finance.results.irr import chosen_root, flow_roots
+from pfmodel.finance.rules.irr import chosen_root, flow_roots
 from pfmodel.functions.cells import Block, Cell, Outcome, refusal
 from pfmodel.functions.sculpting import (
     LOAN_START,

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from pfmodel.finance.inputs import INPUTS
-from pfmodel.finance.inputs.contracts import CERTIFICATES, HEDGE, NEGATIVE_PRICES
+from pfmodel.finance.inputs.declaring import Section
 from pfmodel.market.storage.inputs import DAY_AHEAD, RUNNING, SITE, SIZE, STRATEGY
 from pfmodel.values.kinds import LIFE, advanced, cost, rate, share, years
 from pfmodel.values.schema import Input, Schema
@@ -69,7 +69,11 @@ BATTERY = Schema(
 # A deal's inputs about energy and its price, whose place the dispatch takes.
 FROM_DISPATCH = {
     *(each.name for group in ("Plant", "Fuel and carbon") for each in INPUTS.groups[group]),
-    *(each.name for each in (*NEGATIVE_PRICES, *HEDGE, *CERTIFICATES)),
+    *(
+        each.name
+        for each in INPUTS
+        if each.section in (Section.NEGATIVE_PRICES, Section.HEDGE, Section.CERTIFICATES)
+    ),
     *("ppa_price", "price_escalation", "ppa_cover", "ppa_tenor_years", "merchant_price"),
     *("merchant_escalation", "charging_price", "round_trip_efficiency", "seasonal_output"),
     *("variable_om_per_mwh", "ancillary_cost_per_mwh", "output_uncertainty", "p90_dscr"),

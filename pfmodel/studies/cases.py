@@ -10,8 +10,8 @@ import pandas as pd
 from pfmodel.errors import InputError
 from pfmodel.finance.batch import solve_cases
 from pfmodel.finance.inputs import INPUTS
-from pfmodel.finance.inputs.contracts import HEDGE, SUPPORT
-from pfmodel.finance.inputs.project import as_given, check_row
+from pfmodel.finance.inputs.cases import as_given, check_row
+from pfmodel.finance.inputs.declaring import Section
 from pfmodel.finance.outputs import RESULTS, TEXT
 from pfmodel.progress import steps
 from pfmodel.studies.debt_basis import check_loan_term
@@ -25,7 +25,9 @@ Values: TypeAlias = Mapping[str, Value]
 # An entry cost is one solved price, for all the energy of the whole life.
 ENTRY_COST: Values = {"ppa_price": None, "ppa_cover": None, "ppa_tenor_years": None}
 # Contracts on merchant revenue. At full cover there is none, and they would pay as if it were lost.
-ON_MERCHANT = frozenset(each.name for each in (*SUPPORT, *HEDGE))
+ON_MERCHANT = frozenset(
+    each.name for each in INPUTS if each.section in (Section.SUPPORT, Section.HEDGE)
+)
 PRICE_PARTS = ("price_operations", "price_debt", "price_tax", "price_equity")
 
 

@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 
 from pfmodel.errors import InputError, PfmodelError
+from pfmodel.finance.deal import Deal
 from pfmodel.finance.inputs import INPUTS, TENOR
-from pfmodel.finance.inputs.cases import ACTUAL, is_actual
+from pfmodel.finance.inputs.cases import ACTUAL, check_row, is_actual
 from pfmodel.finance.inputs.loans import RATES, Rank, Terms
-from pfmodel.finance.inputs.project import Project, check_row
+from pfmodel.finance.shorthand import build_deal
 
 # The heading under which a study says so, after its other columns or rows.
 DEBT_IS = "debt_is"
@@ -51,10 +52,10 @@ def one_case(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, A
     return values
 
 
-def _project(values: Mapping[str, Any]) -> Project | None:
+def _project(values: Mapping[str, Any]) -> Deal | None:
     """None where the inputs are at fault, which the solve reports."""
     with suppress(PfmodelError), np.errstate(all="ignore"):
-        return Project({name: v for name, v in values.items() if v is not None}, None)
+        return build_deal({name: v for name, v in values.items() if v is not None})
     return None
 
 
@@ -63,7 +64,7 @@ def _sizing(values: Mapping[str, Any], varied: Collection[str]) -> str:
         return SIZED_AGAIN
     fixed_by = project.fixed_by if project.main_loan else None
     lent = [loan for loan in project.loans if loan.kind is not Rank.SHAREHOLDER]
-    if fixed_by and project[fixed_by] == 0 and fixed_by not in varied:
+    if fixed_by and project.named(fixed_by) == 0 and fixed_by not in varied:
         lent = [loan for loan in lent if not loan.is_main]
     if not lent:
         return NO_DEBT

@@ -8,7 +8,7 @@ import pandas as pd
 from pfmodel.errors import InputError, SolveError
 from pfmodel.finance.inputs import INPUTS
 from pfmodel.finance.inputs.cases import ACTUAL, is_actual
-from pfmodel.finance.inputs.project import Project
+from pfmodel.finance.shorthand import build_deal
 from pfmodel.finance.solve import Result, line, read_inputs, solve
 from pfmodel.studies.cases import Inputs, Values
 from pfmodel.studies.debt_basis import DEBT_IS, debt_basis
@@ -113,7 +113,7 @@ def shocks(inputs: Inputs, sizes: Inputs) -> pd.DataFrame:
     together = {name: value for shock in each.values() for name, value in shock.items()}
 
     # The first twelve months, which under year_end_month are not the first financial year.
-    first_year = Project(base, None).timeline.share_between(0, 1)
+    first_year = build_deal(base).timeline.share_between(0, 1)
     rows, so_far, cash = {}, dict(base), 0.0
     for label, shock in {"Plan": {}, **each, "All together": together}.items():
         result, so_far = solve(base | shock), so_far | shock

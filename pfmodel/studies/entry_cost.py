@@ -5,9 +5,8 @@ from collections.abc import Mapping
 import pandas as pd
 
 from pfmodel.errors import InputError
-from pfmodel.finance.inputs import INPUTS
+from pfmodel.finance.inputs import FIXING_INPUTS, INPUTS, SIZING_INPUTS
 from pfmodel.finance.inputs.cases import is_actual
-from pfmodel.finance.inputs.project import FIXING_INPUTS, SIZING_INPUTS
 from pfmodel.finance.solve import read_inputs
 from pfmodel.studies.cases import (
     ENTRY_COST,

@@ -13,11 +13,11 @@ import numpy as np
 import pandas as pd
 
 from pfmodel.errors import InputError, SolveError
-from pfmodel.finance.inputs import INPUTS, PPA_TENOR
-from pfmodel.finance.inputs.project import FIXING_INPUTS, SIZING_INPUTS, Project
-from pfmodel.finance.plant.operations import Operations
-from pfmodel.finance.plant.shorthand import MERCHANT
-from pfmodel.finance.results.checks import checked_project
+from pfmodel.finance.checks import checked_project
+from pfmodel.finance.headings import Heading
+from pfmodel.finance.inputs import FIXING_INPUTS, INPUTS, PPA_TENOR, SIZING_INPUTS
+from pfmodel.finance.rules.operations import Operations
+from pfmodel.finance.shorthand import build_deal
 from pfmodel.finance.solve import read_inputs, solve
 from pfmodel.studies.cases import ENTRY_COST, ON_MERCHANT, Inputs, varied
 from pfmodel.studies.debt_basis import DEBT_IS, check_loan_term, debt_basis, main_input
@@ -99,10 +99,14 @@ class Mix:
 
     def _revenues(self) -> tuple[float, float]:
         """Revenue over the PPA's tenor if all energy is contracted, and if none is."""
-        project = checked_project(self.base | {"ppa_cover": 0.5}, Findings())
+        project = checked_project(self.base | {"ppa_cover": 0.5}, Findings()).plan
         half, during = Operations(project), project.timeline.within(project.span(PPA_TENOR))
-        price = 1.0 if project.varies("ppa_price") else project.ppa_price
-        spot = added(flows for line, flows in half.lines(price).items() if line.heading == MERCHANT)
+        price = project.given_price
+        spot = added(
+            flows
+            for line, flows in half.lines(price).items()
+            if line.heading is Heading.MERCHANT_REVENUE
+        )
         return price * weighted(half.ppa_unit, during), weighted(spot, during)
 
     def contracted_share(self, cover: Flows, price_change: Any = 1.0) -> Flows:
@@ -120,7 +124,7 @@ class Mix:
 
         def at_risk(inputs: Values) -> Flows:
             values = {name: value for name, value in inputs.items() if value is not None}
-            project = Project(values | {"ppa_cover": cover}, len(cover))
+            project = build_deal(values | {"ppa_cover": cover}, len(cover))
             during = project.timeline.within(project.span(PPA_TENOR)) * project.timeline.length
             return total(Operations(project).merchant_share(0.0) * during)
 

@@ -5,6 +5,7 @@ import math
 import numbers
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from enum import Enum, auto
 from typing import TYPE_CHECKING, TypeAlias, TypeVar, Union, overload
 
 from pfmodel.errors import InputError
@@ -44,6 +45,18 @@ _SWITCH = {
 }
 
 
+class Role(Enum):
+    """What an input is for, where that is not to be seen in the results of one case."""
+
+    ORDINARY = auto()
+    # A limit on the debt, or its size. It is in use whether or not it binds.
+    SIZES_DEBT = auto()
+    # A term that a deal states whether or not it is called on.
+    STANDING = auto()
+    # A term that a downside would call on, wherever there is debt.
+    COVENANT = auto()
+
+
 @dataclass(frozen=True)
 class Input:
     """One input. With no `default` it is None when left out, and `blank` says what that means."""
@@ -71,6 +84,22 @@ class Input:
     # For an input that is free text: gives its one spelling, or a ValueError that says why not.
     spelling: Callable[[str], str] | None = None
     also_spelt: Spellings = ()
+    # What else people call it. These words are only ever offered, never taken.
+    also_called: tuple[str, ...] = ()
+    # Whether its label alone is often used for a figure in another unit.
+    unit_in_doubt: bool = False
+    # Unless it is zero, it does nothing without one of these inputs.
+    needs: tuple[str, ...] = ()
+    # Other ways to give the same thing.
+    rivals: tuple[str, ...] = ()
+    # For a span of years: whether it must be whole periods, and the span that it cannot exceed.
+    whole_periods: bool = False
+    within: str | None = None
+    # The cases in which it may differ from the plan, as `actual.NAME` does.
+    cases: tuple[str, ...] = ()
+    role: Role = Role.ORDINARY
+    # The heading that it is listed under, in a model whose inputs are declared by their use.
+    section: str = ""
 
     def part(self, name: str) -> "Input | None":
         """The input that a name with a dot in it stands for, if it is a part of this one."""

@@ -2,8 +2,7 @@
 
 import difflib
 import re
-from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable
 
 from pfmodel.values.input import Input
 from pfmodel.values.parsing import name_key
@@ -15,22 +14,12 @@ _NEAR = 0.82
 _LONGEST = 200
 
 
-@dataclass(frozen=True)
-class Words:
-    """What else people call some inputs. These are only ever offered, never taken."""
-
-    also_called: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
-    # Inputs whose label alone is often used for a figure in another unit.
-    unit_in_doubt: Collection[str] = ()
-
-
 def _key(text: str) -> str:
     return re.sub(r"[,.:'’]", "", name_key(text)).replace("&", "and")
 
 
 class Labels:
-    def __init__(self, inputs: Iterable[Input], words: Words | None = None) -> None:
-        self._words = words or Words()
+    def __init__(self, inputs: Iterable[Input]) -> None:
         self._named: dict[str, Input] = {}
         self._labelled: dict[str, list[Input]] = {}
         self._meant: dict[str, list[Input]] = {}
@@ -38,7 +27,7 @@ class Labels:
             self._named[_key(each.name)] = each
             if each.label:
                 self._labelled.setdefault(_key(each.label), []).append(each)
-            for word in self._words.also_called.get(each.name, ()):
+            for word in each.also_called:
                 self._meant.setdefault(_key(word), []).append(each)
 
     def _split(self, text: str) -> tuple[str, str | None]:
@@ -57,7 +46,7 @@ class Labels:
         return found[0] if len(found) == 1 else None
 
     def _needs_unit(self, each: Input) -> bool:
-        return each.name in self._words.unit_in_doubt or bool(_SIZED.search(each.unit))
+        return each.unit_in_doubt or bool(_SIZED.search(each.unit))
 
     def advice(self, text: str) -> str:
         """Sentences on a `text` that `find` did not take; nothing if it is like no input."""

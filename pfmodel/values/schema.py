@@ -22,7 +22,7 @@ from pfmodel.values.input import (
     to_number,
     varies,
 )
-from pfmodel.values.labels import Labels, Words
+from pfmodel.values.labels import Labels
 from pfmodel.values.parsing import name_key
 from pfmodel.values.rows import Declared
 
@@ -52,10 +52,9 @@ class Schema:
         self,
         groups: Mapping[str, Iterable[Input]],
         tables: Iterable[Input] = (),
-        words: Words | None = None,
         cases: Iterable[Case] = (),
     ) -> None:
-        self.tables, self._words, self.cases = tuple(tables), words, tuple(cases)
+        self.tables, self.cases = tuple(tables), tuple(cases)
         self.groups = {group: tuple(inputs) for group, inputs in groups.items()}
         self._by_name = {each.name: each for inputs in self.groups.values() for each in inputs}
         self._by_key = {name_key(each.name): each for each in (*self, *self.tables)}
@@ -70,7 +69,7 @@ class Schema:
 
     @cached_property
     def _labels(self) -> Labels:
-        return Labels((*self, *self.tables), self._words)
+        return Labels((*self, *self.tables))
 
     def _find(self, name: str) -> Input | None:
         return self._by_name.get(name) or self.named(name) or self._labels.find(name)

@@ -13,7 +13,7 @@ from pfmodel.cli import main
 from pfmodel.errors import PfmodelError
 from pfmodel.excel import macros
 from pfmodel.excel.macros import live
-from pfmodel.finance.results.model import Model
+from pfmodel.finance.model import Model
 from pfmodel.finance.solve import read_inputs
 from pfmodel.workbook.stored_calls import store
 from pfmodel.xlsx.book import Book

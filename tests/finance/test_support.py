@@ -7,9 +7,9 @@ from pytest import approx
 from pfmodel import solve
 from pfmodel.errors import InputError
 from pfmodel.finance.batch import solve_cases
-from pfmodel.finance.funding.waterfall import run_waterfall
+from pfmodel.finance.checks import checked_model, checked_project
 from pfmodel.finance.outputs import RESULTS
-from pfmodel.finance.results.checks import checked_model, checked_project
+from pfmodel.finance.rules.waterfall import run_waterfall
 from pfmodel.finance.solve import read_inputs
 from pfmodel.values.findings import Findings
 from tests.deals import random_contracts

@@ -3,9 +3,10 @@
 import pytest
 from pytest import approx
 
-from pfmodel.finance.funding.loans import Schedule
-from pfmodel.finance.funding.waterfall import steps
-from pfmodel.finance.funding.waterfall.books import Books, Owed, Period, Rules
+from pfmodel.finance.inputs.waterfall import Covenants
+from pfmodel.finance.rules.loans import Schedule
+from pfmodel.finance.rules.waterfall import steps
+from pfmodel.finance.rules.waterfall.books import Books, Owed, Period, Rules
 
 LOAN = Schedule(service=30.0, interest=10.0, balance=80.0)
 DUE = Period(seniors=(LOAN,), senior_openings=(100.0,), reserve=20.0)
@@ -44,11 +45,15 @@ def test_the_reserve_is_topped_up_or_drawn(draws, cash, left, dsra, unpaid):
 
 def test_a_lock_up_starts_and_ends_on_runs_of_tests():
     books = Books(
-        Rules(lockup_dscr=1.2, lockup_after=2, release_after=2), service=10.0, balance=1.0
+        Rules(
+            covenants=Covenants(lockup_dscr=1.2, lockup_after_periods=2, release_after_periods=2)
+        ),
+        service=10.0,
+        balance=1.0,
     )
     locked = []
     for books.cfads in (11.0, 11.0, 12.0, 12.0):
-        steps.check_lock_up(0.0, DUE, books)
+        steps.check_covenants(0.0, DUE, books)
         locked.append(books.locked_up)
     assert locked == [0, 1, 1, 0]
 

@@ -83,7 +83,9 @@ def test_working_capital_is_released_as_it_was_funded():
     project = PLAIN | seasons | {"receivable_days": 45, "initial_working_capital": "funded"}
     stress = Stress(project, TERMS, FLAT, SETTINGS, 1)
     [(_, settled)] = stress.settle(plan := stress.plan(), 10, 2)
-    assert settled.cfads[:, 0].sum() == approx(10 * 332_880 * 50 + plan.funded_working_capital[0])
+    assert settled.cfads[:, 0].sum() == approx(
+        10 * 332_880 * 50 + plan.funding.funded_working_capital[0]
+    )
 
 
 def test_only_the_years_of_senior_debt_are_tested():

@@ -2,36 +2,20 @@
 
 from collections.abc import Mapping
 
-from pfmodel.finance.inputs import contracts, plant, returns, tax
-from pfmodel.finance.inputs.loans import PREFIXES, RATES
+from pfmodel.errors import InputError
+from pfmodel.finance.inputs import ACTUAL, INPUTS, LENDER
+from pfmodel.finance.inputs.declaring import Section
+from pfmodel.finance.inputs.lines import LINES_TABLE
+from pfmodel.finance.inputs.loans import LOANS_TABLE, RATES
 from pfmodel.values.cases import Case
-from pfmodel.values.input import Checked
-from pfmodel.values.kinds import LIFE
+from pfmodel.values.input import Checked, Values
+from pfmodel.values.parsing import suggestion
 
-_OPERATING = (plant.PLANT, plant.COSTS, plant.REVENUE, plant.WORKING_CAPITAL, plant.FUEL)
-_MAY_DIFFER = {each.name for group in (*_OPERATING, plant.STORAGE, tax.TAX) for each in group}
-_MAY_DIFFER |= {each.name for each in contracts.CONTRACTS}
-_MAY_DIFFER |= {prefix + name for prefix in PREFIXES for name in RATES}
-_MAY_DIFFER |= {"seasonal_output", "reserve_interest_rate", "construction_interest_rate"}
-_MAY_DIFFER -= {LIFE, "fee_deduction", "initial_working_capital"}
-_FIELDS = {"amount", "escalation", "from_year", "to_year", *RATES}
-_FIELDS |= {"depreciation", "bonus", "basis_reduction", "in_service_year"}
-
-ACTUAL = Case("actual", "Actual", frozenset(_MAY_DIFFER), frozenset(_FIELDS))
-LENDER = Case(
-    "lender", "Lender's", frozenset(_MAY_DIFFER - {"construction_interest_rate"}), ACTUAL.fields
-)
+__all__ = ["ACTUAL", "LENDER"]
 
 # The named inputs of the actual case, such as `actual_output` and `cost_overrun`.
-ACTUAL_INPUTS = frozenset(each.name for each in returns.ACTUAL)
-
-# Two ways to give the same thing.
-RIVALS = {
-    "total_capex": ("capex_per_kw", "storage_capex_per_kwh"),
-    "thermal_efficiency": ("heat_rate",),
-    "debt_amount": ("gearing",),
-    **{f"{loan}interest_rate": (f"{loan}swap_rate", f"{loan}credit_spread") for loan in PREFIXES},
-}
+ACTUAL_INPUTS = frozenset(each.name for each in INPUTS.groups[Section.ACTUAL])
+RIVALS = {each.name: each.rivals for each in INPUTS if each.rivals}
 
 
 def is_actual(name: str) -> bool:
@@ -59,3 +43,30 @@ def as_in(case: Case, values: Mapping[str, Checked]) -> dict[str, Checked]:
         row = name.rpartition(".")[0]
         kept |= {f"{row}.swap_rate": "", f"{row}.credit_spread": ""}
     return kept | changes
+
+
+def check_row(values: Values, name: str) -> None:
+    """Refuse the name of a field whose row is not there, or has no such field."""
+    planned = INPUTS.planned(name)
+    row, _, field = planned.rpartition(".")
+    if not row:
+        return
+    tables = [(each, table) for each in (LINES_TABLE, LOANS_TABLE) if (table := each.among(values))]
+    for declared, table in tables:
+        if row in table.by_key:
+            stays = declared is LOANS_TABLE and planned != name and field not in RATES
+            if stays or declared.field(field) is None:
+                cause = (
+                    "cannot differ from the plan" if stays else f"is not a field of {declared.name}"
+                )
+                raise InputError(f"{name} is given, but {field} {cause}.", name)
+            return
+    hint = suggestion(row, [key for _, table in tables for key in table.by_key])
+    what = "line" if LINES_TABLE.field(field) else "loan"
+    raise InputError(f'{name} is given, but there is no {what} named "{row}".{hint}', name)
+
+
+def as_given(values: Mapping[str, Checked], name: str) -> Checked:
+    """What leaves an input as it is, as an override. A blank would clear the field of a row."""
+    is_field = "." in name and INPUTS.planned(name) == name
+    return INPUTS.value(values, name) if is_field else values.get(name)

@@ -2,7 +2,7 @@
 
 import re
 from enum import StrEnum
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from pfmodel.values.arrays import Amount
 from pfmodel.values.kinds import MAX_YEARS
@@ -25,6 +25,9 @@ class TaxClass(NamedTuple):
     method: Method
     years: Amount = 0.0
 
+
+# Each class with its share of the cost.
+Classes: TypeAlias = tuple[tuple[Amount, TaxClass], ...]
 
 # The methods that go with a number of years.
 METHODS = (Method.STRAIGHT_LINE, Method.DIMINISHING_VALUE, Method.MACRS, Method.HALF_YEAR)

@@ -1,11 +1,21 @@
-"""The inputs of the contracts that a plant may have beside its PPA."""
+"""The inputs of what the plant sells, and of the contracts that it is sold under."""
 
 import math
-from typing import get_args
+from typing import Literal
 
-from pfmodel.finance import conventions
-from pfmodel.values.kinds import LIFE, advanced, choice, rate, share, years
-from pfmodel.values.schema import Input
+from pfmodel.finance.inputs.declaring import (
+    BOTH_CASES,
+    Section,
+    choice,
+    number,
+    rate,
+    share,
+    terms,
+    years,
+)
+from pfmodel.values.arrays import Amount
+from pfmodel.values.input import ByPeriod, Role
+from pfmodel.values.kinds import LIFE, PPA_TENOR
 
 SUPPORT_TERM, HEDGE_TERM, CERTIFICATE_TERM = "support_years", "hedge_years", "certificate_years"
 # The inputs of revenue support that are money a year.
@@ -13,60 +23,100 @@ SUPPORT_LEVELS = ("revenue_floor", "revenue_ceiling", "support_cap")
 # A hedge needs all of these.
 HEDGE_PARTS = ("hedge_mw", "hedge_price", "hedge_reference_price")
 
+
 # fmt: off
-SUPPORT = advanced(
-    Input("revenue_floor", "Revenue floor", "a year",
-          "In year-1 money. A year's uncontracted revenue, less fuel and charging, is topped up "
-          "toward it.", blank="none", profile=SUPPORT_TERM),
-    Input("revenue_ceiling", "Revenue ceiling", "a year",
-          "In year-1 money. What that revenue has above it is clawed back.",
-          blank="none", profile=SUPPORT_TERM),
-    share("floor_share", "Share of a shortfall paid", "Of the shortfall under the floor.",
-          blank="100%"),
-    share("ceiling_share", "Share of an excess clawed back", "Of the excess over the ceiling.",
-          blank="100%"),
-    Input("support_cap", "Cap on support", "a year",
-          "In year-1 money. The most that is paid, or clawed back, in a year.",
-          blank="no cap", profile=SUPPORT_TERM),
-    years(SUPPORT_TERM, "Term of support", "From the planned start of operation.",
-          blank="the whole life", structural=True),
-)
+@terms(Section.REVENUE, cases=BOTH_CASES)
+class Sales:
+    """The named prices and contracts, each of which becomes a line."""
 
-NEGATIVE_PRICES = advanced(
-    rate("negative_price_share", "Output at negative prices",
-         "Its share of output, before any is curtailed. merchant_price is then for the rest.",
-         blank="none", profile=LIFE),
-    choice("ppa_at_negative_prices", "At negative prices the PPA is",
-           "unpaid: its share of that output is treated as merchant.",
-           *get_args(conventions.PpaAtNegativePrices)),
-    Input("negative_price", "Mean negative price", "per MWh",
-          "In year-1 money. The plant runs on, and gets this on what the PPA does not pay for.",
-          low=-math.inf, high=0, blank="that output is curtailed", profile=LIFE),
-)
+    ppa_price: ByPeriod | None = number(
+        "PPA price", "per MWh", "In year-1 money. Leave blank to solve for it.", blank="solved for",
+        profile=PPA_TENOR, advanced=False, needs=("capacity_factor",), also_called=("price",
+        "tariff", "strike price", "offtake price", "contract price"))
+    price_escalation: ByPeriod | None = rate(
+        "PPA escalation", "Yearly growth of the PPA price.", low=-0.2, blank="inflation",
+        profile=PPA_TENOR, advanced=False, also_called=("escalation", "escalator", "PPA escalator",
+        "tariff escalation"))
+    ppa_cover: ByPeriod = share(
+        "PPA cover", "Share of energy sold under the PPA; the rest is merchant.", default=1.0,
+        profile=PPA_TENOR, advanced=False, also_called=("contracted share", "contract cover",
+        "hedge ratio"))
+    ppa_tenor_years: Amount | None = years(
+        "PPA tenor", "After it, all energy is merchant.", blank="the whole life", advanced=False,
+        whole_periods=True, within=LIFE, also_called=("PPA term", "PPA length", "contract term"))
+    merchant_price: ByPeriod | None = number(
+        "Merchant price", "per MWh", "Price captured by energy outside the PPA, in year-1 money.",
+        low=-math.inf, blank="needed if any energy is merchant", profile=LIFE, advanced=False,
+        needs=("capacity_factor",), also_called=("spot price", "market price", "wholesale price",
+        "power price", "capture price"))
+    merchant_escalation: ByPeriod | None = rate(
+        "Merchant escalation", "Yearly growth of the merchant price.", low=-0.2, blank="inflation",
+        profile=LIFE)
+    negative_price_share: ByPeriod | None = rate(
+        "Output at negative prices",
+        "Its share of output, before any is curtailed. merchant_price is then for the rest.",
+        blank="none", profile=LIFE, section=Section.NEGATIVE_PRICES, needs=("capacity_factor",))
+    ppa_at_negative_prices: Literal["paid", "unpaid"] = choice(
+        "At negative prices the PPA is", "unpaid: its share of that output is treated as merchant.",
+        section=Section.NEGATIVE_PRICES)
+    negative_price: ByPeriod | None = number(
+        "Mean negative price", "per MWh",
+        "In year-1 money. The plant runs on, and gets this on what the PPA does not pay for.",
+        low=-math.inf, high=0, blank="that output is curtailed", profile=LIFE,
+        section=Section.NEGATIVE_PRICES, needs=("negative_price_share",))
+    hedge_mw: ByPeriod | None = number(
+        "Hedge volume", "MW",
+        "A fixed-volume swap, settled on this much in every hour, whatever the plant makes.",
+        blank="no hedge", profile=HEDGE_TERM, section=Section.HEDGE)
+    hedge_price: ByPeriod | None = number(
+        "Hedge strike", "per MWh", "Paid to the plant, in year-1 money.",
+        blank="needed with a hedge", profile=HEDGE_TERM, section=Section.HEDGE)
+    hedge_escalation: ByPeriod | None = rate(
+        "Hedge escalation", "Yearly growth of the strike.", low=-0.2, blank="inflation",
+        profile=HEDGE_TERM, section=Section.HEDGE, needs=("hedge_mw",))
+    hedge_reference_price: ByPeriod | None = number(
+        "Hedge reference price", "per MWh",
+        "Paid by the plant: the mean spot price over time. It escalates as merchant_price does.",
+        low=-math.inf, blank="needed with a hedge", profile=HEDGE_TERM, section=Section.HEDGE)
+    hedge_years: Amount | None = years(
+        "Term of the hedge", "From the planned start of operation.", blank="the whole life",
+        section=Section.HEDGE, needs=("hedge_mw",), within=LIFE)
+    certificate_price: ByPeriod | None = number(
+        "Certificate price", "per MWh", "On all energy sold, in year-1 money.", blank="none",
+        profile=CERTIFICATE_TERM, section=Section.CERTIFICATES, needs=("capacity_factor",))
+    certificate_cover: ByPeriod | None = share(
+        "Certificates contracted", "The rest take the merchant haircut and DSCR.", blank="none",
+        profile=CERTIFICATE_TERM, section=Section.CERTIFICATES, needs=("certificate_price",))
+    certificate_years: Amount | None = years(
+        "Certificates end after", "Years from the planned start of operation.",
+        blank="the whole life", section=Section.CERTIFICATES, needs=("certificate_price",),
+        within=LIFE)
 
-HEDGE = advanced(
-    Input("hedge_mw", "Hedge volume", "MW",
-          "A fixed-volume swap, settled on this much in every hour, whatever the plant makes.",
-          blank="no hedge", profile=HEDGE_TERM),
-    Input("hedge_price", "Hedge strike", "per MWh", "Paid to the plant, in year-1 money.",
-          blank="needed with a hedge", profile=HEDGE_TERM),
-    rate("hedge_escalation", "Hedge escalation", "Yearly growth of the strike.",
-         low=-0.2, blank="inflation", profile=HEDGE_TERM),
-    Input("hedge_reference_price", "Hedge reference price", "per MWh",
-          "Paid by the plant: the mean spot price over time. It escalates as merchant_price does.",
-          low=-math.inf, blank="needed with a hedge", profile=HEDGE_TERM),
-    years(HEDGE_TERM, "Term of the hedge", "From the planned start of operation.",
-          blank="the whole life"),
-)
 
-CERTIFICATES = advanced(
-    Input("certificate_price", "Certificate price", "per MWh",
-          "On all energy sold, in year-1 money.", blank="none", profile=CERTIFICATE_TERM),
-    share("certificate_cover", "Certificates contracted",
-          "The rest take the merchant haircut and DSCR.", blank="none", profile=CERTIFICATE_TERM),
-    years(CERTIFICATE_TERM, "Certificates end after", "Years from the planned start of operation.",
-          blank="the whole life"),
-)
+@terms(Section.SUPPORT, cases=BOTH_CASES)
+class Support:
+    """A floor and a ceiling on uncontracted revenue."""
+
+    revenue_floor: ByPeriod | None = number(
+        "Revenue floor", "a year",
+        "In year-1 money. A year's uncontracted revenue, less fuel and charging, is topped up "
+        "toward it.", blank="none", profile=SUPPORT_TERM)
+    revenue_ceiling: ByPeriod | None = number(
+        "Revenue ceiling", "a year",
+        "In year-1 money. What that revenue has above it is clawed back.", blank="none",
+        profile=SUPPORT_TERM, role=Role.STANDING)
+    floor_share: Amount | None = share(
+        "Share of a shortfall paid", "Of the shortfall under the floor.", blank="100%",
+        needs=("revenue_floor",), role=Role.STANDING)
+    ceiling_share: Amount | None = share(
+        "Share of an excess clawed back", "Of the excess over the ceiling.", blank="100%",
+        needs=("revenue_ceiling",), role=Role.STANDING)
+    support_cap: ByPeriod | None = number(
+        "Cap on support", "a year",
+        "In year-1 money. The most that is paid, or clawed back, in a year.", blank="no cap",
+        profile=SUPPORT_TERM, needs=("revenue_floor", "revenue_ceiling"), role=Role.STANDING)
+    support_years: float | None = years(
+        "Term of support", "From the planned start of operation.", blank="the whole life",
+        structural=True, needs=("revenue_floor", "revenue_ceiling"), within=LIFE,
+        role=Role.STANDING)
 # fmt: on
-
-CONTRACTS = [*SUPPORT, *NEGATIVE_PRICES, *HEDGE, *CERTIFICATES]

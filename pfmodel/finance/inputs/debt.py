@@ -1,135 +1,145 @@
-"""The inputs of the debt."""
+"""The inputs that bear on all the debt. The terms of each loan are in `loans`."""
 
-from typing import get_args
+from typing import Literal
 
-from pfmodel.finance import conventions
-from pfmodel.finance.inputs.loans import Repayment
-from pfmodel.values.kinds import LIFE, TENOR, advanced, choice, cover, rate, share, years
-from pfmodel.values.schema import RATE, Input
+from pfmodel.finance.inputs.declaring import (
+    Section,
+    choice,
+    cover,
+    number,
+    rate,
+    share,
+    terms,
+    years,
+)
+from pfmodel.finance.inputs.named_loans import REFINANCINGS
+from pfmodel.values.arrays import Amount
+from pfmodel.values.input import RATE, ByPeriod, Role
+from pfmodel.values.kinds import TENOR
 
-_FIXED_REPAYMENTS = [each for each in Repayment if each is not Repayment.SCULPTED]
 
 # fmt: off
-DEBT = [
-    choice("repayment", "Repayment", "sculpted: debt service follows CFADS.", *Repayment),
-    cover("target_dscr", "Target DSCR", "Debt is the most that keeps this cover in every period.",
-          profile=TENOR),
-    rate("gearing", "Fixed gearing",
-         "Fixes debt as a share of total uses; the DSCR is then a result.",
-         blank="sized by the limits"),
-    share("max_gearing", "Maximum gearing", "Cap on debt as a share of total uses.",
-          blank="no limit"),
-    years(TENOR, "Debt tenor", "Years from the start of operation to the last repayment.",
-          blank="needed with debt"),
-    rate("interest_rate", "Interest rate", "All-in rate, charged on the opening balance.",
-         low=-0.05, blank="needed with debt, or a swap rate and spread", profile=TENOR),
-    rate("upfront_fee", "Upfront fee", "Share of the debt, paid at close.", high=0.2, default=0.0),
-    Input("dsra_months", "Debt service reserve", "months",
-          "Months of the coming debt service held in reserve.", high=36, default=0.0),
-    rate("reserve_interest_rate", "Interest on reserves", "Earned on opening balances, and taxed.",
-         low=-0.05, default=0.0, profile=LIFE),
-    choice("cfads_basis", "CFADS basis", "Whether tax is taken off CFADS in sizing and ratios.",
-           *get_args(conventions.CfadsBasis)),
-]
+@terms(Section.SIZING)
+class Sizing:
+    """The limits on the debt, and how they are tested."""
 
-CONSTRUCTION = advanced(
-    choice("construction_funding", "Construction is funded",
-           "pro_rata: by debt and equity together. equity_first: by equity until it is spent.",
-           *get_args(conventions.ConstructionFunding)),
-    rate("construction_interest_rate", "Interest in construction",
-         "All-in rate, charged on the average balance.", low=-0.05, blank="as in year 1"),
-    rate("commitment_fee", "Commitment fee", "A year, on the average debt not yet drawn.",
-         high=0.2, default=0.0),
-)
+    debt_amount: Amount | None = number(
+        "Debt amount", "money", "Fixes the debt; the DSCR is then a result.",
+        blank="sized by the limits", rivals=("gearing",), role=Role.SIZES_DEBT, also_called=("debt",
+        "loan", "loan amount", "facility size"))
+    gearing_basis: Literal["total_uses", "capex"] = choice(
+        "Gearing basis", "What gearing and max_gearing are shares of.")
+    sizing_test_months: float | None = number(
+        "Sizing looks back", "months",
+        "12: cover is tested on every whole trailing year, and no one period sizes the loan.",
+        low=1, high=36, whole=True, blank="each period alone", structural=True, role=Role.STANDING,
+        also_called=("DSCR test period", "look-back period", "LTM DSCR"))
+    sizing_years: Amount | None = years(
+        "Sizing window", "A mini-perm's: cover is tested only so long.", blank="the whole tenor",
+        whole_periods=True, also_called=("mini-perm", "mini-perm term", "sizing period"))
+    negative_principal: Literal["allowed", "forbidden"] = choice(
+        "Negative principal",
+        "forbidden: a sculpted loan always pays its interest, so its balance never grows.",
+        role=Role.STANDING, also_called=("negative amortisation", "negative amortization"))
+    negative_cfads: Literal["ignored", "counted"] = choice(
+        "Negative CFADS is", "counted: its present value comes off a sculpted loan.",
+        role=Role.STANDING)
+    capped_repayment: Literal["scaled", "early"] = choice(
+        "A capped loan is repaid",
+        "If a limit holds a sculpted loan under its cover. scaled: by smaller payments. early: by "
+        "the same ones, sooner.")
+    ffo_basis: Literal["after_maintenance", "after_interest_and_tax"] = choice(
+        "FFO basis",
+        "after_maintenance: EBITDA less maintenance capex. after_interest_and_tax: as rating "
+        "agencies have it.", also_called=("FFO", "FFO definition"))
+    merchant_dscr: Amount | None = cover(
+        "Merchant DSCR",
+        "Cover on the merchant share of CFADS; the target DSCR then covers the contracted share.",
+        blank="the target DSCR", needs=("target_dscr", "regear_dscr"))
+    merchant_haircut: Amount = share(
+        "Merchant haircut", "Cut in all uncontracted income, in the cases that size the debt.",
+        default=0.0)
+    output_uncertainty: Amount | None = rate(
+        "Output uncertainty", "Standard deviation of a year's output, as a share of P50.", high=0.4,
+        blank="needed for P90 and P99")
+    p90_dscr: Amount | None = cover(
+        "P90 DSCR", "Cover to keep at P90 output.", needs=("output_uncertainty",),
+        role=Role.SIZES_DEBT)
+    p99_dscr: Amount | None = cover(
+        "P99 DSCR", "Cover to keep at P99 output.", needs=("output_uncertainty",),
+        role=Role.SIZES_DEBT)
+    target_llcr: Amount | None = cover(
+        "Target LLCR", "Loan life cover to keep in every period.", role=Role.SIZES_DEBT)
+    min_ffo_to_interest: Amount | None = cover(
+        "Least FFO to interest",
+        "For corporate debt, in every year. An agency's FFO has interest added back.",
+        role=Role.SIZES_DEBT)
+    min_ffo_to_debt: Amount | None = share(
+        "Least FFO to debt", "In every year, on its opening debt.", above_low=True,
+        blank="no limit", role=Role.SIZES_DEBT)
+    max_debt_to_ebitda: Amount | None = number(
+        "Most debt to EBITDA", "x", "In every year, on its opening debt.", high=50,
+        blank="no limit", role=Role.SIZES_DEBT)
+    target_dscr: ByPeriod | None = cover(
+        "Target DSCR", "Debt is the most that keeps this cover in every period.", profile=TENOR,
+        section=Section.DEBT, advanced=False, role=Role.SIZES_DEBT, also_called=("DSCR", "min DSCR",
+        "minimum DSCR", "sizing DSCR", "required DSCR", "debt service cover ratio",
+        "debt service coverage ratio"))
+    gearing: Amount | None = rate(
+        "Fixed gearing", "Fixes debt as a share of total uses; the DSCR is then a result.",
+        blank="sized by the limits", section=Section.DEBT, advanced=False, role=Role.SIZES_DEBT,
+        also_called=("leverage", "debt share", "debt fraction", "debt ratio", "debt percent"))
+    max_gearing: Amount | None = share(
+        "Maximum gearing", "Cap on debt as a share of total uses.", blank="no limit",
+        section=Section.DEBT, advanced=False, role=Role.SIZES_DEBT, also_called=("max leverage",
+        "maximum leverage", "gearing cap"))
+    cfads_basis: Literal["post_tax", "pre_tax"] = choice(
+        "CFADS basis", "Whether tax is taken off CFADS in sizing and ratios.", section=Section.DEBT,
+        advanced=False)
 
-SIZING = advanced(
-    Input("debt_amount", "Debt amount", "money", "Fixes the debt; the DSCR is then a result.",
-          blank="sized by the limits"),
-    choice("gearing_basis", "Gearing basis", "What gearing and max_gearing are shares of.",
-           *get_args(conventions.GearingBasis)),
-    Input("sizing_test_months", "Sizing looks back", "months",
-          "12: cover is tested on every whole trailing year, and no one period sizes the loan.",
-          low=1, high=36, whole=True, blank="each period alone", structural=True),
-    years("sizing_years", "Sizing window", "A mini-perm's: cover is tested only so long.",
-          blank="the whole tenor"),
-    choice("negative_principal", "Negative principal",
-           "forbidden: a sculpted loan always pays its interest, so its balance never grows.",
-           *get_args(conventions.NegativePrincipal)),
-    choice("negative_cfads", "Negative CFADS is",
-           "counted: its present value comes off a sculpted loan.",
-           *get_args(conventions.NegativeCfads)),
-    choice("capped_repayment", "A capped loan is repaid",
-           "If a limit holds a sculpted loan under its cover. scaled: by smaller payments. early: "
-           "by the same ones, sooner.", *get_args(conventions.CappedRepayment)),
-    choice("ffo_basis", "FFO basis",
-           "after_maintenance: EBITDA less maintenance capex. after_interest_and_tax: as rating "
-           "agencies have it.", *get_args(conventions.FfoBasis)),
-    cover("merchant_dscr", "Merchant DSCR",
-          "Cover on the merchant share of CFADS; the target DSCR then covers the contracted share.",
-          blank="the target DSCR"),
-    share("merchant_haircut", "Merchant haircut",
-          "Cut in all uncontracted income, in the cases that size the debt.", default=0.0),
-    rate("output_uncertainty", "Output uncertainty",
-         "Standard deviation of a year's output, as a share of P50.",
-         high=0.4, blank="needed for P90 and P99"),
-    cover("p90_dscr", "P90 DSCR", "Cover to keep at P90 output."),
-    cover("p99_dscr", "P99 DSCR", "Cover to keep at P99 output."),
-    cover("target_llcr", "Target LLCR", "Loan life cover to keep in every period."),
-    cover("min_ffo_to_interest", "Least FFO to interest",
-          "For corporate debt, in every year. An agency's FFO has interest added back."),
-    share("min_ffo_to_debt", "Least FFO to debt", "In every year, on its opening debt.",
-          above_low=True, blank="no limit"),
-    Input("max_debt_to_ebitda", "Most debt to EBITDA", "x", "In every year, on its opening debt.",
-          high=50, blank="no limit"),
-)
-
-
-def _terms(prefix: str) -> list[Input]:
-    return [
-        rate(f"{prefix}swap_rate", "Swap rate", "With the spread, in place of an all-in rate.",
-             low=-0.05, blank="the all-in rate", profile=TENOR),
-        rate(f"{prefix}credit_spread", "Credit spread", "Margin over the swap rate.",
-             high=0.3, blank="the all-in rate", profile=TENOR),
-        years(f"{prefix}grace_years", "Grace period", "Years of operation with interest only.",
-              default=0.0),
-        years(f"{prefix}refinance_years", "Refinance every",
-              "The legal tenor: years between refinancings.", blank="never"),
-        rate(f"{prefix}refinance_rate", "Rate after refinancing",
-             "All-in rate from the first refinancing on.",
-             low=-0.05, blank="refinance_rate" if prefix else "unchanged"),
-    ]
+    @property
+    def has_credit_ratios(self) -> bool:
+        """Whether any limit rests on the debt's balance or its interest."""
+        on_ffo = self.min_ffo_to_interest, self.min_ffo_to_debt
+        limits = (self.target_llcr, self.max_debt_to_ebitda, *on_ffo)
+        return any(limit is not None for limit in limits)
 
 
-PRICING = advanced(
-    *_terms(""),
-    rate("refinance_fee", "Refinancing fee", "Share of the balance refinanced, on every loan.",
-         high=0.2, default=0.0),
-    choice("refinance_fee_treatment", "Refinancing fee is",
-           "paid: from equity's cash. capitalised: added to the loan.",
-           *get_args(conventions.RefinanceFeeTreatment)),
-    cover("regear_dscr", "Regear to a DSCR of",
-          "At the first refinancing, more is borrowed, sculpted to this, and paid to equity.",
-          blank="no regearing"),
-    years("regear_tenor_years", "Tenor after regearing", "From that refinancing.",
-          blank="to the same last repayment"),
-    Input("margin_step", "Margin step", RATE, "Added to every loan's rate at each step.",
-          low=-0.02, high=0.05, default=0.0),
-    years("margin_step_years", "Margin steps every", "Years between steps.",
-          blank="needed with a step"),
-)
+@terms(Section.CONSTRUCTION)
+class Construction:
+    """How the debt is drawn before operation."""
+
+    construction_funding: Literal["pro_rata", "equity_first"] = choice(
+        "Construction is funded",
+        "pro_rata: by debt and equity together. equity_first: by equity until it is spent.")
+    construction_interest_rate: Amount | None = rate(
+        "Interest in construction", "All-in rate, charged on the average balance.", low=-0.05,
+        blank="as in year 1", cases=("actual",))
+    commitment_fee: Amount = rate(
+        "Commitment fee", "A year, on the average debt not yet drawn.", high=0.2, default=0.0)
 
 
-def other_loan(number: int) -> list[Input]:
-    prefix = f"loan_{number}_"
-    return advanced(
-        rate(f"{prefix}share", "Share of the debt", "The first loan takes the rest.",
-             blank="no such loan"),
-        choice(f"{prefix}repayment", "Repayment",
-               "bullet: interest only until it is refinanced. bond: until the end of its tenor.",
-               *_FIXED_REPAYMENTS),
-        years(f"{prefix}tenor_years", "Tenor", "Years to its last repayment.", blank=TENOR),
-        rate(f"{prefix}interest_rate", "Interest rate", "All-in rate.",
-             low=-0.05, blank="needed, or a swap rate and spread", profile=TENOR),
-        *_terms(prefix),
-    )
+@terms(Section.PRICING)
+class Refinancing:
+    """What changes in the loans as they run."""
+
+    refinance_fee: Amount = rate(
+        "Refinancing fee", "Share of the balance refinanced, on every loan.", high=0.2, default=0.0,
+        needs=REFINANCINGS)
+    refinance_fee_treatment: Literal["paid", "capitalised"] = choice(
+        "Refinancing fee is", "paid: from equity's cash. capitalised: added to the loan.")
+    regear_dscr: Amount | None = cover(
+        "Regear to a DSCR of",
+        "At the first refinancing, more is borrowed, sculpted to this, and paid to equity.",
+        blank="no regearing", needs=("refinance_years", "loans"), also_called=("regearing",
+        "refinancing DSCR", "recap DSCR"))
+    regear_tenor_years: Amount | None = years(
+        "Tenor after regearing", "From that refinancing.", blank="to the same last repayment",
+        needs=("regear_dscr",), whole_periods=True)
+    margin_step: Amount = number(
+        "Margin step", RATE, "Added to every loan's rate at each step.", low=-0.02, high=0.05,
+        default=0.0, needs=("margin_step_years",))
+    margin_step_years: Amount | None = years(
+        "Margin steps every", "Years between steps.", blank="needed with a step",
+        whole_periods=True)
 # fmt: on

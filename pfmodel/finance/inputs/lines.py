@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import TypedDict, cast, get_args
 
-from pfmodel.finance.conventions import Switch
+from pfmodel.finance.headings import Heading
 from pfmodel.finance.inputs.classes import TaxClass, spell_class, tax_class
+from pfmodel.finance.inputs.declaring import BOTH_CASES, Switch
 from pfmodel.finance.inputs.words import BASES, KINDS
 from pfmodel.values.arrays import Amount, as_numpy
 from pfmodel.values.input import Spellings
@@ -52,7 +53,15 @@ def _word(
 
 def _year(name: str, label: str, help: str, blank: str) -> Input:
     return Input(
-        name, label, "years", help, high=MAX_YEARS, whole=True, blank=blank, structural=True
+        name,
+        label,
+        "years",
+        help,
+        high=MAX_YEARS,
+        whole=True,
+        blank=blank,
+        structural=True,
+        cases=BOTH_CASES,
     )
 
 
@@ -64,12 +73,12 @@ LINES_TABLE = TableInput(
         _word("kind", "Kind", "A credit is a tax credit or a grant, and is not taxed.",
               *Kind, also_spelt=KINDS),
         Input("amount", "Amount", "", "A number, a profile from year 1, or a series.",
-              low=-math.inf, required=True, profile=LIFE),
+              low=-math.inf, required=True, profile=LIFE, cases=BOTH_CASES),
         _word("per", "Per", "mw: for each MW a year. mwh: for each MWh sold. revenue, capex: a "
               "share of it, each year.", Per.YEAR, Per.MW, Per.MWH, *SHARES,
               blank="a year; capex: in all", also_spelt=BASES),
         rate("escalation", "Escalation", "Its yearly growth.", low=-1, profile=LIFE,
-             blank="inflation; capex, shares and series: none"),
+             blank="inflation; capex, shares and series: none", cases=BOTH_CASES),
         _year("from_year", "From year", "The first operating year. 0 is construction, for capex or "
               "a grant.", "year 1; capex: construction"),
         _year("to_year", "To year", "The last operating year.",
@@ -81,16 +90,18 @@ LINES_TABLE = TableInput(
         Input("depreciation", "Depreciation", "", "none, remaining_life, or a method and years: "
               "straight_line 15, diminishing_value 15, half_year 15, macrs 5. For a credit, the "
               "class that its basis reduction comes off.", blank="the project's",
-              structural=True, spelling=spell_class),
+              structural=True, spelling=spell_class, cases=BOTH_CASES),
         share("basis_reduction", "Basis reduction",
-              "The share of a credit that comes off the depreciable base.", blank="0"),
+              "The share of a credit that comes off the depreciable base.", blank="0",
+              cases=BOTH_CASES),
         _word("carried", "Carried", "yes: a credit is used only against tax, and carried until it "
               "can be.", *get_args(Switch), blank="no: it is cash"),
         share("bonus", "Bonus", "The share of capex written off in its first tax year.",
-              blank="bonus_depreciation; in operation: 0"),
+              blank="bonus_depreciation; in operation: 0", cases=BOTH_CASES),
         Input("in_service_year", "In service from", "years",
               "Capex, or a credit's basis reduction, is not written off before this year.",
-              low=1, high=MAX_YEARS, whole=True, blank="at once", structural=True),
+              low=1, high=MAX_YEARS, whole=True, blank="at once", structural=True,
+              cases=BOTH_CASES),
         Input("reserve_years", "Reserve years", "years",
               "Capex in operation is saved for over this long.",
               high=50, whole=True, blank="maintenance_reserve_years", structural=True),
@@ -99,14 +110,14 @@ LINES_TABLE = TableInput(
 # fmt: on
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(frozen=True, eq=False)
 class Line:
     """A row of the table with its blanks filled in, or the line that a named input stands for."""
 
     name: str
     kind: Kind
     # The line of the cash flow that it is added into.
-    heading: str
+    heading: Heading
     amount: ByPeriod
     per: Per = Per.YEAR
     # The yearly growth; None if it has none.
@@ -138,10 +149,10 @@ class Line:
 
 
 _HEADINGS = {
-    Kind.REVENUE: "other_revenue",
-    Kind.COST: "other_costs",
-    Kind.CAPEX: "maintenance",
-    Kind.CREDIT: "credits",
+    Kind.REVENUE: Heading.OTHER_REVENUE,
+    Kind.COST: Heading.OTHER_COSTS,
+    Kind.CAPEX: Heading.MAINTENANCE,
+    Kind.CREDIT: Heading.CREDITS,
 }
 
 

@@ -1,12 +1,13 @@
 """Lays out the periods from close to the end of life."""
 
 import math
+from collections.abc import Sequence
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from pfmodel.finance.conventions import DayCount
+from pfmodel.errors import InputError
 from pfmodel.finance.timeline.periods import Timeline
 from pfmodel.finance.timeline.weights import MOMENT
 from pfmodel.values.arrays import Flows, read_only
@@ -19,6 +20,7 @@ from pfmodel.values.dates import (
     month_end,
 )
 
+DayCount: TypeAlias = Literal["30/360", "actual/365", "actual/360"]
 _DAYS_IN_COUNT: dict[DayCount, int] = {"actual/365": 365, "actual/360": 360}
 
 
@@ -33,6 +35,8 @@ class _Periods(NamedTuple):
     age: Flows
     year: Flows
     first_month: float
+    life_years: float
+    on_calendar: bool
 
 
 def _on_anniversaries(life: int, per_year: int, building: int, close: float | None) -> _Periods:
@@ -50,7 +54,18 @@ def _on_anniversaries(life: int, per_year: int, building: int, close: float | No
         first_month = from_serial(end_date[start] + 15).month - 1
     year = np.maximum(operated - 1, 0) // per_year
     length = (rows > start) / per_year
-    return _Periods(start, months, end_date, ends, length, operated / per_year, year, first_month)
+    return _Periods(
+        start=start,
+        months=months,
+        end_date=end_date,
+        ends=ends,
+        length=length,
+        age=operated / per_year,
+        year=year,
+        first_month=first_month,
+        life_years=life,
+        on_calendar=False,
+    )
 
 
 def _on_calendar(life: int, per_year: int, building: int, close: float, month: int) -> _Periods:
@@ -67,19 +82,27 @@ def _on_calendar(life: int, per_year: int, building: int, close: float, month: i
     before = {begun: close} | inside(begun, opened) | {opened: opens}
     dates = before | inside(opened, closed)
     dates[closed] = add_months(close, building + life * MONTHS_A_YEAR)
-    start, ends = len(before) - 1, np.array(list(dates), dtype=float)
+    ends, end_date = np.array(list(dates), dtype=float), np.array(list(dates.values()))
+    return _ending_at(ends, end_date, len(before) - 1, life, month)
+
+
+def _ending_at(ends: Flows, end_date: Flows, start: int, life: float, month: float) -> _Periods:
+    """Periods with these `ends`, whose financial years end in a `month`."""
+    opened = ends[start]
     age = np.maximum(ends - opened, 0) / MONTHS_A_YEAR
     age[-1] = life
     year = np.ceil((ends - month) / MONTHS_A_YEAR - MOMENT).astype(np.intp)
     return _Periods(
         start=start,
-        months=ends - begun,
-        end_date=np.array(list(dates.values())),
+        months=ends - ends[0],
+        end_date=end_date,
         ends=ends,
         length=np.diff(np.maximum(ends, opened), prepend=opened) / MONTHS_A_YEAR,
         age=age,
-        year=np.maximum(year - year[start + 1], 0),
-        first_month=opened % MONTHS_A_YEAR,
+        year=np.unique(np.maximum(year, year[start + 1]), return_inverse=True)[1],
+        first_month=float(opened % MONTHS_A_YEAR),
+        life_years=life,
+        on_calendar=True,
     )
 
 
@@ -100,7 +123,45 @@ def build_timeline(
         periods = _on_anniversaries(*shape, close)
     else:
         periods = _on_calendar(*shape, close, year_end_month)
+    return _timeline(periods, periods_per_year, False, day_count, mid_period, batch)
+
+
+def timeline_on(
+    dates: Sequence[float],
+    start: int,
+    year_end_month: int | None = None,
+    day_count: DayCount = "30/360",
+    mid_period: bool = True,
+    batch: bool = False,
+) -> Timeline:
+    """Periods of any length, which end on `dates`. Those are day numbers, and the first is close.
+
+    Operation starts at `dates[start]`. With no `year_end_month`, years run from then.
+    """
+    ends = np.array([month_count(date) for date in dates])
+    if not (0 <= start < len(dates) - 1 and (np.diff(ends) > 0).all()):
+        raise InputError("The dates must rise, and leave at least one period of operation.")
+    life = (ends[-1] - ends[start]) / MONTHS_A_YEAR
+    month = ends[start] % MONTHS_A_YEAR if year_end_month is None else year_end_month
+    periods = _ending_at(ends, np.array(dates, dtype=float), start, float(life), month)
+    # The first and the last period of operation may be stubs.
+    months = np.maximum(np.rint(np.diff(ends[start:])), 1)
+    shortest = months[1:-1].min() if len(months) > 2 else months.max()
+    per_year = math.ceil(MONTHS_A_YEAR / shortest)
+    is_uneven = bool(months.max() * per_year > MONTHS_A_YEAR)
+    return _timeline(periods, per_year, is_uneven, day_count, mid_period, batch)
+
+
+def _timeline(
+    periods: _Periods,
+    periods_per_year: int,
+    is_uneven: bool,
+    day_count: DayCount,
+    mid_period: bool,
+    batch: bool,
+) -> Timeline:
     start, months, end_date = periods.start, periods.months, periods.end_date
+    close = end_date[0]
     rows = np.arange(len(months))
 
     def cash_moments(ends: Flows) -> Flows:
@@ -109,7 +170,7 @@ def build_timeline(
 
     time, accrual = cash_moments(months) / MONTHS_A_YEAR, np.diff(months, prepend=0) / MONTHS_A_YEAR
     cash_date = np.floor(cash_moments(end_date))
-    if close is not None:
+    if not np.isnan(close):
         time = (cash_date - close) / DAYS_A_YEAR
         if day_count in _DAYS_IN_COUNT:
             accrual = np.diff(end_date, prepend=close) / _DAYS_IN_COUNT[day_count]
@@ -119,8 +180,9 @@ def build_timeline(
 
     return Timeline(
         periods_per_year=periods_per_year,
-        life_years=life_years,
-        on_calendar=close is not None and year_end_month is not None,
+        is_uneven=is_uneven,
+        life_years=periods.life_years,
+        on_calendar=periods.on_calendar,
         start=start,
         time=fixed(time),
         times=tuple(time.tolist()),

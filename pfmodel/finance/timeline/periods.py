@@ -8,10 +8,12 @@ import numpy as np
 
 from pfmodel.finance.timeline import series, weights
 from pfmodel.finance.timeline.weights import MOMENT, Rows
+from pfmodel.finance.timeline.windows import Window
 from pfmodel.values.arrays import (
     Amount,
     Flags,
     Flows,
+    Truth,
     added,
     following,
     is_flow,
@@ -28,8 +30,10 @@ from pfmodel.values.series import Series
 class Timeline:
     """Row 0 is financial close, and every other row is a period. Its arrays are read-only."""
 
+    # Of the shortest periods of operation, stubs aside, and whether there are longer ones too.
     periods_per_year: int
-    life_years: int
+    is_uneven: bool
+    life_years: float
     # Whether periods end on the calendar, so that some may be stubs or straddle an anniversary.
     on_calendar: bool
     # The last row before operation, in which the debt stands fully drawn.
@@ -141,9 +145,23 @@ class Timeline:
         """The money of a series in each period, between two ages."""
         return weights.amounts(values, self, ages)
 
-    def periods_in(self, months: float) -> int:
-        """How many whole periods make up `months`, and at least one."""
-        return max(round(months * self.periods_per_year / MONTHS_A_YEAR), 1)
+    def window(self, months: float | None) -> Window:
+        """The whole periods that make up the last `months`: at least one, and one if blank."""
+        if months is None:
+            return Window(1)
+        if not self.is_uneven:
+            return Window(max(round(months * self.periods_per_year / MONTHS_A_YEAR), 1))
+        # A period is in a window if its middle is.
+        middles = (self.ends + np.append(self.ends[0], self.ends[:-1])) / 2
+        first = np.searchsorted(middles, self.ends - months + MOMENT)
+        sizes = np.maximum(np.arange(len(first)) + 1 - first, 1)
+        sizes[: self.start + 1] = 1
+        return Window(int(sizes.max()), read_only(sizes))
+
+    def is_whole(self, years: Amount) -> Truth:
+        """Whether so many years are a whole number of periods."""
+        periods = years * self.periods_per_year
+        return (abs(periods - np.rint(periods)) < MOMENT) & ((periods == 0) | (periods > 0.5))
 
     @cached_property
     def year_starts(self) -> Rows:
@@ -158,7 +176,7 @@ class Timeline:
     def yearly(self, flows: Flows) -> Flows:
         """Totals for each financial year. Those of a part year are scaled up to a whole one."""
         if not self.on_calendar:
-            by_year = (self.life_years, self.periods_per_year, *flows.shape[1:])
+            by_year = (-1, self.periods_per_year, *flows.shape[1:])
             return flows[self.start + 1 :].reshape(by_year).sum(axis=1)
         lengths = np.add.reduceat(self.length, self.year_starts)
         return np.add.reduceat(flows, self.year_starts) / lengths

@@ -11,9 +11,9 @@ import numpy as np
 import pandas as pd
 
 from pfmodel.errors import InputError
-from pfmodel.finance.inputs.project import SIZING_INPUTS
-from pfmodel.finance.results.irr import investor_irr
-from pfmodel.finance.results.model import Model
+from pfmodel.finance.inputs import SIZING_INPUTS
+from pfmodel.finance.model import Model
+from pfmodel.finance.rules.irr import investor_irr
 from pfmodel.progress import steps
 from pfmodel.studies.cases import Inputs
 from pfmodel.studies.covenants.stress import Stress, Years
@@ -65,16 +65,22 @@ def _percentiles(name: str, values: Flows) -> dict[str, Flows]:
 
 def _distress(stress: Stress, plan: Model, years: Years) -> dict[str, Flows]:
     """The paper's measure: a year with a lock-up loses its distributions; a default costs more."""
-    ledger, timeline = plan.ledger, plan.timeline
+    cash_flow, timeline = plan.cash_flow, plan.timeline
     # A lock-up stops what is paid on shareholder loans too.
-    lost = np.maximum(ledger.cash_to_equity, 0) * timeline.operating * _mean(years.locked_up)
-    penalty = stress.settings["default_cost"] * plan.equity * _mean(years.defaulted)
-    cost = (lost + penalty * timeline.length) * (ledger.opening_debt > 0)
+    lost = (
+        np.maximum(cash_flow.accounts.cash_to_equity, 0)
+        * timeline.operating
+        * _mean(years.locked_up)
+    )
+    penalty = stress.settings["default_cost"] * plan.funding.equity * _mean(years.defaulted)
+    cost = (lost + penalty * timeline.length) * (cash_flow.opening_debt > 0)
     with np.errstate(all="ignore"):
-        after = investor_irr(ledger.cash_to_equity - cost, timeline.times, plan.project.target_irr)
+        after = investor_irr(
+            cash_flow.accounts.cash_to_equity - cost, timeline.times, plan.deal.owners.target_irr
+        )
     return {
         "distress_cost": _planned(stress, plan, cost).mean(axis=0),
-        "equity_irr": plan.equity_irr,
+        "equity_irr": plan.returns.equity_irr,
         "irr_after_distress": after.rate,
     }
 
@@ -88,14 +94,14 @@ def covenant_risk(
     years = stress.years(plan)
     tests = years.dscr.reshape(-1, len(stress.cover))
     # Each year against its own plan, in the money of the first that is tested.
-    planned = _planned(stress, plan, plan.ledger.revenue)
+    planned = _planned(stress, plan, plan.cash_flow.revenue)
     revenue = (ratio(years.revenue, planned[:, None], 1.0) * planned[0]).reshape(
         -1, len(stress.cover)
     )
     by_year = years.locked_up.mean(axis=1)
     columns = {
-        "gearing": plan.gearing,
-        "min_dscr": plan.min_dscr,
+        "gearing": plan.funding.gearing,
+        "min_dscr": plan.cover.min_dscr,
         "revenue_mean": revenue.mean(axis=0),
         "revenue_deviation": revenue.std(axis=0, ddof=1),
         **_rate("lockup", years.locked_up),
@@ -116,7 +122,7 @@ def gearing_frontier(
     """The most debt that each level of cover carries at `max_breach_rate`, at the same prices."""
     stress = Stress(inputs, merchant_terms, history, settings, cover)
     allowed, sized = stress.needed("max_breach_rate"), stress.plan()
-    if sized.project.main_loan is None:
+    if sized.deal.main_loan is None:
         raise InputError(
             "The frontier varies the main loan, but no senior loan is free to vary. Give one a "
             "dscr in place of its amount.",
@@ -142,13 +148,13 @@ def gearing_frontier(
             advance(1)
     plan = stress.plan(**unlimited | {"gearing": safe})
     columns = {
-        "sized_gearing": sized.gearing,
-        "gearing": plan.gearing,
-        "debt": plan.debt,
-        "min_dscr": plan.min_dscr,
+        "sized_gearing": sized.funding.gearing,
+        "gearing": plan.funding.gearing,
+        "debt": plan.funding.debt,
+        "min_dscr": plan.cover.min_dscr,
         "breach_rate": breach_rate(plan),
-        "equity_irr": plan.equity_irr,
-        "senior_debt": plan.senior_debt,
+        "equity_irr": plan.returns.equity_irr,
+        "senior_debt": plan.funding.senior_debt,
     }
     return _table(stress, columns, stress.tested(plan))
 
@@ -168,13 +174,13 @@ def severe_cases(
         ("both", (output, price)),
     ):
         years = stress.years(plan, *multiples)
-        penalty = stress.settings["default_cost"] * plan.equity * years.defaulted
+        penalty = stress.settings["default_cost"] * plan.funding.equity * years.defaulted
         columns |= {
             f"{name}_lockup_rate": _mean(years.locked_up),
             f"{name}_default_rate": _mean(years.defaulted),
             f"{name}_equity_cash": _mean(years.to_equity - penalty),
         }
-    planned = _planned(stress, plan, plan.ledger.cash_to_equity).mean(axis=0)
+    planned = _planned(stress, plan, plan.accounts.cash_to_equity).mean(axis=0)
     return _table(stress, {"planned_equity_cash": planned, **columns}, stress.tested(plan))
 
 
@@ -185,9 +191,9 @@ def whole_life(
     stress = Stress(inputs, merchant_terms, history, settings, cover)
     paths, plan = int(stress.needed("paths")), stress.plan()
     timeline, batches = plan.timeline, []
-    before = plan.ledger.cash_to_equity * ~timeline.operating
+    before = plan.accounts.cash_to_equity * ~timeline.operating
     with steps(paths, "Whole lives") as advance, np.errstate(all="ignore"):
-        for _, settled in stress.settle(plan, timeline.life_years, paths):
+        for _, settled in stress.settle(plan, int(timeline.life_years), paths):
             flows = settled.to_equity + before[:, None]
             rates = investor_irr(flows.reshape(len(flows), -1), timeline.times).rate
             batches.append(
@@ -202,7 +208,7 @@ def whole_life(
     # A life with no IRR never pays equity back. Left out, it would flatter the rest.
     lost, rates = np.isnan(rates), np.nan_to_num(rates, nan=-1.0)
     columns = {
-        "equity_irr": plan.equity_irr,
+        "equity_irr": plan.returns.equity_irr,
         "irr_mean": rates.mean(axis=0),
         "irr_deviation": rates.std(axis=0, ddof=1),
         **_percentiles("irr", rates),

@@ -8,24 +8,24 @@ from typing import Any
 import numpy as np
 
 from pfmodel.errors import InputError, SolveError
-from pfmodel.finance.funding.cover import ROUNDING, fails_covenant
-from pfmodel.finance.funding.waterfall import run_waterfall
-from pfmodel.finance.funding.waterfall.record import Settlement
+from pfmodel.finance.checks import checked_model, checked_project
+from pfmodel.finance.headings import Heading
 from pfmodel.finance.inputs import TENOR
 from pfmodel.finance.inputs.cases import is_actual
 from pfmodel.finance.inputs.loans import Rank
-from pfmodel.finance.inputs.project import Project
-from pfmodel.finance.plant.operations import Operations
-from pfmodel.finance.plant.shorthand import MERCHANT
-from pfmodel.finance.results.checks import checked_model, checked_project
-from pfmodel.finance.results.model import Model
+from pfmodel.finance.model import Model
+from pfmodel.finance.rules.covenants import fails_covenant
+from pfmodel.finance.rules.operations import Operations
+from pfmodel.finance.rules.waterfall import run_waterfall
+from pfmodel.finance.rules.waterfall.record import Settlement
+from pfmodel.finance.shorthand import build_deal
 from pfmodel.finance.solve import read_inputs
 from pfmodel.studies.cases import Inputs
 from pfmodel.studies.covenants.history import History
 from pfmodel.studies.covenants.settings import SETTINGS
 from pfmodel.studies.covenants.years import in_each_year, months_covered, rows_of, yearly
 from pfmodel.studies.revenue_mix import Mix, cover_levels
-from pfmodel.values.arrays import Flags, Flows, added, movement, ratio, trailing
+from pfmodel.values.arrays import Flags, Flows, added, movement, ratio
 from pfmodel.values.findings import Findings
 from pfmodel.values.schema import Given, varies
 
@@ -111,11 +111,11 @@ class Stress:
 
         def earned(price: Given) -> Flows:
             values = self.values | {"merchant_price": price, "ppa_cover": 0 * self.cover}
-            case = Operations(Project(values, len(self.cover)))
+            case = Operations(build_deal(values, len(self.cover)))
             spot = added(
                 flows
                 for line, flows in case.lines(0.0).items()
-                if (line.heading, line.name) == (MERCHANT, "merchant_price")
+                if (line.heading, line.name) == (Heading.MERCHANT_REVENUE, "merchant_price")
             )
             return yearly(case.timeline, spot + case.timeline.zero)[years].sum(axis=0)
 
@@ -151,7 +151,7 @@ class Stress:
         timeline = plan.timeline
         seniors = [
             loan
-            for loan in plan.project.loans
+            for loan in plan.deal.loans
             if loan.kind is Rank.SENIOR and loan.tenor_years is not None
         ]
         if not seniors:
@@ -159,7 +159,7 @@ class Stress:
         drawn = math.ceil(min(loan.first_year for loan in seniors))
         last = max(seniors, key=lambda loan: loan.first_year + loan.tenor)
         tenor, name = last.first_year + last.tenor, last.input("tenor_years")
-        window = timeline.periods_in(plan.project.covenant_test_months)
+        window = timeline.window(plan.deal.covenants.covenant_test_months).size
         year = self.settings["test_year"]
         first = int(year or 1 + drawn + math.ceil((window - 1) / timeline.periods_per_year))
         if first > tenor:
@@ -176,14 +176,14 @@ class Stress:
         """Revenue and the waterfall, by periods, paths and covers, a batch of paths at a time."""
         timeline, ppa_price = plan.timeline, plan.solution.price
         # The history brings its own seasons, which take the place of the plan's.
-        unseasoned = {n: v for n, v in plan.project.as_typed.items() if n != "seasonal_output"}
-        case = Operations(Project(unseasoned, len(self.cover)))
+        unseasoned = {n: v for n, v in plan.deal.as_typed.items() if n != "seasonal_output"}
+        case = Operations(build_deal(unseasoned, len(self.cover)))
         # The fund for working capital was raised on the plan, and that is what is released.
         more_funded = (
-            plan.ledger.working_capital_fund - case.earnings(ppa_price).working_capital_fund
+            plan.cash_flow.working_capital_fund - case.earnings(ppa_price).working_capital_fund
         )
         more_released = -movement(more_funded + timeline.zero) * timeline.operating
-        dated = plan.project.financial_close is not None
+        dated = plan.deal.calendar.financial_close is not None
         first_month = int(timeline.first_month) if dated else self.history.first_month
         rows = rows_of(timeline, slice(years)).stop
         covered = months_covered(timeline, rows)
@@ -206,18 +206,18 @@ class Stress:
             yield (
                 revenue,
                 run_waterfall(
-                    case, earnings, plan.facilities, plan.solution.debt, plan.ledger.lent
+                    case, earnings, plan.facilities, plan.solution.debt, plan.accounts.lent
                 ),
             )
 
     def years(self, plan: Model, output: float = 1, price: float = 1) -> Years:
         """The tested years, with lasting multiples of `output` and of the merchant `price`."""
         timeline, tested = plan.timeline, self.tested(plan)
-        window = timeline.periods_in(plan.project.covenant_test_months)
+        window = timeline.window(plan.deal.covenants.covenant_test_months)
         paths = max(math.ceil(self.settings["draws"] / (tested.stop - tested.start)), 2)
         batches = []
         for revenue, settled in self.settle(plan, tested.stop, paths, output, price):
-            cover = ratio(trailing(settled.cfads, window), trailing(settled.senior.service, window))
+            cover = ratio(window.totals(settled.cfads), window.totals(settled.senior.service))
             batches.append(
                 (
                     yearly(timeline, revenue)[tested],
@@ -233,12 +233,12 @@ class Stress:
         """Whether each year of each path has a material default."""
         timeline = plan.timeline
         service = yearly(timeline, settled.senior.service)
-        if self.settings["material_default"] == "ratio":
-            failed = service > DEFAULT_RATIO * yearly(timeline, settled.cfads)
-        else:
-            failed = in_each_year(timeline, settled.unpaid > ROUNDING * plan.capex)
-        if (covenant := plan.project.default_dscr) is not None:
-            window = timeline.periods_in(plan.project.covenant_test_months)
-            cfads, due = trailing(settled.cfads, window), trailing(settled.senior.service, window)
-            failed |= in_each_year(timeline, fails_covenant(cfads, due, covenant))
-        return failed & (service > 0)
+        if self.settings["material_default"] != "ratio":
+            return in_each_year(timeline, settled.in_default > 0) & (service > 0)
+        # The paper's ratio takes the place of a missed payment. The covenant stands.
+        covenants = plan.deal.covenants
+        window = timeline.window(covenants.covenant_test_months)
+        tested = window.totals(settled.cfads), window.totals(settled.senior.service)
+        missed = fails_covenant(*tested, covenants.default_dscr) & (settled.senior.service > 0)
+        failed = service > DEFAULT_RATIO * yearly(timeline, settled.cfads)
+        return (failed | in_each_year(timeline, missed)) & (service > 0)

@@ -43,4 +43,4 @@ def months_covered(timeline: Timeline, rows: int) -> Flows:
 
 
 def _first_rows(timeline: Timeline) -> Rows:
-    return timeline.start + 1 + timeline.periods_per_year * np.arange(timeline.life_years)
+    return timeline.start + 1 + timeline.periods_per_year * np.arange(int(timeline.life_years))

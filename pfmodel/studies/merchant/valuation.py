@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import numpy as np
 
 from pfmodel.errors import InputError
-from pfmodel.finance.plant.tax import tax_paid
+from pfmodel.finance.rules.tax import tax_paid
 from pfmodel.market.hedges import forward_prices
 from pfmodel.market.synthetic import DAYS
 from pfmodel.values.arrays import Flows, movement

@@ -9,7 +9,7 @@ import pandas as pd
 
 from pfmodel.errors import InputError, SolveError
 from pfmodel.finance.inputs.cases import is_actual
-from pfmodel.finance.results.model import Model
+from pfmodel.finance.model import Model
 from pfmodel.finance.roots import increasing_root
 from pfmodel.finance.solve import read_inputs
 from pfmodel.progress import steps
@@ -78,7 +78,7 @@ class _Bid:
         self.deal = given | {"shortfall_funding": "reserves"}
         with np.errstate(all="ignore"):
             self.bare = planned(self.deal)
-        if self.bare.project.solves_price:
+        if self.bare.deal.solves_price:
             raise InputError(
                 "A PPA price that is solved for meets the hurdle with no support. Give ppa_price.",
                 "ppa_price",
@@ -110,11 +110,11 @@ class _Bid:
 
     def least(self, terms: Terms) -> tuple[float, str]:
         """The level, and the condition that sets it."""
-        wanted, uses = self.settings["min_gearing"], float(self.bare.total_uses)
+        wanted, uses = self.settings["min_gearing"], float(self.bare.funding.total_uses)
 
         def geared(level: float) -> bool:
             try:
-                return bool(self.plan(terms(level)).gearing >= wanted - _TOLERANCE)
+                return bool(self.plan(terms(level)).funding.gearing >= wanted - _TOLERANCE)
             except SolveError:
                 if level:
                     raise
@@ -150,12 +150,12 @@ class _Bid:
         plan, rate = self.plan(terms), self.settings["discount_rate"]
         lives, mean_life = Lives(plan, self.multiples), Lives(plan, 1 + 0 * self.multiples[:, :1])
         cost, defaults = lives.cost(rate), lives.in_default
-        locks = plan.project.lockup_dscr is not None and len(defaults)
+        locks = plan.deal.covenants.lockup_dscr is not None and len(defaults)
         return {
             **{n: terms[n] for n in (FLOOR, CEILING) if n in terms and not varies(terms[n])},
-            "debt": plan.debt,
-            "gearing": plan.gearing,
-            "planned_irr": plan.equity_irr,
+            "debt": plan.funding.debt,
+            "gearing": plan.funding.gearing,
+            "planned_irr": plan.returns.equity_irr,
             "expected_irr": lives.expected_irr,
             "irr_5pct": np.percentile(lives.irrs, 5),
             "planned_cost": mean_life.cost(rate)[0],

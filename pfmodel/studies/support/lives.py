@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from pfmodel.finance.funding.cover import ROUNDING, fails_covenant
-from pfmodel.finance.funding.waterfall import run_waterfall
-from pfmodel.finance.results.checks import checked_model, checked_project
-from pfmodel.finance.results.irr import investor_irr
-from pfmodel.finance.results.model import Model
-from pfmodel.finance.solver import equity_discount, equity_times
-from pfmodel.values.arrays import Flags, Flows, trailing
+from pfmodel.finance.checks import checked_model, checked_project
+from pfmodel.finance.headings import Heading
+from pfmodel.finance.model import Model
+from pfmodel.finance.rules.discounting import equity_discount, equity_times
+from pfmodel.finance.rules.irr import investor_irr
+from pfmodel.finance.rules.waterfall import run_waterfall
+from pfmodel.values.arrays import Flags, Flows
 from pfmodel.values.findings import Findings
 
 
@@ -32,28 +32,31 @@ class Lives:
         support, earnings = plan.case.redrawn(plan.solution.price, by_row)
         self.support = support + np.zeros_like(by_row)
         self.settled = run_waterfall(
-            plan.case, earnings, plan.facilities, plan.solution.debt, plan.ledger.lent
+            plan.case, earnings, plan.facilities, plan.solution.debt, plan.accounts.lent
         )
-        invested = plan.ledger.cash_to_equity * ~self._timeline.operating
+        invested = plan.accounts.cash_to_equity * ~self._timeline.operating
         self.to_equity = self.settled.to_equity + invested[:, None]
 
     @property
     def npv(self) -> float:
         """Of equity at its hurdle, as a mean over the paths."""
-        project = self.plan.project
-        return float(self.to_equity.mean(axis=1) @ equity_discount(project, project.target_irr))
+        project = self.plan.deal
+        assert project.owners.target_irr is not None
+        return float(
+            self.to_equity.mean(axis=1) @ equity_discount(project, project.owners.target_irr)
+        )
 
     @property
     def expected_irr(self) -> float:
         """Of the mean cash flow. It is at the hurdle just when `npv` is zero."""
-        project = self.plan.project
+        project = self.plan.deal
         flows = self.to_equity.mean(axis=1)
-        return float(investor_irr(flows, equity_times(project), project.target_irr).rate)
+        return float(investor_irr(flows, equity_times(project), project.owners.target_irr).rate)
 
     @property
     def irrs(self) -> Flows:
         """A life with no IRR never pays equity back. Left out, it would flatter the rest."""
-        rates = investor_irr(self.to_equity, equity_times(self.plan.project)).rate
+        rates = investor_irr(self.to_equity, equity_times(self.plan.deal)).rate
         return np.nan_to_num(rates, nan=-1.0)
 
     def cost(self, rate: float) -> Flows:
@@ -62,7 +65,7 @@ class Lives:
 
     @cached_property
     def _loan_years(self) -> Flags:
-        return self._by_year(self.plan.ledger.debt_service > 0)
+        return self._by_year(self.plan.journal.total(Heading.DEBT_SERVICE) > 0)
 
     def _by_year(self, happened: Any) -> Flags:
         return np.logical_or.reduceat(happened, self._timeline.year_starts, axis=0)
@@ -78,10 +81,4 @@ class Lives:
     @property
     def in_default(self) -> Flags:
         """Debt service that the project's own cash could not pay, or a missed default_dscr."""
-        project, settled = self.plan.project, self.settled
-        failed = settled.unpaid > ROUNDING * self.plan.capex
-        if project.default_dscr is not None:
-            window = self._timeline.periods_in(project.covenant_test_months)
-            cfads, due = trailing(settled.cfads, window), trailing(settled.senior.service, window)
-            failed = failed | fails_covenant(cfads, due, project.default_dscr)
-        return self._in_loan_years(failed & (settled.senior.service > 0))
+        return self._in_loan_years(self.settled.in_default)

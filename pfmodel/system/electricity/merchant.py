@@ -8,10 +8,10 @@ import numpy as np
 from pfmodel.errors import InputError, SolveError
 from pfmodel.finance.inputs import INPUTS
 from pfmodel.finance.inputs.cases import is_actual
-from pfmodel.finance.inputs.project import Project
-from pfmodel.finance.plant.output import HOURS_A_YEAR
-from pfmodel.finance.plant.shorthand import GJ_PER_MWH, KG_PER_TONNE
 from pfmodel.finance.roots import increasing_root
+from pfmodel.finance.rules.output import HOURS_A_YEAR
+from pfmodel.finance.shorthand import build_deal
+from pfmodel.finance.shorthand.lines import emissions, heat_rate
 from pfmodel.finance.solve import read_inputs, solve
 from pfmodel.values.schema import varies
 from pfmodel.values.series import Series
@@ -34,15 +34,13 @@ class Merchant:
 
     def __init__(self, inputs: Mapping[str, Any]) -> None:
         given = read_inputs(inputs)
-        self.project = project = Project(given, None)
+        self.project = project = build_deal(given)
         for name in ("capacity_mw", "capacity_factor"):
             if name not in given:
                 raise InputError(f"{name} is needed for a project to be a plant of a market.", name)
-        self.is_store = bool(project.storage_hours)
-        efficiency = project.thermal_efficiency
-        self.heat_rate = float(GJ_PER_MWH / efficiency if efficiency else project.heat_rate or 0)
-        per_gj = project.combustion_emissions + project.fugitive_emissions
-        self.emissions_intensity = float(self.heat_rate * per_gj / KG_PER_TONNE)
+        self.is_store = bool(project.costs.storage_hours)
+        self.heat_rate = float(heat_rate(project.costs))
+        self.emissions_intensity = float(emissions(project.costs))
         charges = not given.keys().isdisjoint(("charging_price", "round_trip_efficiency"))
         if self.is_store != charges or (self.is_store and self.heat_rate):
             raise InputError(
@@ -57,11 +55,11 @@ class Merchant:
     def first_year(self, name: str) -> float:
         """An input as operation starts. A price is in the money in which costs are typed."""
         project, timeline = self.project, self.project.timeline
-        if not varies(project[name]):
-            return float(project[name])
-        level = timeline.by_period(project[name])
-        if name in PRICES and isinstance(project[name], Series):
-            level = level / timeline.index(project.inflation, project.price_base)
+        if not varies(project.named(name)):
+            return float(project.named(name))
+        level = timeline.by_period(project.named(name))
+        if name in PRICES and isinstance(project.named(name), Series):
+            level = level / timeline.index(project.costs.inflation, project.price_base)
         return float(level[timeline.start + 1])
 
     def entry_price(self, market: Mapping[str, float]) -> float:

@@ -38,12 +38,12 @@ def candidate(inputs: Mapping[str, Any]) -> dict[str, float]:
         plant.entry_price({**prices, "capacity_factor": factor * share}) for share in (1, _LESS)
     )
     marginal = (price - _LESS * price_of_less) / (1 - _LESS)
-    per_unit = plant.heat_rate, plant.emissions_intensity, 1 / project.round_trip_efficiency
+    per_unit = plant.heat_rate, plant.emissions_intensity, 1 / project.costs.round_trip_efficiency
     # The market adds these at its own prices.
     bought = sum(prices.get(name, 0) * used for name, used in zip(PRICES, per_unit, strict=True))
     bought /= losses["loss_factor"]
     # A market's costs are not negative, so a subsidy above them comes off the annual cost.
-    variable = max(0.0, round(marginal - bought, 4))
+    variable = max(0.0, round(float(marginal - bought), 4))
     annual = (price - bought - variable) * factor * energy_sold(losses)
     if annual <= 0:
         raise InputError(
@@ -55,7 +55,7 @@ def candidate(inputs: Mapping[str, Any]) -> dict[str, float]:
         row |= {"heat_rate": plant.heat_rate, "fuel_price": prices.get("fuel_price", 0.0)}
         row["emissions_intensity"] = plant.emissions_intensity
     if plant.is_store:
-        row |= {name: project[name] for name in ("round_trip_efficiency", "storage_hours")}
+        row |= {name: project.named(name) for name in ("round_trip_efficiency", "storage_hours")}
     return {name: float(value) for name, value in row.items()}
 
 
@@ -146,7 +146,9 @@ def _differences(
     if plant.emissions_intensity:
         own["emissions_intensity"] = plant.emissions_intensity
     if plant.is_store:
-        own |= {each: plant.project[each] for each in ("round_trip_efficiency", "storage_hours")}
+        own |= {
+            each: plant.project.named(each) for each in ("round_trip_efficiency", "storage_hours")
+        }
     for each, value in own.items():
         if each not in changes and not abs(row[each] - value) < 1e-6:
             theirs = "none" if pd.isna(row[each]) else f"{row[each]:.4g}"

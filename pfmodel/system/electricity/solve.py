@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from pfmodel.errors import SolveError
-from pfmodel.finance.plant.output import HOURS_A_YEAR
+from pfmodel.finance.rules.output import HOURS_A_YEAR
 from pfmodel.finance.solve import read_inputs, solve
 from pfmodel.system.electricity.formulation import CAP, MINIMUM, STANDARD, Formulation, Promise
 from pfmodel.system.electricity.market import read_market

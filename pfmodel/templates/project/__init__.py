@@ -1,9 +1,9 @@
 """The `project` template: one power project, from inputs to price, debt and returns."""
 
 from pfmodel.finance.inputs import INPUTS
+from pfmodel.finance.inputs.cases import check_row
 from pfmodel.finance.inputs.lines import LINES_TABLE
 from pfmodel.finance.inputs.loans import LOANS_TABLE
-from pfmodel.finance.inputs.project import check_row
 from pfmodel.templates.kit.book import Book
 from pfmodel.templates.kit.currency import starting_currency
 from pfmodel.templates.kit.given import read_given

@@ -1,1 +1,0 @@
-"""Loans, their sizing, and the waterfall."""

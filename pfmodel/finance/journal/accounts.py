@@ -1,0 +1,61 @@
+"""The accounts of one operating case: what the rules worked out, and the journal of it."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+from pfmodel.finance.headings import Heading
+from pfmodel.finance.journal import Account, Journal
+from pfmodel.finance.journal.postings import (
+    financing_postings,
+    plant_postings,
+    share_postings,
+    shareholder_postings,
+)
+from pfmodel.finance.rules.debt import Debt, Facilities
+from pfmodel.finance.rules.operations import Operations
+from pfmodel.finance.rules.sponsors import ShareholderLoan
+from pfmodel.finance.rules.waterfall.record import Settlement
+from pfmodel.values.arrays import Amount, Flows, added, less
+
+
+class Accounts:
+    def __init__(
+        self,
+        case: Operations,
+        price: Amount,
+        facilities: Facilities | None,
+        debt: Debt,
+        lent: Sequence[ShareholderLoan],
+        settled: Settlement,
+    ) -> None:
+        self.case, self.deal, self.timeline = case, case.deal, case.timeline
+        self.price, self.facilities, self.debt = price, facilities, debt
+        self.lent, self.settled = lent, settled
+        self.priced, self.earnings = case.lines(price), case.earnings(price)
+        postings = [
+            *plant_postings(case, self.priced, self.earnings),
+            *financing_postings(case, debt, settled),
+            *shareholder_postings(case, lent, settled),
+        ]
+        self.journal = Journal(postings, self.timeline.zero)
+        # What shares are paid in each period, or below zero, what they pay in.
+        self.paid_on_shares = self.journal.movement(Account.CASH)
+        self.journal.post(share_postings(self.timeline, self.paid_on_shares))
+
+    @cached_property
+    def paid_to_sponsors(self) -> Flows:
+        """On shares and shareholder loans together, before withholding."""
+        if not self.lent:
+            return self.paid_on_shares
+        total = self.journal.total
+        on_loans = total(Heading.SHAREHOLDER_SERVICE) - total(Heading.SHAREHOLDER_DRAWN)
+        return self.paid_on_shares + on_loans
+
+    @property
+    def withheld(self) -> Amount:
+        """It is the sponsors' tax, so it is not in the company's journal."""
+        return added((self.settled.withheld_on_interest, self.settled.withheld_on_dividends))
+
+    @cached_property
+    def cash_to_equity(self) -> Flows:
+        return less(self.paid_to_sponsors, self.withheld)

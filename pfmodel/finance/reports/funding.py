@@ -1,0 +1,111 @@
+"""The sources and uses of funds, and the size of the debt."""
+
+from functools import cached_property
+
+import numpy as np
+
+from pfmodel.finance.headings import Heading
+from pfmodel.finance.inputs.loans import Repayment
+from pfmodel.finance.reports.cash_flow import CashFlow
+from pfmodel.values.arrays import Amount, added, following, is_flow, opening, total
+
+
+class Funding:
+    def __init__(self, cash_flow: CashFlow) -> None:
+        self._cash_flow, self._accounts = cash_flow, cash_flow.accounts
+        self._facilities = self._accounts.facilities
+        self._seniors = self._facilities.seniors if self._facilities else 0
+
+    def _before_operation(self, *headings: Heading) -> Amount:
+        journal, start = self._accounts.journal, self._accounts.timeline.start
+        if not any(heading in journal for heading in headings):
+            return 0.0
+        return total(journal.total(*headings)[: start + 1])
+
+    @cached_property
+    def capex(self) -> Amount:
+        before = self._before_operation
+        return before(Heading.CONSTRUCTION_CAPEX) - before(Heading.GRANTS)
+
+    @property
+    def financing_fees(self) -> Amount:
+        return self._before_operation(Heading.UPFRONT_FEES, Heading.COMMITMENT_FEES)
+
+    @property
+    def interest_during_construction(self) -> Amount:
+        return self._before_operation(Heading.CONSTRUCTION_INTEREST)
+
+    @property
+    def initial_dsra(self) -> Amount:
+        return self._before_operation(Heading.DSRA_MOVEMENT)
+
+    @property
+    def initial_om_reserve(self) -> Amount:
+        return self._before_operation(Heading.OM_RESERVE_MOVEMENT)
+
+    @property
+    def funded_working_capital(self) -> Amount:
+        return self._before_operation(Heading.WORKING_CAPITAL_FUND_MOVEMENT)
+
+    @cached_property
+    def total_uses(self) -> Amount:
+        costs_of_debt = self.financing_fees + self.interest_during_construction + self.initial_dsra
+        return self.capex + costs_of_debt + self.initial_om_reserve + self.funded_working_capital
+
+    @property
+    def debt(self) -> Amount:
+        return self._accounts.debt.amount
+
+    @property
+    def equity(self) -> Amount:
+        return self.total_uses - self.debt
+
+    @property
+    def gearing(self) -> Amount:
+        return self.debt / self.total_uses
+
+    @cached_property
+    def binding_constraint(self) -> Amount:
+        binding, facilities = np.array("none"), self._facilities
+        if facilities is not None:
+            size = self._accounts.debt.layers[facilities.layers.index(facilities.main)]
+            for name, limit in reversed(size.limits.items()):
+                binding = np.where(limit == size.amount, name, binding)
+        return binding[()]
+
+    @property
+    def senior_debt(self) -> Amount:
+        return added(self._accounts.debt.amounts[: self._seniors])
+
+    @property
+    def junior_debt(self) -> Amount:
+        return added(self._accounts.debt.amounts[self._seniors :])
+
+    @property
+    def later_debt(self) -> Amount:
+        drawn = self._accounts.debt.later_drawn
+        return total(drawn) if is_flow(drawn) else 0.0
+
+    @property
+    def shareholder_loans(self) -> Amount:
+        return self._before_operation(Heading.SHAREHOLDER_DRAWN)
+
+    @property
+    def peak_debt(self) -> Amount:
+        return (self._cash_flow.debt_balance + self._cash_flow.junior_balance).max(axis=0)
+
+    @cached_property
+    def balloon(self) -> Amount:
+        facilities, cash_flow, due = self._facilities, self._cash_flow, self._accounts.timeline.zero
+        if facilities is None:
+            return 0.0
+        for place, loan in enumerate(facilities.loans):
+            if loan.refinanced is not None:
+                due = due + cash_flow.loans[place].balance * loan.refinanced
+            if loan.terms.repayment in (Repayment.BULLET, Repayment.BOND):
+                at_once = loan.amortising & (total(loan.amortising) == 1)
+                due = due + opening(cash_flow.loans[place].balance) * at_once
+        if self._accounts.deal.sizing.sizing_years is not None:
+            tested = facilities.test.in_time
+            due = np.maximum(due, cash_flow.debt_balance * (tested & ~following(tested)))
+        return due.max(axis=0)

@@ -1,1 +1,0 @@
-"""What a solved project reports, and the checks on it."""

@@ -1,0 +1,166 @@
+"""The loans that are sized together, and the shape of their repayments.
+
+The main loan and the senior loans that are shares of it make one layer. Every other loan from a
+lender is a layer of its own. Each layer is sized on what those ahead of it leave.
+"""
+
+from functools import cached_property
+
+import numpy as np
+
+from pfmodel.finance.deal import Deal
+from pfmodel.finance.inputs.loans import Rank, Repayment, Terms
+from pfmodel.finance.roots import increasing_root
+from pfmodel.finance.rules.cover import cover_test
+from pfmodel.finance.rules.loans import Loan, arrange
+from pfmodel.values.arrays import (
+    Amount,
+    Flags,
+    Flows,
+    added,
+    anywhere,
+    movement,
+    ratio,
+    running,
+)
+
+
+class Layer:
+    """The first of its loans leads: it takes the share, and the service, that the others leave."""
+
+    def __init__(self, deal: Deal, members: list[Terms]) -> None:
+        self.deal, self.terms = deal, members[0]
+        self.loans = [arrange(deal, terms) for terms in members]
+        self.lead: Loan = self.loans[0]
+        shares = [terms.share for terms in members[1:] if terms.share is not None]
+        self.shares: list[Amount] = [1.0 - sum(shares), *shares]
+        self.is_senior = self.terms.kind is Rank.SENIOR
+        self.at_close = self.terms.drawn_after_years is None
+        self.fee = added(
+            share * each.upfront_fee for share, each in zip(self.shares, members, strict=True)
+        )
+        self.test = cover_test(
+            deal, self.lead.live, self.terms.first_year, self.at_close or self.terms.is_main
+        )
+        self.sculpts = self.terms.repayment is Repayment.SCULPTED
+        self._only_sculpts = self.sculpts and not shares and not anywhere(self.terms.grace_years)
+        self._forbids_growth = deal.sizing.negative_principal == "forbidden"
+
+    @cached_property
+    def _fixed(self) -> list[Flows]:
+        return [
+            share * loan.unit_service for share, loan in zip(self.shares, self.loans, strict=True)
+        ]
+
+    def repayments(self, room: Flows) -> tuple[list[Flows], Amount]:
+        """Each loan's service for one unit of debt, and the debt that `room` for service carries.
+
+        `room` is negative where CFADS is.
+        """
+        if self._only_sculpts:
+            shape = self._within(room)
+            if self._forbids_growth:
+                shape = self.lead.without_growth(shape)
+            capacity = self.lead.capacity(shape)
+            return [shape * ratio(1.0, capacity, 0.0)], capacity
+        services = self._fixed
+        if any(loan.terms.repayment is Repayment.SCULPTED for loan in self.loans):
+            shape = self._within(room)
+            services = [services[0], *(self._follower(at, shape) for at in range(1, len(services)))]
+        if not self.sculpts:
+            return services, self.test.most(room, added(services))
+        if self._forbids_growth:
+            rest, most = self._rest_without_growth(shape, services)
+        else:
+            rest, most = self._rest(shape, added(services))
+        services = [services[0] + rest, *services[1:]]
+        tested = self.test.most(room, added(services), self._leaving_grace)
+        return services, np.minimum(most, tested)
+
+    def _within(self, room: Flows) -> Flows:
+        """The payments that sculpting follows."""
+        shape = np.maximum(room, 0.0)
+        if not self.test.trails:
+            return shape
+        if self._forbids_growth:
+            # Interest falls due in a thin season too, so each year's cover is spread through it.
+            shape = self.deal.timeline.levelled(shape, self.lead.live)
+        return self.test.kept_within(room, shape)
+
+    def _follower(self, place: int, shape: Flows) -> Flows:
+        """The service of a loan beside the lead. If it is sculpted too, it follows `shape`."""
+        loan, service = self.loans[place], self._fixed[place]
+        if loan.terms.repayment is not Repayment.SCULPTED:
+            return service
+        shape = loan.without_growth(shape) if self._forbids_growth else shape * loan.amortising
+        to_repay = self.shares[place] - loan.capacity(service)
+        return service + shape * ratio(to_repay, loan.capacity(shape), 0.0)
+
+    @cached_property
+    def _to_sculpt(self) -> Amount:
+        """What the lead's sculpted payments must be worth, for each unit of debt."""
+        return self.shares[0] - self.lead.capacity(self._fixed[0])
+
+    def _rest(self, shape: Flows, fixed: Flows) -> tuple[Flows, Amount]:
+        """The lead takes what the `fixed` payments leave of one share of `shape`. Where they leave
+        nothing it takes nothing, and the share is found again without that period.
+        """
+        lead = self.lead
+        paying = lead.amortising & (shape > 0)
+        while True:
+            needed = self._to_sculpt + lead.capacity(fixed * paying)
+            share = ratio(needed, lead.capacity(shape * paying), 0.0)
+            rest = share * shape - fixed
+            if not anywhere(paying & (rest < 0)):
+                return rest * paying, ratio(1.0, share, 0.0)
+            paying = paying & (rest >= 0)
+
+    def _rest_without_growth(self, shape: Flows, services: list[Flows]) -> tuple[Flows, Amount]:
+        lead, fixed = self.lead, added(services)
+
+        def sculpted(debt: Amount) -> Flows:
+            return lead.without_growth(np.maximum(shape - debt * fixed, 0.0))
+
+        def excess(debt: Amount) -> Amount:
+            return debt * self._to_sculpt - lead.capacity(sculpted(debt))
+
+        scale = lead.capacity(shape)
+        debt, _ = increasing_root(excess, scale, 1.0, 1e-13 * scale)
+        rest = sculpted(debt)
+        worth = lead.capacity(rest)
+        return rest * ratio(self._to_sculpt, worth, 0.0), ratio(worth, self._to_sculpt, 0.0)
+
+    @cached_property
+    def _leaving_grace(self) -> Flags | None:
+        """The windows that hold both grace and sculpting, which by itself uses all the cover."""
+        if not self.test.trails:
+            return None
+        lead = self.lead
+        return lead.amortising & (self.test.totals(~lead.amortising * 1.0) > 0)
+
+    def repaid_early(self, services: list[Flows], amount: Amount, most: Amount) -> list[Flows]:
+        """Unit `services` for `amount`, where the lead pays what the `most` debt would have cost,
+        less the other loans' service, until it is repaid.
+        """
+        lead, total = self.lead, added(services)
+        times = np.maximum(np.where(np.isfinite(most), ratio(most, amount, 1.0), 1.0), 1.0)
+        rest = (services[0] + (times - 1) * total) * lead.amortising
+        repaid = np.minimum(running(rest * lead.discount), self._to_sculpt)
+        return [self._fixed[0] + movement(repaid) / lead.discount, *services[1:]]
+
+
+def layers_of(deal: Deal) -> list[Layer]:
+    """In the order in which they are sized."""
+    main = deal.main_loan
+    seniors = [terms for terms in deal.loans if terms.kind is Rank.SENIOR]
+    beside = [terms for terms in seniors if terms.share is not None and terms is not main]
+    alone = [terms for terms in seniors if terms is not main and terms not in beside]
+    fixed = [each for each in alone if each.amount is not None and each.drawn_after_years is None]
+    order = [[terms] for terms in fixed] + ([[main, *beside]] if main else [])
+    later = sorted((each for each in alone if each not in fixed), key=_is_later)
+    later += [terms for terms in deal.loans if terms.kind is Rank.JUNIOR]
+    return [Layer(deal, members) for members in order + [[terms] for terms in later]]
+
+
+def _is_later(terms: Terms) -> bool:
+    return terms.drawn_after_years is not None
