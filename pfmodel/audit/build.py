@@ -20,6 +20,7 @@ from pfmodel.audit.timing import timing
 from pfmodel.audit.variants import SCOPES, drop_repeats, variant
 from pfmodel.audit.waterfall import draws_reserves, sweeps, waterfall
 from pfmodel.finance.checks import checked_model, checked_project
+from pfmodel.finance.inputs.debt import LENDERS_DEFAULTS
 from pfmodel.finance.inputs.loans import RATES
 from pfmodel.finance.model import Model as Solved
 from pfmodel.finance.outputs import MONEY, PRICE, RATE
@@ -35,9 +36,8 @@ def lay_out(given: Mapping[str, Value]) -> tuple[Model, Result]:
         solved = checked_model(checked_project(dict(given), findings), findings)
     project = solved.deal
     require_covered(given)
-    typed = {
-        name: cast(Value, project.given[name]) for name in project.given if name in project.as_typed
-    }
+    shown = {*project.as_typed, *LENDERS_DEFAULTS}
+    typed = {name: cast(Value, value) for name, value in project.given.items() if name in shown}
     plan = {name: value for name, value in typed.items() if name.split(".")[0] not in SCOPES}
     model = Model(plan, len(solved.timeline.times))
     _solved_figures(model, solved)

@@ -48,15 +48,19 @@ revenue_floor revenue_ceiling floor_share ceiling_share support_cap support_year
 negative_price_share ppa_at_negative_prices negative_price
 hedge_mw hedge_price hedge_escalation hedge_reference_price hedge_years
 certificate_price certificate_cover certificate_years
+conventions revenue_floor_per_mwh revenue_ceiling_per_mwh credit_offset_limit credit_expiry_years
+target_irr_years construction_interest_paid_by equity_amount
 """
 COVERED = frozenset(_OTHERS.split()) | {
     f"loan_{number}_{name}" for number in (2, 3) for name in _LOAN.split()
 }
 _FIELDS = """kind amount per escalation from_year to_year contracted in_cfads depreciation
-basis_reduction carried bonus reserve_years in_service_year"""
+basis_reduction carried bonus reserve_years in_service_year paid_after_months share_of
+with_interest"""
 COVERED_FIELDS = frozenset(_FIELDS.split())
 _LOAN_FIELDS = """kind amount share dscr max_gearing repayment tenor_years interest_rate swap_rate
-credit_spread upfront_fee grace_years drawn_after_years refinance_years refinance_rate"""
+credit_spread upfront_fee grace_years drawn_after_years refinance_years refinance_rate
+repaid_from"""
 COVERED_LOAN_FIELDS = frozenset(_LOAN_FIELDS.split())
 # Inputs that are known to have no formulas. List any in docs/reference/audit.md too.
 REFUSED: frozenset[str] = frozenset()

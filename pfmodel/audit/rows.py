@@ -214,6 +214,10 @@ class Model:
         """Whether an input is given as this choice. If it is given, it fixes the layout."""
         return self.has(name) and self.fixed(name) == choice
 
+    @property
+    def follows_term_sheet(self) -> bool:
+        return self.chooses("conventions", "term_sheet")
+
     def offer(
         self,
         title: str,

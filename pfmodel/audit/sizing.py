@@ -20,6 +20,9 @@ def conditions(model: Model, lender: str, planned: str) -> None:
     page.figure("plan_uses", "Total uses", MONEY, f"SUM([{PLAN}.uses:])")
     if solves_price:
         value = f"[{PLAN}.to_equity]/(1+[target_irr])^[time]"
+        if model.has("target_irr_years"):
+            share = "MAX(MIN(([target_irr_years]-[age]+[length])/[length],1),0)"
+            value += f"*IF([operating]=1,{share},1)"
         page.flow("plan_value", "Equity cash flow, discounted at target_irr", value)
     if not model.lent:
         return

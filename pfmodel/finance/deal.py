@@ -83,6 +83,8 @@ class Deal:
     given: Values
     # In a case of its own, the PPA price may be other than the one that was solved for.
     has_own_price: bool = False
+    # For a credit on cost with interest during construction: that interest, as last estimated.
+    construction_interest: Amount = 0.0
 
     def named(self, name: str) -> Declared:
         """An input by its name, for checks that run over declarations. Rules use the fields."""
@@ -95,6 +97,10 @@ class Deal:
         if name == TENOR and main is not None and main.tenor_years is not None:
             return main.first_year + main.tenor_years
         return self.named(name) if name in self.given else self.timeline.life_years
+
+    @property
+    def follows_term_sheet(self) -> bool:
+        return self.sizing.conventions == "term_sheet"
 
     @cached_property
     def own_lines(self) -> list[Line]:

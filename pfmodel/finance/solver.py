@@ -18,7 +18,7 @@ from pfmodel.finance.journal.accounts import Accounts
 from pfmodel.finance.roots import increasing_root
 from pfmodel.finance.rules.assets import check_assets
 from pfmodel.finance.rules.debt import Debt, Facilities
-from pfmodel.finance.rules.discounting import equity_discount
+from pfmodel.finance.rules.discounting import equity_discount, toward_target
 from pfmodel.finance.rules.operations import Deductions, Operations
 from pfmodel.finance.rules.sizing import Lender
 from pfmodel.finance.rules.sponsors import shareholder_loans
@@ -187,7 +187,7 @@ class Solver:
     def _solve_price(self) -> Solution:
         deal, plan = self.deal, self.plan
         assert deal.owners.target_irr is not None
-        discount = equity_discount(deal, deal.owners.target_irr)
+        discount = equity_discount(deal, deal.owners.target_irr) * toward_target(deal)
         npv = self._estimated_npv(discount)
         per_unit = weighted(added((plan.unit.cash, plan.unit.cash_outside)), discount)
         self.findings.require(

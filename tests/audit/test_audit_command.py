@@ -13,7 +13,7 @@ from pfmodel.cli import main
 from pfmodel.errors import PfmodelError
 from pfmodel.excel import macros
 from pfmodel.excel.macros import live
-from pfmodel.finance.model import Model
+from pfmodel.finance.reports.cover import Cover
 from pfmodel.finance.solve import read_inputs
 from pfmodel.workbook.stored_calls import store
 from pfmodel.xlsx.book import Book
@@ -133,7 +133,7 @@ def test_the_command_loses_no_file():
 
 
 def test_a_wrong_engine_fails_the_reconciliation(monkeypatch):
-    monkeypatch.setattr(Model, "plcr", property(lambda self: self.llcr))
+    monkeypatch.setattr(Cover, "plcr", property(lambda self: self.llcr))
     run = audit("one.xlsx", "-o", "audit.xlsx")
     assert run.exit_code == 1
     assert "check_reconciliation is FALSE" in run.output

@@ -7,6 +7,8 @@ import numpy as np
 from pfmodel.errors import SolveError
 from pfmodel.finance.journal import RESERVES, Account
 from pfmodel.finance.model import Model
+from pfmodel.finance.rules.discounting import equity_times, toward_target
+from pfmodel.finance.rules.irr import investor_irr
 from pfmodel.finance.rules.loans import Loan
 from pfmodel.values.arrays import Amount, added, is_flow, total
 from pfmodel.values.findings import Findings
@@ -95,9 +97,12 @@ def _check_books(model: Model, findings: Findings) -> None:
 def _check_price(model: Model, findings: Findings) -> None:
     target = model.deal.owners.target_irr
     assert target is not None
-    price = model.prices.ppa_price
+    price, irr = model.prices.ppa_price, model.returns.equity_irr
+    if model.deal.owners.target_irr_years is not None:
+        counted = model.accounts.cash_to_equity * toward_target(model.deal)
+        irr = investor_irr(counted, equity_times(model.deal), target).rate
     findings.require(
-        np.abs(model.returns.equity_irr - target) <= IRR_TOLERANCE,
+        np.abs(irr - target) <= IRR_TOLERANCE,
         lambda at: SolveError(
             f"No price gives a true IRR of {at(target):.2%}. NPV at that rate is zero at a price "
             f"of {at(price):,.2f}, but there a higher discount rate raises it, because "

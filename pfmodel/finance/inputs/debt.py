@@ -17,6 +17,14 @@ from pfmodel.values.arrays import Amount
 from pfmodel.values.input import RATE, ByPeriod, Role
 from pfmodel.values.kinds import TENOR
 
+# What `conventions` at term_sheet puts in place of these inputs' defaults.
+LENDERS_DEFAULTS: dict[str, float | str] = {
+    "sizing_test_months": 12.0,
+    "negative_principal": "forbidden",
+    "negative_cfads": "counted",
+    "initial_working_capital": "funded",
+}
+
 
 # fmt: off
 @terms(Section.SIZING)
@@ -32,7 +40,8 @@ class Sizing:
     sizing_test_months: float | None = number(
         "Sizing looks back", "months",
         "12: cover is tested on every whole trailing year, and no one period sizes the loan.",
-        low=1, high=36, whole=True, blank="each period alone", structural=True, role=Role.STANDING,
+        low=1, high=36, whole=True, blank="each period alone; term_sheet: 12", structural=True,
+        role=Role.STANDING,
         also_called=("DSCR test period", "look-back period", "LTM DSCR"))
     sizing_years: Amount | None = years(
         "Sizing window", "A mini-perm's: cover is tested only so long.", blank="the whole tenor",
@@ -40,10 +49,11 @@ class Sizing:
     negative_principal: Literal["allowed", "forbidden"] = choice(
         "Negative principal",
         "forbidden: a sculpted loan always pays its interest, so its balance never grows.",
-        role=Role.STANDING, also_called=("negative amortisation", "negative amortization"))
+        blank="allowed; term_sheet: forbidden", role=Role.STANDING,
+        also_called=("negative amortisation", "negative amortization"))
     negative_cfads: Literal["ignored", "counted"] = choice(
         "Negative CFADS is", "counted: its present value comes off a sculpted loan.",
-        role=Role.STANDING)
+        blank="ignored; term_sheet: counted", role=Role.STANDING)
     capped_repayment: Literal["scaled", "early"] = choice(
         "A capped loan is repaid",
         "If a limit holds a sculpted loan under its cover. scaled: by smaller payments. early: by "
@@ -93,9 +103,14 @@ class Sizing:
         "Maximum gearing", "Cap on debt as a share of total uses.", blank="no limit",
         section=Section.DEBT, advanced=False, role=Role.SIZES_DEBT, also_called=("max leverage",
         "maximum leverage", "gearing cap"))
-    cfads_basis: Literal["post_tax", "pre_tax"] = choice(
-        "CFADS basis", "Whether tax is taken off CFADS in sizing and ratios.", section=Section.DEBT,
-        advanced=False)
+    cfads_basis: Literal["post_tax", "pre_tax", "unlevered_tax"] = choice(
+        "CFADS basis",
+        "The tax that is taken off CFADS. unlevered_tax: what would be due with no debt.",
+        section=Section.DEBT, advanced=False)
+    conventions: Literal["simple", "term_sheet"] = choice(
+        "Conventions",
+        "term_sheet: sizing, covenants and the waterfall are as loan documents would have them.",
+        section=Section.DEBT, advanced=False, role=Role.STANDING)
 
     @property
     def has_credit_ratios(self) -> bool:

@@ -195,5 +195,6 @@ class WorkingCapital:
     initial_working_capital: Literal["from_cfads", "funded"] = choice(
         "First working capital is",
         "funded: a use of funds, so that its build-up does not thin the first CFADS.", cases=(),
-        role=Role.STANDING, also_called=("working capital", "opening working capital"))
+        blank="from_cfads; term_sheet: funded", role=Role.STANDING,
+        also_called=("working capital", "opening working capital"))
 # fmt: on

@@ -12,6 +12,7 @@ from pfmodel.finance.inputs.declaring import (
     rate,
     share,
     terms,
+    years,
 )
 from pfmodel.values.arrays import Amount
 from pfmodel.values.input import ByPeriod, Role
@@ -92,6 +93,10 @@ class Owners:
         blank="needed to solve for the price", section=Section.EQUITY, advanced=False,
         also_called=("cost of equity", "hurdle rate", "hurdle", "IRR", "equity IRR",
         "return on equity", "required return", "target return"))
+    target_irr_years: Amount | None = years(
+        "Target IRR is met by year", "A solved price meets target_irr on the flows to its end.",
+        blank="the end of life", whole=True, within=LIFE, needs=("target_irr",),
+        section=Section.EQUITY, also_called=("IRR target year", "flip target year"))
     equity_timing: Literal["close", "first_year"] = choice(
         "Equity is paid in at",
         "first_year: beside the first year's cash flow, which lowers the price.",

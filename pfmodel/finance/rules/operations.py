@@ -160,17 +160,22 @@ class Operations:
         return [flows[self.timeline.start] if is_flow(flows) else 0.0 for flows in held]
 
     def tax_and_cfads(self, price: Amount, deductions: Deductions) -> tuple[TaxBill, Flows]:
+        bill, cash = self._tax_and_cash(price, deductions)
+        counted = bill
+        if self.deal.sizing.cfads_basis == "unlevered_tax":
+            counted = self._tax_and_cash(price, Deductions())[0]
+        return bill, self.tax_rules.cfads(cash, counted)
+
+    def _tax_and_cash(self, price: Amount, deductions: Deductions) -> tuple[TaxBill, Flows]:
         rules, base, unit = self.tax_rules, self.base, self.unit
         if rules.is_flat:
             # The solver's commonest step, so it adds up no more than this tax needs.
             earned = price * unit.taxable
             bill = rules.flat_bill(base.taxable + earned - deductions.total)
-            cash = base.cash + (earned if unit.cash is unit.taxable else price * unit.cash)
-        else:
-            earnings = self.earnings(price)
-            bill = rules.bill(earnings.taxable - deductions.total, deductions.interest, earnings)
-            cash = earnings.cash
-        return bill, rules.cfads(cash, bill)
+            return bill, base.cash + (earned if unit.cash is unit.taxable else price * unit.cash)
+        earnings = self.earnings(price)
+        bill = rules.bill(earnings.taxable - deductions.total, deductions.interest, earnings)
+        return bill, earnings.cash
 
     def swung(
         self, price: Amount, output: Flows, spot: Flows, reference: Flows | None = None

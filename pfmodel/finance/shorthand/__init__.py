@@ -9,7 +9,7 @@ from pfmodel.finance.inputs import INPUTS
 from pfmodel.finance.inputs.cases import ACTUAL, LENDER, as_in, changes_in, check_row, is_actual
 from pfmodel.finance.inputs.classes import Classes, Method, TaxClass
 from pfmodel.finance.inputs.contracts import Sales, Support
-from pfmodel.finance.inputs.debt import Construction, Refinancing, Sizing
+from pfmodel.finance.inputs.debt import LENDERS_DEFAULTS, Construction, Refinancing, Sizing
 from pfmodel.finance.inputs.declaring import DECLARED
 from pfmodel.finance.inputs.lines import Kind, own_lines
 from pfmodel.finance.inputs.loans import Terms
@@ -57,6 +57,8 @@ def build_deal(
     `cases` is the size of the batch. A `timeline` takes the place of the calendar's.
     """
     values = _placed(typed)
+    if values.get("conventions") == "term_sheet":
+        values = {**LENDERS_DEFAULTS, **values}
     terms = _Terms(values)
     costs, sales, plant = terms.of(Costs), terms.of(Sales), terms.of(Plant)
     own = own_lines(values, costs.inflation)
