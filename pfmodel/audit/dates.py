@@ -27,8 +27,16 @@ def calendar_periods(model: Model, page: Page) -> None:
     page.figure("opens", "Operation starts", DATE, after_close("[construction_months?]"))
     closes = after_close("[construction_months?]+12*[life_years]")
     page.figure("closes", "Operation ends", DATE, closes)
-    page.figure("begun", "Month count at close", MONTH_COUNT, month_count("[financial_close]"))
-    page.figure("opened", "Month count as operation starts", MONTH_COUNT, month_count("[opens]"))
+    opened = month_count("[opens]")
+    if model.fixed("day_count") != "30/360":
+        days = "EOMONTH([opens],0)-[opens]"
+        page.figure("days_left", "Days from then to the month's end", NUMBER, days)
+        ends_period = "MOD(MONTH([opens])-[year_end_month],[step])=0"
+        short = f"AND({ends_period},DAY([opens])+[days_left]=31,[days_left]>1,[days_left]<=12)"
+        opened = f"IF({short},YEAR([opens])*12+MONTH([opens])-[days_left]/31,{opened})"
+    begun = month_count("[financial_close]") if builds else "[opened]"
+    page.figure("opened", "Month count as operation starts", MONTH_COUNT, opened)
+    page.figure("begun", "Month count at close", MONTH_COUNT, begun)
     page.figure("closed", "Month count as it ends", MONTH_COUNT, "[opened]+12*[life_years]")
     page.row("period", "Period from close", NUMBER, "COUNT([period:before])")
     usual = "[year_end_month]+[step]*(INT(([clock-1]-[year_end_month])/[step])+1)"

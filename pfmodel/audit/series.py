@@ -116,6 +116,15 @@ def by_period(model: Model, name: str) -> Row:
     return page.row(name, label, declared.unit, formula)
 
 
+def finer_than_a_year(model: Model, name: str) -> str:
+    """The share of each period for which a series has periods of less than a year."""
+    _spans(model, name)
+    short = f"IF([{name}_end]-[{name}_start]<11.5,1,0)"
+    _working(model, name, "fine", "Is for less than a year", FLAG, short)
+    months = _to_date(model, name, "fine", "Months in periods of less than a year")
+    return f"IF([operating]=1,{months}/([clock]-[clock-1]),0)"
+
+
 def of_year(name: str, year: str) -> str:
     """A profile's value. Its first and last fill the years on either side."""
     return f"INDEX([{name}:typed],1,MIN(MAX({year},1),COLUMNS([{name}:typed])))"

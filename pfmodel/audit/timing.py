@@ -1,6 +1,6 @@
 """The timeline, and the indices that every case shares."""
 
-from pfmodel.audit import dates
+from pfmodel.audit import dates, series
 from pfmodel.audit.indices import indices
 from pfmodel.audit.inputs_sheet import PARTS
 from pfmodel.audit.rows import FACTOR, NUMBER, SERIES, STEPS, TAX_YEARS, TIMING, Model, Page
@@ -111,7 +111,16 @@ def _calendar_seasons(page: Page) -> None:
     share = _share_by(page, "seasonal_output", "MOD([season_age],1)", "the year")
     page.row("seasons", "Years of output by then", FACTOR, f"INT([season_age])+{share}")
     season = "IF([operating]=1,([seasons]-[seasons-1])/[length],1)"
-    page.row("season", "Seasonal factor", FACTOR, season)
+    _season(page, season)
+
+
+def _season(page: Page, weight: str) -> None:
+    if page.model.is_series("capacity_factor"):
+        page.row("season_weight", "Weight of the period", FACTOR, weight)
+        own = series.finer_than_a_year(page.model, "capacity_factor")
+        page.row("own_seasons", "Share of the period that has its seasons already", RATE, own)
+        weight = "[season_weight]*(1-[own_seasons])+[own_seasons]"
+    page.row("season", "Seasonal factor", FACTOR, weight)
 
 
 def _share_by(page: Page, name: str, gone: str, whole: str) -> str:
@@ -136,7 +145,7 @@ def _seasons(model: Model, page: Page) -> None:
         label = f"Weight of the period's month {month + 1}"
         page.row(f"weight_{month}", label, FACTOR, f"INDEX([seasonal_output],1,{season})")
     weights = ",".join(f"[weight_{month}]" for month in months)
-    page.row("season", "Seasonal factor", FACTOR, f"AVERAGE({weights})/AVERAGE([seasonal_output])")
+    _season(page, f"AVERAGE({weights})/AVERAGE([seasonal_output])")
 
 
 def _spending(model: Model, page: Page) -> None:

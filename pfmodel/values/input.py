@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, TypeAlias, TypeVar, Union, overload
 
 from pfmodel.errors import InputError
 from pfmodel.values.dates import as_date, from_serial, parse_date, to_serial
-from pfmodel.values.parsing import name_key, parse_number
+from pfmodel.values.parsing import Share, is_share, name_key, parse_number
 from pfmodel.values.rows import Table
 from pfmodel.values.series import MAX_VALUES, Series, key_of, keyed
 from pfmodel.values.units import unit_key
@@ -126,6 +126,12 @@ class Input:
             return sum(number == option for option in self.options) > 0
         return allowed & (number % 1 == 0) if self.whole else allowed
 
+    @property
+    def is_money(self) -> bool:
+        """Whether it is a price or an amount of money."""
+        yearly = self.unit == "a year" and not self.name.endswith("_per_year")  # Those are counts.
+        return yearly or self.unit == "money" or self.unit.startswith("per ")
+
     def show(self, number: float) -> str:
         if self.unit == DATE and self.allows(number):
             return from_serial(number).isoformat()
@@ -235,8 +241,12 @@ class Input:
             raise InputError(
                 f"{subject} {error}.{advice}", self.name, position=position or 0
             ) from None
+        if is_share(typed) and self.is_money:
+            cause = f'{subject} is "{typed}", but it is money, not a share. {how_to_scale()}'
+            raise InputError(cause, self.name, position=position or 0)
         if self.allows(number):
-            return number
+            # With no unit of its own, it is for whoever knows the unit to judge.
+            return Share(number) if is_share(typed) and not self.unit else number
         bare = not isinstance(typed, str) or typed.rstrip()[-1].isdigit()
         if self.unit == RATE and bare and self.allows(number / 100):
             cause = (
@@ -246,6 +256,11 @@ class Input:
         else:
             cause = f"is {self.show(number)}. It must be {self.allowed}"
         raise InputError(f"{subject} {cause}.", self.name, position=position or 0)
+
+
+def how_to_scale() -> str:
+    """What to type in place of a share of a price or of an amount."""
+    return "Type the new figure itself: for 20% less than 60, type 48."
 
 
 def numbers_in(value: Given) -> tuple[float, ...]:

@@ -47,6 +47,17 @@ def parse_number(text: str) -> float:
     return number
 
 
+class Share(float):
+    """A number that was typed as a share or a multiple, and so cannot be money."""
+
+
+def is_share(typed: object) -> bool:
+    """Whether a number was typed as 20%, 0.8x or 50bp."""
+    if isinstance(typed, str):
+        return typed.rstrip(") ").strip().lower().endswith(("%", "x", "×", "bp", "bps"))
+    return isinstance(typed, Share)
+
+
 @lru_cache(maxsize=4096)
 def name_key(name: str) -> str:
     """What is left of a name without its case, spaces, hyphens and underscores."""

@@ -99,3 +99,16 @@ SPECIAL_DEALS = {
 }
 # fmt: on
 CONTRACT_DEALS = {f"contracts {seed}": random_contracts(seed) for seed in range(24)}
+_STUB = {"financial_close": "2026-12-29", "year_end_month": 12, "day_count": "actual/365"}
+_SEASONS = {
+    "seasonal_output": [1.3, 1, 0.7, 1],
+    "capacity_factor": by_date(QUARTERS[:12] + month_ends(2029, 2032, 12), 0.3, 0.01),
+}
+TERM_DEALS = {
+    "a short stub": ON_CALENDAR | _STUB | _SEASONS,
+    "a short stub after construction": ON_CALENDAR
+    | _STUB
+    | {"construction_months": 6}
+    | {"financial_close": "2027-06-19"},
+    "seasons by date, on anniversaries": _BUILT | _SEASONS | {"total_capex": 3e7},
+}

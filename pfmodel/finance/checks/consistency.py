@@ -9,6 +9,7 @@ from pfmodel.finance.inputs.classes import MACRS, MACRS_YEARS, Method
 from pfmodel.finance.inputs.contracts import HEDGE_PARTS
 from pfmodel.finance.inputs.declaring import listed
 from pfmodel.finance.inputs.lines import Kind
+from pfmodel.finance.inputs.shocks import ALSO_NAMED
 from pfmodel.finance.inputs.tax import DEPRECIATION_CLASSES
 from pfmodel.values.arrays import Amount, Truth
 from pfmodel.values.dates import MONTHS_A_YEAR
@@ -30,6 +31,9 @@ class Consistency:
             for rival in filter(given.__contains__, declared.rivals):
                 name = declared.name
                 raise InputError(f"{name} and {rival} are both given. Keep one.", name, rival)
+        for name, other in ALSO_NAMED.items():
+            if name in given and other in given:
+                self._agree(name, other)
         for declared in declarations:
             self._keeps_own_rules(declared)
         builds = (line.kind is Kind.CAPEX and line.in_construction for line in self.deal.own_lines)
@@ -48,6 +52,17 @@ class Consistency:
             self.findings.require(
                 np.logical_not(when), lambda _: InputError(f"{name} is needed {reason}.", name)
             )
+
+    def _agree(self, name: str, other: str) -> None:
+        one, two = self.deal.given[name], self.deal.given[other]
+        self.findings.require(
+            varies(one) == varies(two) and one == two,
+            lambda _: InputError(
+                f"{name} and {other} are the same input, with different values. Keep one.",
+                name,
+                other,
+            ),
+        )
 
     def _keeps_own_rules(self, declared: Input) -> None:
         name, given = declared.name, self.deal.given

@@ -13,7 +13,7 @@ from pfmodel.finance.inputs.lines import LINES_TABLE, Kind, Line
 from pfmodel.finance.inputs.loans import LOANS_TABLE, Rank, Terms
 from pfmodel.finance.timeline import series
 from pfmodel.values.arrays import Amount
-from pfmodel.values.dates import MONTHS_A_YEAR, from_serial, month_end
+from pfmodel.values.dates import MONTHS_A_YEAR, from_serial, month_count, month_end
 from pfmodel.values.findings import Findings
 from pfmodel.values.schema import Profile, varies
 from pfmodel.values.series import Series
@@ -116,7 +116,9 @@ def are_firsts(values: Series) -> bool:
 
 def _check_series(deal: Deal, each: Varying, values: Series, findings: Findings) -> None:
     opens, closes = deal.timeline.life
-    start, end = opens + each.first * MONTHS_A_YEAR, opens + each.last * MONTHS_A_YEAR
+    # A short stub starts a few hours before its date does in a series.
+    start = month_count(deal.timeline.end_date.flat[deal.timeline.start])
+    start, end = start + each.first * MONTHS_A_YEAR, opens + each.last * MONTHS_A_YEAR
     if each.field in GROWTH:
         start = min(start, opens + deal.price_base + MONTHS_A_YEAR)
     if each.line and each.line.kind is Kind.CAPEX and each.field == "amount":

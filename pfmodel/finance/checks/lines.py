@@ -4,6 +4,8 @@ from pfmodel.finance.deal import Deal
 from pfmodel.finance.inputs.lines import LINES_TABLE, SHARES, Kind, Line, Per
 from pfmodel.values.arrays import absolute
 from pfmodel.values.findings import Findings
+from pfmodel.values.input import how_to_scale
+from pfmodel.values.parsing import Share
 from pfmodel.values.schema import numbers_in, varies
 from pfmodel.values.series import Series
 
@@ -30,6 +32,10 @@ def _check_line(deal: Deal, line: Line, findings: Findings) -> None:
         cause = f"to_year is {line.to_year}, after the end of life, so some would never be spent."
         raise LINES_TABLE.fault(row, "to_year", cause)
     amount = line.amount
+    typed = numbers_in(dict(row.fields)["amount"])
+    if line.per not in SHARES and any(isinstance(each, Share) for each in typed):
+        cause = "amount is typed as a share, but is money unless per is revenue or capex."
+        raise LINES_TABLE.fault(row, "amount", f"{cause} {how_to_scale()}")
     if line.per in SHARES:
         share = max(map(abs, numbers_in(amount))) if varies(amount) else absolute(amount)
         findings.require(

@@ -12,6 +12,12 @@ from pfmodel.values.arrays import Amount
 from pfmodel.values.input import RATE, ByPeriod
 from pfmodel.values.kinds import LIFE
 
+# The shocks that are another name for an input of the actual case.
+ALSO_NAMED = {
+    "actual_loss_factor": "actual.loss_factor",
+    "actual_merchant_price": "actual.merchant_price",
+}
+
 
 # fmt: off
 @terms(Section.ACTUAL)

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from pfmodel.finance.deal import Deal
 from pfmodel.finance.inputs.declaring import listed
+from pfmodel.finance.timeline.series import share_finer_than_a_year
 from pfmodel.values.arrays import Amount, Flows, anywhere
 from pfmodel.values.dates import MONTHS_A_YEAR
 from pfmodel.values.schema import ByPeriod
@@ -48,7 +49,7 @@ def plant_output(deal: Deal, multiple: Amount) -> Output:
     if "degradation" in deal.given:
         sent_out = sent_out * timeline.index(_negative(plant.degradation))
     if plant.seasonal_output is not None:
-        sent_out = sent_out * timeline.seasons(listed(plant.seasonal_output))
+        sent_out = sent_out * _seasons(deal)
     if setbacks.output is not None:
         sent_out = sent_out * by_period(setbacks.output)
     if deal.outlets.made is not None:
@@ -56,6 +57,15 @@ def plant_output(deal: Deal, multiple: Amount) -> Output:
     if running is not None:
         sent_out = sent_out * running
     return Output(sent_out, sent_out * by_period(plant.loss_factor), running)
+
+
+def _seasons(deal: Deal) -> Flows:
+    """A capacity factor by month, quarter or half-year has its seasons in it already."""
+    timeline, factor = deal.timeline, deal.plant.capacity_factor
+    seasons = timeline.seasons(listed(deal.plant.seasonal_output))
+    if not isinstance(factor, Series):
+        return seasons
+    return seasons + (1 - seasons) * timeline.column(share_finer_than_a_year(factor, timeline.ends))
 
 
 def _negative(rate: ByPeriod) -> ByPeriod:

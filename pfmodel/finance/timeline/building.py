@@ -22,6 +22,8 @@ from pfmodel.values.dates import (
 
 DayCount: TypeAlias = Literal["30/360", "actual/365", "actual/360"]
 _DAYS_IN_COUNT: dict[DayCount, int] = {"actual/365": 365, "actual/360": 360}
+# In days. In a longer stub, a day in thirty is too little to matter.
+_SHORT_STUB = 12
 
 
 class _Periods(NamedTuple):
@@ -68,7 +70,23 @@ def _on_anniversaries(life: int, per_year: int, building: int, close: float | No
     )
 
 
-def _on_calendar(life: int, per_year: int, building: int, close: float, month: int) -> _Periods:
+def _by_actual_days(opens: float, month: int, step: int) -> float:
+    """The `month_count` at which operation starts, where interest is on actual days.
+
+    Thirtieths leave out the 31st, so 29 to 31 December would earn for one day and owe for two.
+    """
+    opened = month_count(opens)
+    end = math.ceil(opened)
+    days = month_end(end) - opens
+    is_stub = opened < end and (end - month) % step == 0
+    if is_stub and days <= _SHORT_STUB and from_serial(month_end(end)).day == 31:
+        return end - days / 31
+    return opened
+
+
+def _on_calendar(
+    life: int, per_year: int, building: int, close: float, month: int, day_count: DayCount
+) -> _Periods:
     """Periods end on the calendar, and also where operation starts and where it ends."""
     step = MONTHS_A_YEAR // per_year
 
@@ -77,7 +95,9 @@ def _on_calendar(life: int, per_year: int, building: int, close: float, month: i
         return {count: month_end(count) for count in counts if (count - month) % step == 0}
 
     opens = add_months(close, building)
-    begun, opened = month_count(close), month_count(opens)
+    counts_days = day_count in _DAYS_IN_COUNT
+    opened = _by_actual_days(opens, month, step) if counts_days else month_count(opens)
+    begun = month_count(close) if building else opened
     closed = opened + life * MONTHS_A_YEAR
     before = {begun: close} | inside(begun, opened) | {opened: opens}
     dates = before | inside(opened, closed)
@@ -122,7 +142,7 @@ def build_timeline(
     if close is None or year_end_month is None:
         periods = _on_anniversaries(*shape, close)
     else:
-        periods = _on_calendar(*shape, close, year_end_month)
+        periods = _on_calendar(*shape, close, year_end_month, day_count)
     return _timeline(periods, periods_per_year, False, day_count, mid_period, batch)
 
 

@@ -58,6 +58,13 @@ def averages(series: Series, ends: Flows) -> Flows:
     return np.where(months > 0, average, values_after(series, ends))
 
 
+def share_finer_than_a_year(series: Series, ends: Flows) -> Flows:
+    """The share of each row for which the series has periods of less than a year."""
+    edges, _ = _steps(series)
+    shared = _overlap(ends, edges)
+    return shared @ (np.diff(edges) < 11.5) / np.maximum(shared.sum(axis=1), _SLACK)
+
+
 def _is_whole(series: Series, start: float, end: float) -> Flags:
     """Which amounts were meant for a stub: by date, with nothing in the period beyond them."""
     edges, values = _steps(series)
