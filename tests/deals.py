@@ -335,5 +335,18 @@ def random_contracts(seed):
     return _given(deal)
 
 
+def random_term_sheet(seed):
+    """`random_contracts` under a term sheet, sized on two DSCRs, often with support by the MWh."""
+    deal, draw = random_contracts(seed), _Draw(seed)
+    draw.rng = np.random.default_rng([seed, 5])
+    draw.between = draw.rng.uniform
+    deal |= {"conventions": "term_sheet", "target_dscr": 1.4, "merchant_dscr": 2.4}
+    deal |= {"max_gearing": 0.8, "gearing": None, "debt_amount": None}
+    if draw.one_of(False, True, True):
+        deal |= {"revenue_floor": None, "revenue_floor_per_mwh": draw.varying(50, 110)}
+        deal |= {"revenue_ceiling": None, "revenue_ceiling_per_mwh": draw.varying(150, 170)}
+    return _given(deal)
+
+
 def _given(values):
     return {name: value for name, value in values.items() if value is not None}

@@ -13,6 +13,7 @@ from pfmodel.audit.pricing import haircut, priced
 from pfmodel.audit.rows import FACTOR, NUMBER, TIMING, Model, Page
 from pfmodel.audit.tax import Assessment, credits_received
 from pfmodel.audit.windows import FUNDED_DAYS, of_last, of_next
+from pfmodel.finance.inputs.contracts import CEILINGS, FLOORS
 from pfmodel.finance.outputs import LINES, MONEY, RATE
 
 PLAN, ACTUAL = "plan", "actual"
@@ -107,7 +108,7 @@ def _revenue(model: Model, page: Page) -> None:
             page.flow(line.key, line.label, priced(page, line, "[sales]"))
     if lines:
         page.line("other_revenue", f"0{total(lines)}")
-    if model.has("revenue_floor", "revenue_ceiling"):
+    if model.has(*FLOORS, *CEILINGS):
         support.support(page)
     page.line("revenue", f"{contracts.SALES}+[other_revenue?]{support.NET}", bold=True)
 
@@ -256,7 +257,11 @@ def merchant_split(page: Page) -> None:
         income += "".join(f"-MIN({cost},0)" for cost, is_firm in page.rebates if is_firm == firm)
         page.flow(key, label, f"MAX({income},0)")
     at_risk = "[spot]"
-    if page.model.has("revenue_floor"):
+    if page.model.has(*FLOORS):
         support.secured(page)
         at_risk = "([spot]-[secured])"
-    page.row("merchant", "Merchant share", RATE, f"IF([spot]>0,{at_risk}/([spot]+[firm]),0)")
+    share = f"IF([spot]>0,{at_risk}/([spot]+[firm]),0)"
+    if page.has("secured") and page.model.follows_term_sheet:
+        support.after_costs(page, share)
+    else:
+        page.row("merchant", "Merchant share", RATE, share)

@@ -8,7 +8,7 @@ from pfmodel.audit.indices import indexed
 from pfmodel.audit.lines import OwnLine, total
 from pfmodel.audit.pricing import priced
 from pfmodel.audit.rows import FACTOR, Page
-from pfmodel.finance.inputs.contracts import SUPPORT_LEVELS, SUPPORT_TERM
+from pfmodel.finance.inputs.contracts import CEILINGS, FLOORS, SUPPORT_TERM
 from pfmodel.finance.outputs import MONEY, RATE
 
 NET = "+[support_payments?]-[support_clawback?]"
@@ -47,18 +47,21 @@ def support(page: Page) -> None:
     page.flow("supported", "Years of support in the period", f"[length]{term}*[running?]", FACTOR)
     part = f"IF([supported]>0,[supported]/{_in_year('supported')},0)"
     page.row("support_part", "The period's part of its year", RATE, part)
-    for name in filter(model.has, SUPPORT_LEVELS):
-        level = f"[{name}]*[supported]{indexed(page, name)}"
-        if model.is_series(name):
+    for name in filter(model.has, (*FLOORS, *CEILINGS, "support_cap")):
+        key, level = name.removesuffix("_per_mwh"), f"[{name}]*[supported]{indexed(page, name)}"
+        if key != name:
+            outside = "([energy]-[contracted])" if page.has("contracted") else "0"
+            level = f"[{name}]*{outside}{term}{indexed(page, name)}"
+        elif model.is_series(name):
             last = f"[{SUPPORT_TERM}]" if term else "[life_years]"
             level = f"{series.amounts(model, name, '0', last)}*[running?]"
-        label = model.declared(name).label
-        page.flow(f"{name}_period", label, level)
-        page.row(f"{name}_year", f"{label}, for the whole year", MONEY, _in_year(f"{name}_period"))
-    if model.has("revenue_floor"):
+        label = model.declared(key).label
+        page.flow(f"{key}_period", label, level)
+        page.row(f"{key}_year", f"{label}, for the whole year", MONEY, _in_year(f"{key}_period"))
+    if model.has(*FLOORS):
         paid = _due(page, "[revenue_floor_year]-[margin_year]", "floor_share")
         page.line("support_payments", f"{paid}*[support_part]")
-    if model.has("revenue_ceiling"):
+    if model.has(*CEILINGS):
         clawed = _due(page, "[margin_year]-[revenue_ceiling_year]", "ceiling_share")
         page.line("support_clawback", f"{clawed}*[support_part]")
 
@@ -79,3 +82,22 @@ def secured(page: Page) -> None:
     inside = f"({SPOT}{_counted(page, (line for line in lines if line.in_cfads))}){term}{NET}"
     amount = f"MIN(MAX([secured_share]*({inside}),0),[spot])"
     page.flow("secured", "Uncontracted income that is secured", amount)
+
+
+def after_costs(page: Page, of_income: str) -> None:
+    """The `merchant` share of CFADS, where costs are set against the floor first."""
+    model, term = page.model, within(page.model, SUPPORT_TERM)
+    page.row("of_income", "Share of income that is not secured", RATE, of_income)
+    page.row("unfloored", "The same with no floor", RATE, "IF([spot]>0,[spot]/([spot]+[firm]),0)")
+    fuel = f"-MAX([fuel_costs],0){term}" * page.has("fuel_costs")
+    lost = f"[spot]{term}-[secured_share]*[margin_kept]{fuel}"
+    page.flow("lost_at_floor", "Income that is lost at the floor", lost)
+    cash = "[ebitda]" + total((line for line in model.own("revenue") if not line.in_cfads), "-")
+    cash += total(line for line in model.own("cost") if not line.in_cfads)
+    cash += "-[maintenance?]+[upkeep_outside?]-[maintenance_reserve_movement?]"
+    page.flow("after_costs", "Income less costs, within the term", f"({cash}){term}")
+    page.row("after_costs_year", "The same, for the whole year", MONEY, _in_year("after_costs"))
+    share = f"IF([after_costs_year]>0,{_in_year('lost_at_floor')}/[after_costs_year],1)"
+    page.row("at_risk", "Share of that which is lost", RATE, share)
+    merchant = f"MAX([unfloored]-MAX([unfloored]-[at_risk],0){term},[of_income])"
+    page.row("merchant", "Merchant share", RATE, merchant)

@@ -2,7 +2,7 @@
 
 import datetime as dt
 
-from tests.deals import month_ends, random_contracts
+from tests.deals import month_ends, random_contracts, random_term_sheet
 
 NAMES = ("=1+1", 'a"b]{0}', "revenue", "[debt]", "<r>x</r>", "+A1's", "own_1")
 
@@ -111,4 +111,4 @@ TERM_DEALS = {
     | {"construction_months": 6}
     | {"financial_close": "2027-06-19"},
     "seasons by date, on anniversaries": _BUILT | _SEASONS | {"total_capex": 3e7},
-}
+} | {f"term sheet {seed}": random_term_sheet(seed) for seed in range(12)}

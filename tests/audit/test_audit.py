@@ -28,6 +28,7 @@ from tests.audit.special_deals import (
     ON_CALENDAR,
     QUARTERS,
     SPECIAL_DEALS,
+    TERM_DEALS,
     line,
 )
 from tests.deals import random_deal
@@ -276,7 +277,7 @@ def test_every_input_is_covered_or_refused():
 @pytest.mark.slow
 def test_every_covered_input_is_a_named_cell_of_a_project_tested_here():
     names, fields = set(), set()
-    for project in (PROJECTS | SEEDED | DEALS | CONTRACT_DEALS).values():
+    for project in (PROJECTS | SEEDED | DEALS | CONTRACT_DEALS | TERM_DEALS).values():
         data = uncalculated(project)
         defined = re.findall(r'<definedName name="(\w+)">Inputs!', part(data, "xl/workbook.xml"))
         names |= set(defined) & project.keys()

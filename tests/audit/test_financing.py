@@ -59,6 +59,10 @@ _CHANGES = [
         "hedge_reference_price": 100, "hedge_years": 3, "certificate_price": 8,
         "certificate_cover": 0.5, "certificate_years": 2,
     },
+    {
+        "revenue_floor_per_mwh": 95, "revenue_ceiling_per_mwh": 99, "ppa_cover": 0.7,
+        "merchant_price": [80, 90, 100, 110, 120, 130],
+    },
 ]
 _PLAN = SCULPTED | {
     "financial_close": "2026-12-31", "construction_months": 12, "periods_per_year": 2,

@@ -20,6 +20,8 @@ from pfmodel.values.kinds import LIFE, PPA_TENOR
 SUPPORT_TERM, HEDGE_TERM, CERTIFICATE_TERM = "support_years", "hedge_years", "certificate_years"
 # The inputs of revenue support that are money a year.
 SUPPORT_LEVELS = ("revenue_floor", "revenue_ceiling", "support_cap")
+FLOORS = ("revenue_floor", "revenue_floor_per_mwh")
+CEILINGS = ("revenue_ceiling", "revenue_ceiling_per_mwh")
 # A hedge needs all of these.
 HEDGE_PARTS = ("hedge_mw", "hedge_price", "hedge_reference_price")
 
@@ -107,16 +109,31 @@ class Support:
         profile=SUPPORT_TERM, role=Role.STANDING)
     floor_share: Amount | None = share(
         "Share of a shortfall paid", "Of the shortfall under the floor.", blank="100%",
-        needs=("revenue_floor",), role=Role.STANDING)
+        needs=FLOORS, role=Role.STANDING)
     ceiling_share: Amount | None = share(
         "Share of an excess clawed back", "Of the excess over the ceiling.", blank="100%",
-        needs=("revenue_ceiling",), role=Role.STANDING)
+        needs=CEILINGS, role=Role.STANDING)
     support_cap: ByPeriod | None = number(
         "Cap on support", "a year",
         "In year-1 money. The most that is paid, or clawed back, in a year.", blank="no cap",
-        profile=SUPPORT_TERM, needs=("revenue_floor", "revenue_ceiling"), role=Role.STANDING)
+        profile=SUPPORT_TERM, needs=(*FLOORS, *CEILINGS), role=Role.STANDING)
     support_years: float | None = years(
         "Term of support", "From the planned start of operation.", blank="the whole life",
-        structural=True, needs=("revenue_floor", "revenue_ceiling"), within=LIFE,
-        role=Role.STANDING)
+        structural=True, needs=(*FLOORS, *CEILINGS), within=LIFE, role=Role.STANDING)
+    revenue_floor_per_mwh: ByPeriod | None = number(
+        "Revenue floor, by energy", "per MWh",
+        "In place of the yearly floor: so much for each MWh sold outside the PPA, in year-1 money.",
+        blank="none", profile=SUPPORT_TERM, needs=("capacity_factor",), rivals=("revenue_floor",))
+    revenue_ceiling_per_mwh: ByPeriod | None = number(
+        "Revenue ceiling, by energy", "per MWh", "In place of the yearly ceiling, in the same way.",
+        blank="none", profile=SUPPORT_TERM, needs=("capacity_factor",),
+        rivals=("revenue_ceiling",), role=Role.STANDING)
+
+    @property
+    def has_floor(self) -> bool:
+        return self.revenue_floor is not None or self.revenue_floor_per_mwh is not None
+
+    @property
+    def has_ceiling(self) -> bool:
+        return self.revenue_ceiling is not None or self.revenue_ceiling_per_mwh is not None
 # fmt: on

@@ -21,7 +21,7 @@ from pfmodel.finance.rules.pricing import (
     is_support,
     with_shares,
 )
-from pfmodel.finance.rules.support import Support, has_support, is_tested, margin
+from pfmodel.finance.rules.support import Secured, Support, has_support, is_tested, margin
 from pfmodel.finance.rules.tax import TaxBill, TaxRules
 from pfmodel.values.arrays import (
     Amount,
@@ -64,7 +64,7 @@ class Operations:
         pricer, ppa = Pricer(deal, self.output), deal.ppa
         self._capex = price_capex(filter(invests, deal.lines), pricer)
         priced, self._shares = _price(deal.lines, pricer, haircut)
-        self.support = Support(deal, self.output.running) if has_support(deal) else None
+        self.support = Support(deal, self.output) if has_support(deal) else None
         if self.support is not None:
             priced |= self.support.settle(margin(priced, self._shares) + self.timeline.zero)
         self._in_money = priced
@@ -127,21 +127,51 @@ class Operations:
         return not all(line.contracted for line in self._income)
 
     def merchant_share(self, price: Amount) -> Flows:
+        """The share of each period's CFADS that is covered at merchant_dscr."""
+        if self.deal.follows_term_sheet and self.deal.support.has_floor:
+            return self.merchant_share_after_costs(price)
+        return self.merchant_share_of_income(price)
+
+    def merchant_share_of_income(self, price: Amount) -> Flows:
         """The share of each period's income that is neither contracted nor secured by a floor."""
+        merchant, whole = self._merchant_and_all_income(price)
+        if self.deal.support.has_floor:
+            merchant = merchant - np.clip(self._secured.pro_rata, 0.0, merchant)
+        return ratio(merchant, whole, 0.0)
+
+    def merchant_share_after_costs(self, price: Amount) -> Flows:
+        """The same, where costs are set against the floor first. For each year of support:
+
+            share = (uncontracted income − what it is at the floor) ÷ (income − costs)
+
+        The costs are those of operation and maintenance within CFADS. The share is no more than it
+        would be with no floor, and no less than the share of income.
+        """
+        support, assets = self.support, self.assets
+        assert support is not None
+        merchant, whole = self._merchant_and_all_income(price)
+        counted = {line: flows for line, flows in self.lines(price).items() if line.in_cfads}
+        cash = added(flows for line, flows in counted.items() if is_sales(line))
+        cash = cash - added(flows for line, flows in counted.items() if _may_be_income(line))
+        cash = cash - assets.upkeep - movement(assets.reserve + self.timeline.zero)
+        unfloored = ratio(merchant, whole, 0.0)
+        relief = np.maximum(unfloored - support.share_at_risk(merchant, self._secured, cash), 0.0)
+        least = self.merchant_share_of_income(price)
+        return np.maximum(unfloored - relief * support.in_term, least)
+
+    def _merchant_and_all_income(self, price: Amount) -> tuple[Flows, Flows]:
         income = {True: self.timeline.zero, False: self.timeline.zero}
         for line in self._income:
             flows = self._base_lines.get(line, 0.0) + price * self._unit_lines.get(line, 0.0)
             flows = flows if is_sales(line) else np.maximum(-flows, 0.0)
             income[line.contracted] = income[line.contracted] + flows
         merchant = np.maximum(income[False], 0.0)
-        whole = merchant + np.maximum(income[True], 0.0)
-        if self.support is not None:
-            merchant = merchant - np.clip(self._secured, 0.0, merchant)
-        return ratio(merchant, whole, 0.0)
+        return merchant, merchant + np.maximum(income[True], 0.0)
 
     @cached_property
-    def _secured(self) -> Amount:
-        return self.support.secured(self._in_money, self._shares) if self.support else 0.0
+    def _secured(self) -> Secured:
+        assert self.support is not None
+        return self.support.secured(self._in_money, self._shares)
 
     def uses(self, price: Amount) -> Amount:
         """What has to be funded before operation, apart from the costs of the debt."""
@@ -192,7 +222,7 @@ class Operations:
         }
         if reference is not None:
             multiples |= dict.fromkeys(filter(is_floating_leg, priced), reference)
-        change, earnings = self._varied(price, multiples, output)
+        change, earnings = self._varied(price, multiples, output, output)
         revenue = added(flows for line, flows in priced.items() if is_sales(line))
         more = added(flows for line, flows in change.items() if is_sales(line))
         return self._first(revenue, len(output)) + more, earnings
@@ -214,7 +244,9 @@ class Operations:
         """The first rows, with an axis of paths."""
         return (flows + self.timeline.zero)[:rows, None]
 
-    def _varied(self, price: Amount, multiples: Priced, paths: Flows) -> tuple[Priced, Earnings]:
+    def _varied(
+        self, price: Amount, multiples: Priced, paths: Flows, output: Flows | None = None
+    ) -> tuple[Priced, Earnings]:
         """The change in each line, and the earnings, when some lines are multiplied on `paths`."""
         priced, rows = self.lines(price), len(paths)
         if paths.ndim != self.timeline.zero.ndim + 1:
@@ -225,7 +257,7 @@ class Operations:
         }
         shares = {line: self._first(share, rows) for line, share in self._shares.items()}
         if self.support is not None:
-            change |= self._resettled(self.support, margin(change, shares) + 0 * paths)
+            change |= self._resettled(self.support, margin(change, shares) + 0 * paths, output)
         change = with_shares(change, shares)
         planned = self.earnings(price)
         planned = Earnings(*(self._first(getattr(planned, e.name), rows) for e in fields(planned)))
@@ -234,16 +266,20 @@ class Operations:
             earnings.cash = earnings.cash + 0 * paths
         return change, earnings
 
-    def _resettled(self, support: Support, more: Flows) -> Priced:
-        """The change in support when its margin is `more`. Later rows are as planned."""
+    def _resettled(self, support: Support, more: Flows, output: Flows | None) -> Priced:
+        """The change in support when its margin is `more`, and energy is `output` times this
+        case's. Later rows are as planned.
+        """
         rows = len(more)
         whole = self.timeline.year_ends[self.timeline.year[rows - 1]] + 1
         if whole > rows:
             more = np.concatenate([more, np.zeros((whole - rows, *more.shape[1:]))])
+            if output is not None:
+                output = np.concatenate([output, np.ones((whole - rows, *output.shape[1:]))])
         earned = self._first(margin(self._in_money, self._shares), whole) + more
         return {
             line: flows[:rows] - self._first(self._in_money[line], rows)
-            for line, flows in support.settle(earned).items()
+            for line, flows in support.settle(earned, output).items()
         }
 
 

@@ -8,6 +8,7 @@ from pfmodel.finance.headings import Heading
 from pfmodel.finance.inputs.lines import Kind, Line, Per
 from pfmodel.finance.model import Model
 from pfmodel.finance.rules.pricing import is_floating_leg
+from pfmodel.finance.warnings.merchant import warn_of_merchant_risk
 from pfmodel.finance.warnings.shocks import warn_of_shocks
 from pfmodel.finance.warnings.wording import NEGLIGIBLE, periods_named
 from pfmodel.values.arrays import added, total
@@ -30,6 +31,7 @@ def warn_of_plant(model: Model, findings: Findings) -> None:
     _warn_of_contracts(model, findings)
     _warn_of_duty(model, findings)
     warn_of_shocks(model, findings)
+    warn_of_merchant_risk(model, findings)
 
 
 def _warn_of_line(model: Model, line: Line, findings: Findings) -> None:
@@ -75,17 +77,20 @@ def _warn_of_duty(model: Model, findings: Findings) -> None:
 
 def _warn_of_contracts(model: Model, findings: Findings) -> None:
     deal, cash_flow = model.case.deal, model.cash_flow
-    if deal.support.revenue_floor is None and deal.sales.hedge_mw is None:
+    if not deal.support.has_floor and deal.sales.hedge_mw is None:
         return
     negligible, when = NEGLIGIBLE * model.funding.total_uses, partial(periods_named, deal.timeline)
     hedged = -added(flows for line, flows in model.accounts.priced.items() if is_floating_leg(line))
-    if deal.support.revenue_floor is not None:
-        sold_ahead = (cash_flow.energy * deal.outlets.cover > 0) | (hedged != 0)
+    if deal.support.has_floor:
+        # A floor per MWh leaves out the PPA's energy by itself.
+        yearly = deal.support.revenue_floor is not None
+        floor = "revenue_floor" if yearly else "revenue_floor_per_mwh"
+        sold_ahead = (yearly & (cash_flow.energy * deal.outlets.cover > 0)) | (hedged != 0)
         twice = sold_ahead & (model.journal.total(Heading.SUPPORT_PAYMENTS) > negligible)
         findings.warn(
             twice.any(axis=0),
             lambda at: (
-                f"revenue_floor pays in {when(at(twice))}, when energy is also under the PPA or "
+                f"{floor} pays in {when(at(twice))}, when energy is also under the PPA or "
                 "the hedge. Its test leaves out what they pay. Check ppa_cover, and that the floor "
                 "is for the uncontracted part alone."
             ),
