@@ -30,7 +30,8 @@ def checks(model: Model, case: str) -> None:
         page.heading("The solved figures meet their conditions. Changing an input upsets these")
     if page.has("test.plan_value"):
         value = _small("ABS(SUM([test.plan_value:]))")
-        _check(page, "price", "At this price, the plan's equity IRR is target_irr", value)
+        by_then = " by the end of target_irr_years" if model.has("target_irr_years") else ""
+        _check(page, "price", f"At this price, the plan's equity IRR is target_irr{by_then}", value)
     if model.lent:
         _check_layers(model, page)
     if page.has("drawdowns"):

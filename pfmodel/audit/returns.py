@@ -78,10 +78,15 @@ def _as_timed(model: Model, key: str) -> str:
 
 def _valuation(model: Model, page: Page) -> None:
     rate = "[valuation_rate]" if model.has("valuation_rate") else "[cost_of_equity]"
-    years = "([years_from_close+1]-[years_from_close])*(1-[at_end])"
-    later = f"([equity_to_come+1]+[to_equity+1])/(1+{rate})^({years})"
-    page.row("equity_to_come", "Value of equity to come", MONEY, later)
     clock, year = ("period_end", 365) if model.has("financial_close") else ("months", 12)
+    ends = f"([{clock}]-[financial_close?])/{year}"
+    page.row("ends_after", "Years from close to the period's end", FACTOR, ends)
+    # In construction, the next period's cash flow may fall before its end.
+    later = "+".join(
+        f"[{amount}+1]/(1+{rate})^(([{moment}+1]-[ends_after])*(1-[at_end]))"
+        for amount, moment in (("equity_to_come", "ends_after"), ("to_equity", "years_from_close"))
+    )
+    page.row("equity_to_come", "Value of equity to come", MONEY, later)
     when = f"(SUMIFS([{clock}:],[at_start:],1)-[financial_close?])/{year}"
     if model.has("valuation_date"):
         when = "([valuation_date]-[financial_close])/365"

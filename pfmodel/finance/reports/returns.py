@@ -66,26 +66,40 @@ class Returns:
     def _irr_of(self, flows: Flows) -> Amount:
         return investor_irr(flows, self.timeline.times, self.deal.owners.target_irr).rate
 
+    @cached_property
+    def _period_ends(self) -> Flows:
+        """In years from close. Construction's cash flows may fall earlier, in mid-period."""
+        close = self.deal.calendar.financial_close
+        if close is None:
+            return self.timeline.months / MONTHS_A_YEAR
+        return (self.timeline.end_date - close) / DAYS_A_YEAR
+
+    @cached_property
+    def _valued_at(self) -> Amount:
+        """In years from close."""
+        owners, close = self.deal.owners, self.deal.calendar.financial_close
+        if owners.valuation_date is not None and close is not None:
+            return (owners.valuation_date - close) / DAYS_A_YEAR
+        operating = slice(self.timeline.start, None)
+        ages, ends = self.timeline.age.ravel()[operating], self._period_ends.ravel()[operating]
+        return np.interp(owners.valuation_years, ages, ends)
+
     @property
     def equity_value(self) -> Amount:
-        deal, timeline, close = self.deal, self.timeline, self.deal.calendar.financial_close
-        if deal.owners.valuation_date is not None and close is not None:
-            when: Amount = (deal.owners.valuation_date - close) / DAYS_A_YEAR
-        else:
-            ends = timeline.months / MONTHS_A_YEAR
-            if close is not None:
-                ends = (timeline.end_date - close) / DAYS_A_YEAR
-            operating = slice(timeline.start, None)
-            ages, ends = timeline.age.ravel()[operating], ends.ravel()[operating]
-            when = np.interp(deal.owners.valuation_years, ages, ends)
-        later = timeline.time > when + MOMENT
-        discount = self._buyers_discount * later * (1 + self._buyers_rate) ** when
+        later = self.timeline.time > self._valued_at + MOMENT
+        discount = self._buyers_discount * later * (1 + self._buyers_rate) ** self._valued_at
         return weighted(self._to_equity, discount)
 
     @property
+    def paid_when_valued(self) -> Amount:
+        """Equity's cash flow from operation on the valuation date, which the seller keeps."""
+        that_day = abs(self.timeline.time - self._valued_at) <= MOMENT
+        return total(self._to_equity * (that_day & self.timeline.operating))
+
+    @property
     def equity_to_come(self) -> Flows:
-        discount = self._buyers_discount
-        return still_to_come(self._to_equity * discount) / discount
+        at_close = still_to_come(self._to_equity * self._buyers_discount)
+        return at_close * (1 + self._buyers_rate) ** self._period_ends
 
     @property
     def _buyers_rate(self) -> Amount:

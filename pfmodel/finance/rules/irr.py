@@ -23,8 +23,10 @@ from pfmodel.values.arrays import (
     weighted,
 )
 
+# Any small payment at the end of life, such as the last tax, makes a root below this rate.
+_NOISE = -0.25
 # Dense near ordinary rates, and reaching from just over −100% to far beyond any real return.
-_GRID = 0.04 * np.sinh(np.linspace(-7.5, 7.6, 192))
+_GRID = np.union1d(0.04 * np.sinh(np.linspace(-7.5, 7.6, 192)), np.log1p(_NOISE))
 # The user's own flows may be days apart, which makes yearly rates extreme.
 _WIDE_GRID = 0.004 * np.sinh(np.linspace(-12.7, 12.75, 700))
 _USUAL_RATE = np.log1p(0.1)
@@ -34,10 +36,10 @@ _MAX_STEPS = 100
 
 @dataclass(frozen=True)
 class Irr:
-    """`rate` is NaN where there is none. `roots` counts the rates at which NPV is zero."""
+    """`rate` is NaN where there is none. `rivals` counts the other roots, but for mere noise."""
 
     rate: ByCase
-    roots: ByCase
+    rivals: ByCase
 
 
 def _discount(rate: Amount, times: Flows) -> Flows:
@@ -78,37 +80,38 @@ def investor_irr(flows: Flows, times: tuple[float, ...], guess: Amount | None = 
     rate = np.expm1(_refine(flows, column, _GRID[0], _GRID[-1], start))
     unsolved = np.isnan(rate)
     if not anywhere(unsolved):
-        return Irr(rate, plain * 1)
+        return Irr(rate, plain * 0)
     if flows.ndim == 1:
         return _searched(flows, times, near)
     flows, near = (np.broadcast_to(x, (*np.shape(x)[:-1], len(rate))) for x in (flows, near))
-    rest, roots = _searched(flows[:, unsolved], times, near[unsolved]), np.ones(len(rate), int)
-    rate[unsolved], roots[unsolved] = rest.rate, rest.roots
-    return Irr(rate, roots)
+    rest, rivals = _searched(flows[:, unsolved], times, near[unsolved]), np.zeros(len(rate), int)
+    rate[unsolved], rivals[unsolved] = rest.rate, rest.rivals
+    return Irr(rate, rivals)
 
 
 def _searched(flows: Flows, times: tuple[float, ...], near: Amount) -> Irr:
     npv = _grid_discount(times) @ flows
     gains, loses = npv > 0, npv < 0
     falls = gains[:-1] & loses[1:]
-    roots = total(falls) + total(loses[:-1] & gains[1:])
     column = (-1,) + (1,) * (flows.ndim - 1)
     cell = np.where(falls, abs(_GRID[:-1].reshape(column) - near), np.inf).argmin(axis=0)
     low, high = _GRID[cell], _GRID[cell + 1]
     start = np.where((low <= near) & (near <= high), near, (low + high) / 2)
     found = falls.any(axis=0)
+    crosses, floor = falls | (loses[:-1] & gains[1:]), np.log1p(_NOISE)
+    rivals = crosses[_GRID[:-1] >= floor].sum(axis=0) - (found & (low >= floor))
     rate = _refine(
         flows, np.array(times).reshape(column), low, high, np.where(found, start, np.nan)[()]
     )
     if everywhere(found):
-        return Irr(np.expm1(rate), roots)
+        return Irr(np.expm1(rate), rivals)
     # Two roots can hide between neighbours on the grid, but only if the flows turn twice.
     by_case = flows.reshape(len(flows), -1)
-    rates, counts = np.array(np.expm1(rate), ndmin=1), np.array(roots, ndmin=1)
+    rates, counts = np.array(np.expm1(rate), ndmin=1), np.array(rivals, ndmin=1)
     for case in np.flatnonzero(~found & _turns_twice(flows) & _grazes_zero(npv, flows, times)):
         every = all_roots(by_case[:, case], np.array(times))
         rates[case] = next((root for root, falling in every if falling), np.nan)
-        counts[case] = len(every)
+        counts[case] = sum(root > _NOISE and root != rates[case] for root, _ in every)
     return Irr(rates.reshape(np.shape(rate))[()], counts.reshape(np.shape(rate))[()])
 
 
