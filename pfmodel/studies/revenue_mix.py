@@ -232,6 +232,12 @@ def least_cover(
     mix, floor = Mix(inputs, merchant_terms, weighting), MIN_GEARING.read(min_gearing)
     if not isinstance(floor, float):
         raise InputError("min_gearing is blank.")
+    if "target_irr_years" in mix.base:
+        raise InputError(
+            "Leave target_irr_years blank: the least cover is that at which equity earns its "
+            "hurdle over the whole life.",
+            "target_irr_years",
+        )
 
     def bankable(table: pd.DataFrame, slack: float = 0.0) -> Any:
         geared = table.gearing >= floor - 1e-14

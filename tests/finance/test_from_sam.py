@@ -15,6 +15,15 @@ from pfmodel.finance.sam.settings import HARMLESS, REFUSED, USED
 from tests.sam_cases import PV, WIND, flat, gaps, model, output, seeded
 
 SOLVED = {"ppa_soln_mode": 0, "en_electricity_rates": 1, "flip_target_year": 25}
+# SAM's default cases, but for those with a battery's own costs or with recapitalization.
+# fmt: off
+SOLVABLE = (
+    "Biopower", "CustomGenerationProfile", "DSLF", "ETES", "EmpiricalTrough", "FlatPlatePV",
+    "GenericCSPSystem", "HighXConcentratingPV", "MEwave", "MSLF", "MSPT", "PTES", "PVWatts",
+    "PhysicalTrough", "WindPower", "CustomGenerationPVWattsWindFuelCellBatteryHybrid",
+    "PVWattsWindBatteryHybrid", "PVWattsWindFuelCellBatteryHybrid", "PhotovoltaicWindBatteryHybrid",
+)
+# fmt: on
 RISING = np.linspace(1, 1.5, 25)
 _rng = np.random.default_rng(0)
 QUARTER_HOURS = (np.array(output(2e5, False, 4)) + _rng.normal(0, 6e4, 4 * 8760)).tolist()
@@ -121,9 +130,25 @@ def test_default_cases_agree_with_no_warning(configuration):
     assert ours.warnings == ()
 
 
+@pytest.mark.parametrize("plant", SOLVABLE)
+def test_default_cases_agree_on_a_price_solved_by_their_own_target_year(plant):
+    name = f"{plant}SingleOwner"
+    life = int(Singleowner.default(name).value("analysis_period"))
+    more = {"degradation": [0]} if "Hybrid" in plant else {}
+    sam = model(
+        name, ppa_soln_mode=0, en_electricity_rates=1, utility_bill_w_sys=[0] * (life + 1), **more
+    )
+    inputs = from_sam(sam.export())
+    assert inputs["target_irr_years"] == sam.value("flip_target_year") < life
+    assert "conventions" not in inputs
+    assert_agrees(sam)
+
+
+@pytest.mark.parametrize("year", [1, 5, 24, 25, 30])
 @pytest.mark.parametrize("configuration", [WIND, PV])
-def test_default_cases_agree_on_a_solved_price(configuration):
-    assert_agrees(model(configuration, **SOLVED, utility_bill_w_sys=[0] * 26))
+def test_any_target_year_agrees(configuration, year):
+    settings = SOLVED | {"flip_target_year": year, "debt_option": 0}
+    assert_agrees(model(configuration, **settings, utility_bill_w_sys=[0] * 26))
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -164,10 +189,10 @@ def test_the_table_has_each_of_sams_inputs_once_with_its_default():
 
 def test_all_that_is_refused_is_named_at_once(wind):
     changes = {"months_receivables_reserve": 2, "en_batt": 1, "new_fee": 3, "term_tenor": 30}
-    error = refused(wind | changes | SOLVED | {"flip_target_year": 20, "idle": [0, 0]})
-    assert set(error.names) == {*changes, "flip_target_year"}
+    error = refused(wind | changes | SOLVED | {"ppa_soln_tolerance": 0.1, "idle": [0, 0]})
+    assert set(error.names) == {*changes, "ppa_soln_tolerance"}
     assert all(f"- {name}: " in str(error) for name in error.names)
-    assert "Set it to 25" in str(error)
+    assert "Set it to 0.00001" in str(error)
 
 
 @pytest.mark.parametrize(
@@ -191,6 +216,7 @@ def test_all_that_is_refused_is_named_at_once(wind):
         ({"gen": QUARTER_HOURS, **SOLVED}, "utility_bill_w_sys", "retail tariff"),
         (BY_STEP, "dispatch_factors_ts", "shorter than an hour"),
         (SOLVED | {"ppa_soln_max_iterations": 1}, "ppa_soln_max_iterations", "stop short"),
+        (SOLVED | {"flip_target_year": 0}, "flip_target_year", "whole number, 1 to"),
         ({"dscr": 0.5}, "target_dscr", "pfmodel refuses"),
     ],
 )

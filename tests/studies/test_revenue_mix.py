@@ -94,3 +94,9 @@ def test_terms_that_cannot_be_blended_are_refused(terms, message):
 def test_a_fixed_gearing_cannot_hide_the_blended_dscr():
     with pytest.raises(pfmodel.InputError, match="gearing is fixed"):
         pfmodel.least_cover(PROJECT | {"gearing": 0.75}, NO_PPA, 0.7)
+
+
+def test_the_least_cover_takes_no_target_year():
+    deal = BASE | {"target_irr_years": 10}
+    with pytest.raises(pfmodel.InputError, match="Leave target_irr_years blank"):
+        pfmodel.least_cover(deal, {"target_dscr": 2}, 0.5)

@@ -144,3 +144,9 @@ def test_a_cap_that_no_floor_gets_past_fails_that_row_alone():
 def test_what_has_no_bid_is_refused(deal, settings, words):
     with pytest.raises(InputError, match=words):
         pfmodel.support_bid(deal, settings)
+
+
+def test_the_hurdle_is_met_by_any_target_year():
+    # Year 1 must bring the 115 by itself, whatever year 2 brings.
+    deal = ONE_YEAR | {"life_years": 2, "target_irr_years": 1}
+    assert pfmodel.support_bid(deal, FEW).revenue_floor["CfD"] == pytest.approx(115)

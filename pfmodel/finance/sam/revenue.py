@@ -14,13 +14,7 @@ def solves_price(case: Case) -> bool:
 def price_inputs(case: Case) -> dict[str, object]:
     escalation = tidy(case.share("ppa_escalation"))
     if solves_price(case):
-        if (year := case.whole("flip_target_year")) < case.life:
-            case.refuse(
-                "flip_target_year",
-                f"SAM solves for an IRR by year {year}, and pfmodel over the whole life. Set it "
-                f"to {case.life}, or put the price that SAM found in ppa_price_input and set "
-                "ppa_soln_mode to 1",
-            )
+        year = case.whole("flip_target_year", least=1)
         early = "SAM's search may stop short of the price that pfmodel finds. Set it to"
         if case.number("ppa_soln_max_iterations") < 100:
             case.refuse("ppa_soln_max_iterations", f"{early} 100")
@@ -29,6 +23,7 @@ def price_inputs(case: Case) -> dict[str, object]:
         return {
             "price_escalation": escalation,
             "target_irr": tidy(case.share("flip_target_percent")),
+            **({"target_irr_years": year} if year < case.life else {}),
         }
     # With a given price the target only discounts the NPV, which SAM does at its nominal rate.
     discount = (1 + case.share("real_discount_rate")) * (1 + case.share("inflation_rate")) - 1

@@ -9,7 +9,7 @@ import numpy as np
 from pfmodel.finance.checks import checked_model, checked_project
 from pfmodel.finance.headings import Heading
 from pfmodel.finance.model import Model
-from pfmodel.finance.rules.discounting import equity_discount, equity_times
+from pfmodel.finance.rules.discounting import equity_discount, equity_times, toward_target
 from pfmodel.finance.rules.irr import investor_irr
 from pfmodel.finance.rules.waterfall import run_waterfall
 from pfmodel.values.arrays import Flags, Flows
@@ -39,16 +39,15 @@ class Lives:
 
     @property
     def npv(self) -> float:
-        """Of equity at its hurdle, as a mean over the paths."""
+        """Of equity at its hurdle and to any target_irr_years, as a mean over the paths."""
         project = self.plan.deal
         assert project.owners.target_irr is not None
-        return float(
-            self.to_equity.mean(axis=1) @ equity_discount(project, project.owners.target_irr)
-        )
+        discount = equity_discount(project, project.owners.target_irr) * toward_target(project)
+        return float(self.to_equity.mean(axis=1) @ discount)
 
     @property
     def expected_irr(self) -> float:
-        """Of the mean cash flow. It is at the hurdle just when `npv` is zero."""
+        """Of the mean cash flow, over the whole life."""
         project = self.plan.deal
         flows = self.to_equity.mean(axis=1)
         return float(investor_irr(flows, equity_times(project), project.owners.target_irr).rate)
