@@ -11,7 +11,10 @@ from pfmodel.finance.deal import Deal
 from pfmodel.finance.inputs import INPUTS, TENOR
 from pfmodel.finance.inputs.cases import ACTUAL, check_row, is_actual
 from pfmodel.finance.inputs.loans import RATES, Rank, Terms
+from pfmodel.finance.reports.funding import Funding
 from pfmodel.finance.shorthand import build_deal
+from pfmodel.finance.solve import Result, solve
+from pfmodel.values.arrays import Truth
 
 # The heading under which a study says so, after its other columns or rows.
 DEBT_IS = "debt_is"
@@ -28,7 +31,17 @@ def debt_basis(values: Mapping[str, Any], varied: Collection[str] = ()) -> str:
     basis, held = _sizing(values, varied), [is_actual(name) for name in varied]
     if basis == NO_DEBT or not any(held):
         return basis
-    return HELD if all(held) else MIXED
+    if not all(held):
+        return MIXED
+    with suppress(PfmodelError):
+        # A loan can be sized at nothing, and then there is none to hold.
+        if not borrows(solve({name: v for name, v in values.items() if not is_actual(name)})):
+            return NO_DEBT
+    return HELD
+
+
+def borrows(funding: Funding | Result) -> Truth:
+    return funding.senior_debt + funding.junior_debt > 0
 
 
 def in_words(values: Mapping[str, Any], name: str) -> str:

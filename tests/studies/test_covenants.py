@@ -6,6 +6,8 @@ from pytest import approx
 import pfmodel
 from pfmodel.functions.cells import Block, Place
 from pfmodel.studies.covenants import stress
+from pfmodel.studies.covenants.history import History
+from pfmodel.studies.covenants.settings import SETTINGS
 from pfmodel.studies.papers import COVENANT_2025, GOHDES_2025, MERCHANT_TERMS_2025, STRESS_2025
 from tests.cells import value
 from tests.projects import BASE, without
@@ -282,3 +284,55 @@ def test_south_australia_against_an_independent_trial(south_australia, reading, 
     table = pfmodel.covenant_risk(project, terms, south_australia, settings, [1, 0.7, 0.5, 0])
     assert table.revenue_deviation[0] == approx(deviation, rel=0.05)
     assert table.lockup_rate.tolist() == approx(lockups, rel=0.1, abs=0.003)
+
+
+BY_YEAR = {"history_drawn_by": "year"}
+# One year in three earns half the mean. At 2.0x as planned, that is a DSCR of 1.0x.
+SLUMP = history([0.3] * 36, [25.0] * 12 + [60.0] * 12 + [65.0] * 12)
+
+
+@pytest.mark.parametrize(
+    "calendar",
+    [
+        {},
+        {"financial_close": "2027-07-31"},
+        {"financial_close": "2027-07-31", "year_end_month": 12, "periods_per_year": 2},
+    ],
+)
+def test_whole_years_keep_the_bad_years_that_months_average_away(calendar):
+    deal = BARE | calendar | {"inflation": 0, "covenant_test_months": 12}
+    settings = {"draws": 3000, "seed": 1, "test_year": 3}
+    months, years = (
+        pfmodel.covenant_risk(deal, NO_PPA, SLUMP, settings | way, 0).iloc[0]
+        for way in ({}, BY_YEAR)
+    )
+    deviation = np.std([0.5, 1.2, 1.3])
+    assert years.revenue_deviation / years.revenue_mean == approx(deviation, rel=0.03)
+    assert months.revenue_deviation / months.revenue_mean == approx(deviation / 12**0.5, rel=0.05)
+    assert years.lockup_rate == approx(1 / 3, abs=3 * years.lockup_error)
+    assert months.lockup_rate < 0.01
+
+
+def test_whole_years_keep_their_seasons_and_average_out_at_the_plan():
+    # Thirty months from April: the last year overlaps the one before.
+    factors = np.random.default_rng(0).uniform(0.1, 0.5, 33)
+    past = History(history(factors)[3:], SETTINGS.complete(DRAWS | BY_YEAR))
+    picks = past.draw(np.random.default_rng(1), 7, np.zeros(12, int), 100)
+    assert ((picks + 3) % 12 == (7 + np.arange(12)[:, None]) % 12).all()
+    years = np.unique(np.sort(picks.T), axis=0)
+    assert years.tolist() == [list(range(start, start + 12)) for start in (0, 12, 18)]
+    assert (past.output[years].mean(), past.spot[years].mean()) == approx((1, 1))
+
+
+@pytest.mark.parametrize("study", ["covenant_risk", "severe_cases", "whole_life"])
+def test_with_no_debt_there_is_no_rate_of_breaches(study):
+    # With no PPA it earns less than its costs, so nothing is lent.
+    deal = PROJECT | {"ppa_price": 70, "merchant_price": 1, "max_gearing": 0.8}
+    more = {"paths": 10, "severe_curtailment": 0.1, "severe_price_fall": 0.1}
+    table = getattr(pfmodel, study)(deal, NO_PPA, JANUARIES, DRAWS | more, [0, 1])
+    assert table.debt_is.tolist() == ["none", "held"]
+    rates = table.filter(regex="lockup_rate|default_rate|dscr")
+    assert rates.iloc[0].isna().all()
+    assert rates.iloc[1].notna().all()
+    alone = getattr(pfmodel, study)(deal, NO_PPA, JANUARIES, DRAWS | more, 0)
+    assert alone.debt_is.tolist() == ["none"]

@@ -136,3 +136,15 @@ def test_the_first_year_of_a_shock_is_not_a_stub():
     stub = {"financial_close": "2026-03-31", "year_end_month": 6, "periods_per_year": 2}
     table = pfmodel.shocks(GAS | stub, {"curtailment": 0.1})
     assert table.revenue.tolist() == approx(525_600 * 85 * np.array([1, 0.9, 0.9]))
+
+
+def test_a_loan_that_is_sized_at_nothing_is_not_held():
+    # The price is under the cost of fuel.
+    deal = GAS | {"ppa_price": 50, "target_irr": 0.1}
+    assert pfmodel.solve(deal).debt == 0
+    tables = (
+        pfmodel.tornado(deal, {"actual.fuel_price": (1, 2)}, "npv"),
+        pfmodel.monte_carlo(deal, {"actual.fuel_price": ("uniform", 1, 2)}, 10, seed=1),
+        pfmodel.shocks(deal, {"cost_overrun": 0.1}),
+    )
+    assert [set(table.debt_is) for table in tables] == [{"none"}] * 3

@@ -1,6 +1,7 @@
 """The templates that hold market history, against the Python studies."""
 
 import io
+from pathlib import Path
 
 import numpy as np
 import openpyxl
@@ -220,3 +221,16 @@ def test_refusals_write_nothing(words, cause, tmp_path, monkeypatch):
     result = pfmodel_command("new", *words.split())
     assert (result.exit_code, list(tmp_path.glob("*.xlsx"))) == (2, [])
     assert cause in result.stderr
+
+
+@pytest.mark.slow
+def test_a_new_stress_test_draws_years_and_an_earlier_one_keeps_its_months(tmp_path):
+    assert stored(template("covenant-risk").read_bytes())[1]["history_drawn_by"] == "year"
+    old, new = (
+        Path(__file__).parents[1] / "released/release-3/covenant-risk.xlsx",
+        tmp_path / "a.xlsx",
+    )
+    assert pfmodel_command("new", "covenant-risk", "--from", old, "-o", new).exit_code == 0
+    before, after = (stored(each.read_bytes())[1] for each in (old, new))
+    assert after["history_drawn_by"] == "month"
+    assert after["out_lockup_rate"] == approx(before["out_lockup_rate"])

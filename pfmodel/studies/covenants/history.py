@@ -124,9 +124,18 @@ class History:
                 "The history needs each month at least twice: one year has no chance in it."
             )
 
+        self._whole_years: Flows | None = None
+        uses: Flows = np.ones(len(months))
+        if settings["history_drawn_by"] == "year":
+            starts = np.unique([year.start for year in years])[:, None]
+            # Each of the history's years, from January to December.
+            self._whole_years = starts + (np.arange(MONTHS) - season[starts]) % MONTHS
+            uses = np.bincount(self._whole_years.ravel())
+
         factor, price = table.capacity_factor.to_numpy(), table.capture_price.to_numpy()
-        # Each season counts once, however many times the history holds it.
-        weight = 1 / np.bincount(season)[season]
+        # Each season counts once, however many times the history holds it. A month that is in two
+        # of the years drawn counts twice, so that the draws average out at the plan.
+        weight = uses / np.bincount(season, uses)[season]
         if settings["price_deviation"] == "across_years":
             years, weight_in_year = [slice(None)] * len(months), weight
         else:
@@ -151,9 +160,17 @@ class History:
             price = table.positive_capture_price.to_numpy()
         self.spot = self.output * price * volumes / values
 
-    def draw(self, rng: np.random.Generator, first_month: int, months: int, paths: int) -> Flows:
-        """Months of the history, by months and paths. Each is of its own season."""
+    def draw(self, rng: np.random.Generator, first_month: int, year_of: Flows, paths: int) -> Flows:
+        """Months of the history, by months and paths. Each is of its own season.
+
+        `year_of` has the project's year, from 0, for each month that is wanted.
+        """
+        months = len(year_of)
         # Path by path, so that a path is the same however many are drawn at a time.
+        if self._whole_years is not None:
+            drawn = rng.random((paths, year_of[-1] + 1)).T * len(self._whole_years)
+            seasons = (first_month + np.arange(months)) % MONTHS
+            return self._whole_years[drawn.astype(np.intp)[year_of], seasons[:, None]]
         chance = rng.random((paths, months)).T
         picks = np.empty(chance.shape, dtype=np.intp)
         for month in range(MONTHS):

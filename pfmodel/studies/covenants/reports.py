@@ -4,6 +4,7 @@
 gives it. `merchant_terms` are as for `semi_merchant`.
 """
 
+import re
 from collections.abc import Iterable
 from typing import Any
 
@@ -18,7 +19,7 @@ from pfmodel.progress import steps
 from pfmodel.studies.cases import Inputs
 from pfmodel.studies.covenants.stress import Stress, Years
 from pfmodel.studies.covenants.years import yearly
-from pfmodel.studies.debt_basis import DEBT_IS, HELD
+from pfmodel.studies.debt_basis import DEBT_IS, HELD, NO_DEBT, borrows
 from pfmodel.studies.revenue_mix import LEVELS
 from pfmodel.values.arrays import Flows, ratio
 
@@ -28,16 +29,22 @@ PERCENTILES = (1, 5, 25, 50, 75, 95, 99)
 MOST_GEARING = 0.99
 # They leave the frontier's gearing within 0.01 points, on the safe side.
 HALVINGS = 14
+_OF_COVENANTS = re.compile("lockup|locked_up|default|worst_year")
 
 
-def _table(stress: Stress, columns: dict[str, Any], years: slice) -> pd.DataFrame:
+def _table(stress: Stress, plan: Model, columns: dict[str, Any], years: slice) -> pd.DataFrame:
     """`years` are the operating years that the report is about."""
     prices = {"merchant_price": stress.merchant_price(years), "history_price": stress.history.price}
     columns = columns | prices
     covers = len(stress.cover)
+    # With no senior debt there is no covenant, and a rate of zero would read as one that is met.
+    if not np.all(is_tested := plan.funding.senior_debt > 0):
+        for name in filter(_OF_COVENANTS.search, list(columns)):
+            columns[name] = np.where(is_tested, columns[name], np.nan)
     whole = {name: np.broadcast_to(values, covers) for name, values in columns.items()}
     # Each level of cover has its own debt, which no draw changes.
-    return pd.DataFrame({"ppa_cover": stress.cover, **whole, DEBT_IS: HELD})
+    debt_is = np.where(np.broadcast_to(borrows(plan.funding), covers), HELD, NO_DEBT)
+    return pd.DataFrame({"ppa_cover": stress.cover, **whole, DEBT_IS: debt_is})
 
 
 def _mean(by_year_and_path: Flows) -> Flows:
@@ -61,6 +68,18 @@ def _planned(stress: Stress, plan: Model, flows: Flows) -> Flows:
 def _percentiles(name: str, values: Flows) -> dict[str, Flows]:
     found = np.nanpercentile(values, PERCENTILES, axis=0)
     return {f"{name}_{rank}pct": row for rank, row in zip(PERCENTILES, found, strict=True)}
+
+
+def _spread_of_dscr(tests: Flows) -> dict[str, Flows]:
+    """`tests` are NaN where no debt is served, which may be all of those at some level of cover."""
+    has_tests = ~np.isnan(tests).all(axis=0)
+    tests = np.where(has_tests, tests, 0.0)
+    spread = {
+        "dscr_mean": np.nanmean(tests, axis=0),
+        "dscr_deviation": np.nanstd(tests, axis=0, ddof=1),
+        **_percentiles("dscr", tests),
+    }
+    return {name: np.where(has_tests, values, np.nan) for name, values in spread.items()}
 
 
 def _distress(stress: Stress, plan: Model, years: Years) -> dict[str, Flows]:
@@ -107,13 +126,11 @@ def covenant_risk(
         **_rate("lockup", years.locked_up),
         **_rate("default", years.defaulted),
         **_distress(stress, plan, years),
-        "dscr_mean": np.nanmean(tests, axis=0),
-        "dscr_deviation": np.nanstd(tests, axis=0, ddof=1),
-        **_percentiles("dscr", tests),
+        **_spread_of_dscr(tests),
         "worst_year": by_year.argmax(axis=0) + stress.tested(plan).start + 1,
         "worst_year_lockup_rate": by_year.max(axis=0),
     }
-    return _table(stress, columns, stress.tested(plan))
+    return _table(stress, plan, columns, stress.tested(plan))
 
 
 def gearing_frontier(
@@ -156,7 +173,7 @@ def gearing_frontier(
         "equity_irr": plan.returns.equity_irr,
         "senior_debt": plan.funding.senior_debt,
     }
-    return _table(stress, columns, stress.tested(plan))
+    return _table(stress, plan, columns, stress.tested(plan))
 
 
 def severe_cases(
@@ -181,7 +198,7 @@ def severe_cases(
             f"{name}_equity_cash": _mean(years.to_equity - penalty),
         }
     planned = _planned(stress, plan, plan.accounts.cash_to_equity).mean(axis=0)
-    return _table(stress, {"planned_equity_cash": planned, **columns}, stress.tested(plan))
+    return _table(stress, plan, {"planned_equity_cash": planned, **columns}, stress.tested(plan))
 
 
 def whole_life(
@@ -217,4 +234,4 @@ def whole_life(
         **_rate("lockup", locked[None] > 0),
         **_rate("default", defaulted[None]),
     }
-    return _table(stress, columns, slice(None))
+    return _table(stress, plan, columns, slice(None))

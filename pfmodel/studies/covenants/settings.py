@@ -26,6 +26,9 @@ SETTINGS = Schema({
         choice("merchant_price_from", "Merchant price is from",
                "project: its merchant_price, or the merchant entry cost. history: its capture "
                "price, as year-1 money.", "project", "history"),
+        choice("history_drawn_by", "History is drawn by",
+               "month: each alone, as in the paper. year: twelve together, so bad years count.",
+               "month", "year"),
     ],
     "Tests": [
         years("test_year", "Year tested", "One year alone. The years before it are drawn too.",

@@ -23,7 +23,13 @@ from pfmodel.finance.solve import read_inputs
 from pfmodel.studies.cases import Inputs
 from pfmodel.studies.covenants.history import History
 from pfmodel.studies.covenants.settings import SETTINGS
-from pfmodel.studies.covenants.years import in_each_year, months_covered, rows_of, yearly
+from pfmodel.studies.covenants.years import (
+    in_each_year,
+    months_covered,
+    rows_of,
+    year_of_months,
+    yearly,
+)
 from pfmodel.studies.revenue_mix import Mix, cover_levels
 from pfmodel.values.arrays import Flags, Flows, added, movement, ratio
 from pfmodel.values.findings import Findings
@@ -187,6 +193,7 @@ class Stress:
         first_month = int(timeline.first_month) if dated else self.history.first_month
         rows = rows_of(timeline, slice(years)).stop
         covered = months_covered(timeline, rows)
+        year_of = year_of_months(timeline, covered.shape[1])
         size = max(BATCH_CELLS // (rows * len(self.cover)), 1)
         rng = np.random.default_rng(int(self.settings["seed"]))
 
@@ -196,7 +203,7 @@ class Stress:
             return np.pad(means[:, :, None], before, constant_values=1)
 
         for done in range(0, paths, size):
-            picks = self.history.draw(rng, first_month, covered.shape[1], min(size, paths - done))
+            picks = self.history.draw(rng, first_month, year_of, min(size, paths - done))
             energy = by_period(self.history.output[picks] * output)
             spot = by_period(self.history.spot[picks] * (output * price))
             flat = self.history.reference

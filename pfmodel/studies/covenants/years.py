@@ -35,11 +35,21 @@ def yearly(timeline: Timeline, flows: Flows) -> Flows:
 
 def months_covered(timeline: Timeline, rows: int) -> Flows:
     """How much of each month each operating period covers, by periods and months."""
-    edges = timeline.ends[timeline.start : rows]
-    # Off the calendar, months run from the start of operation.
-    edges = edges - (math.floor(edges[0] + MOMENT) if timeline.on_calendar else edges[0])
+    edges = _months_gone(timeline)[timeline.start : rows]
     months = np.arange(math.ceil(edges[-1] - MOMENT))
     return np.diff(np.clip(edges[:, None] - months, 0, 1), axis=0)
+
+
+def year_of_months(timeline: Timeline, months: int) -> Rows:
+    """The year, from 0, of each of the first `months` that `months_covered` counts."""
+    later_years = np.rint(_months_gone(timeline)[_first_rows(timeline)[1:] - 1])
+    return np.searchsorted(later_years, np.arange(months), side="right")
+
+
+def _months_gone(timeline: Timeline) -> Flows:
+    """By each period's end. Off the calendar, months run from the start of operation."""
+    start = timeline.ends[timeline.start]
+    return timeline.ends - (math.floor(start + MOMENT) if timeline.on_calendar else start)
 
 
 def _first_rows(timeline: Timeline) -> Rows:

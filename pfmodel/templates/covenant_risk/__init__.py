@@ -22,6 +22,7 @@ CHOICES: dict[str, Typed] = {
     "curtail_negative_prices": "no",
     "weighting": "volume",
     "merchant_price_from": "project",
+    "history_drawn_by": "year",
     "material_default": "reserves",
     "default_cost": 0.1,
     "max_breach_rate": 0.05,
@@ -48,10 +49,11 @@ GUIDE = {
          "prices, and both. Whole life has the spread of equity IRR."),
     ],
     "Method": [
-        ("Drawn years", "After Gohdes (2025). Each month comes, with its output and price, from "
-         "that month of a random year. The history gives the deviations, and the levels are your "
-         "project's. Every year of the loan is tested, unless you name one. Months are "
-         "independent, so a long slump needs the severe cases."),
+        ("Drawn years", "Each year takes its output and prices from one random year of the "
+         "history. With history_drawn_by at month, each month is drawn on its own, as in Gohdes "
+         "(2025), which averages bad years away. The history gives the deviations, and the levels "
+         "are your project's. Every year of the loan is tested, unless you name one. Years are "
+         "independent, so a slump of several needs the severe cases."),
         ("Merchant price", "Risk shows the price that the test runs at beside the history's "
          "capture price. Both are weighted by output, before any curtailment at negative prices. "
          "The history's is not indexed, so restate old prices in year-1 money. To run at it, set "
@@ -72,16 +74,18 @@ GUIDE = {
 def write(order: Order) -> bytes:
     typed = ("Settings", "History")
     study = Study(order, PAGES, PROJECT, typed=typed)
-    _settings(study.form)
+    _settings(study.form, is_new=study.earlier.rows("settings") is None)
     write_history(study, order.history)
     write_results(study)
     return study.close(GUIDE)
 
 
-def _settings(form: Form) -> None:
+def _settings(form: Form, is_new: bool) -> None:
     write_terms(form)
     form.heading("Headlines")
     form.setting(replace(COVER, blank="100%"), 0.8)
     form.heading("The test")
-    cells = [(each, CHOICES.get(each.name)) for each in SETTINGS]
+    # A workbook from before there was a choice drew months, and keeps its results.
+    choices = CHOICES if is_new else CHOICES | {"history_drawn_by": "month"}
+    cells = [(each, choices.get(each.name)) for each in SETTINGS]
     form.block("settings", "", cells)
