@@ -86,7 +86,7 @@ def sizes(inputs: Block, prices: Block, powers: Block, hours: Block, *overrides:
 
 class _Tables:
     def __init__(self, life: Life) -> None:
-        self._life = life
+        self._life, self.notes = life, life.warnings
 
     @cached_property
     def _first_year(self) -> StorageDispatch:
@@ -147,4 +147,5 @@ def battery(inputs: Block, prices: Block, table: Block, *overrides: Block) -> Ou
 
     with request.locating():
         tables = _lives.recall((sorted(values.items()), prices.rows), work)
-        return Outcome(getattr(tables, name)())
+        # Released templates take any text about the other tables for a failure.
+        return Outcome(getattr(tables, name)(), notes=tables.notes if name == "lines" else ())

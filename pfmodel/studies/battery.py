@@ -1,5 +1,6 @@
 """A battery's dispatch over its life, as the lines of a deal."""
 
+import warnings
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
@@ -12,6 +13,7 @@ from pfmodel.market.storage.dispatch import prices_for, yearly_totals
 from pfmodel.market.storage.inputs import STORAGE
 from pfmodel.market.storage.prices import Prices
 from pfmodel.studies.battery_inputs import BATTERY, BATTERY_DEAL, FROM_DISPATCH, SHARED
+from pfmodel.values.dates import DAYS_A_YEAR
 from pfmodel.values.rows import Table, row_key
 from pfmodel.values.series import Series
 
@@ -30,6 +32,7 @@ _NEEDS = (
     ("toll_share", "toll_per_mw"),
     ("toll_per_mw", "toll_share"),
     ("toll_years", "toll_share"),
+    ("toll_guarantee", "toll_share"),
     ("capacity_payment_years", "capacity_payment_per_mw"),
     ("augment_below", "capacity_fade"),
     ("augment_below", "augmentation_cost_per_kwh"),
@@ -105,6 +108,8 @@ class Life:
         run, power = self._runs[key], given["capacity_mw"]
         tolled = given["toll_share"] * self._within(year, "toll_years")
         paid = given["capacity_payment_share"] * self._within(year, "capacity_payment_years")
+        toll, available = tolled * power * self._in(year, "toll_per_mw"), left * self._in_service
+        abatement = toll * max(1 - available / (self._in(year, "toll_guarantee") or 1.0), 0)
         owns_plant = bool(given["plant_capex_per_kw"])
         added_kwh = added * power * given["storage_hours"] * KW_PER_MW
         row = {
@@ -114,7 +119,7 @@ class Life:
             "discharged_mwh": run["discharged_mwh"],
             "captured_spread": run["captured_spread"],
             "trading": (run["sales"] - run["charging_cost"]) * (1 - tolled),
-            "toll": tolled * power * self._in(year, "toll_per_mw"),
+            "toll": toll - abatement if self._abates else toll,
             "capacity_payment": paid * power * self._in(year, "capacity_payment_per_mw"),
             "other_services": (1 - tolled) * power * self._in(year, "other_services_per_mw"),
             "plant_sales": run["plant_margin"] if owns_plant else 0.0,
@@ -124,7 +129,28 @@ class Life:
             "plant_om": given["plant_mw"] * given["plant_fixed_om_per_mw"] if owns_plant else 0.0,
             "augmentation": added_kwh * self._in(year, "augmentation_cost_per_kwh"),
         }
-        return row | {"running_costs": sum(row[name] for name in COSTS)}
+        return row | {"running_costs": sum(row[name] for name in COSTS), "available": available}
+
+    @property
+    def _in_service(self) -> float:
+        """The share of its storage that outages leave, over a year."""
+        planned = self.given["planned_outage_days"] / DAYS_A_YEAR
+        return (1 - self.given["forced_outage_rate"]) * (1 - planned)
+
+    @property
+    def _abates(self) -> bool:
+        return self.given["conventions"] == "term_sheet" or self.given["toll_guarantee"] is not None
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        unearned = sum(year["toll"] * (1 - year["available"]) for year in self.years)
+        if self._abates or not unearned:
+            return ()
+        return (
+            f"The toll is paid in full despite fade or outages. Abated pro rata, it loses "
+            f"{unearned:,.0f} in all, in year-1 money. Set conventions to term_sheet, or give "
+            "toll_guarantee.",
+        )
 
     @property
     def fades(self) -> bool:
@@ -168,7 +194,8 @@ def whole_years(prices: Prices) -> Prices:
 def storage_inputs(inputs: Mapping[str, object], prices: Any, output: Any = None) -> dict[str, Any]:
     """Inputs for `solve`, from those of a deal and of its battery, and whole years of prices.
 
-    Dispatch is day-ahead unless `strategy` says otherwise.
+    Dispatch is day-ahead unless `strategy` says otherwise. A toll that takes no account of fade or
+    outages gives a UserWarning, since `solve` sees only its amounts.
     """
     own: dict[str, object] = {}
     deal: dict[str, object] = {}
@@ -182,10 +209,14 @@ def storage_inputs(inputs: Mapping[str, object], prices: Any, output: Any = None
                 f"{name} cannot be given: a battery's duty and prices come from its dispatch.", name
             )
     life = Life(own, prices, output)
+    for warning in life.warnings:
+        warnings.warn(warning, stacklevel=2)
     lines, table = life.lines(), checked.pop("lines", None)
     for row in table.rows if isinstance(table, Table) else ():
         if any(row_key(row.name) == row_key(line["name"]) for line in lines):
             raise InputError(f'The battery has a line "{row.name}". Rename yours.', "lines")
         lines.append({"name": row.name, **dict(row.fields)})
     rest = {INPUTS[name].name: value for name, value in deal.items()}
-    return rest | {each.name: life.given[each.name] for each in SHARED} | {"lines": lines}
+    shared = {each.name: life.given[each.name] for each in SHARED}
+    shared = {name: value for name, value in shared.items() if value != INPUTS[name].default}
+    return rest | shared | {"lines": lines}

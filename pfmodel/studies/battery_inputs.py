@@ -31,6 +31,9 @@ _INCOME = [
           "Its trading and other services go to the buyer of the toll.", default=0.0),
     cost("toll_per_mw", "Toll", "per MW a year", "On that share, in year-1 money. Contracted."),
     years("toll_years", "Term of the toll", "From year 1.", whole=True, blank="the whole life"),
+    share("toll_guarantee", "Storage that the toll guarantees",
+          "As a share of new, after fade and outages. Below it, the toll abates pro rata.",
+          above_low=True, profile=LIFE, blank="no abatement; term_sheet: 100%"),
     cost("other_services_per_mw", "Other services", "per MW a year",
          "Such as frequency control, net of the trading that it displaces. Merchant."),
     *advanced(
@@ -55,14 +58,14 @@ _PLANT = advanced(
 # fmt: on
 
 # Both the dispatch and the deal take these.
-SHARED = [*SIZE, INPUTS[LIFE]]
+SHARED = [*SIZE, INPUTS[LIFE], INPUTS["conventions"]]
 BATTERY = Schema(
     {
         "Dispatch": [replace(STRATEGY, default=DAY_AHEAD), *RUNNING],
         "Fade and augmentation": _AGEING,
         "Battery revenue": _INCOME,
         "Hybrid": [*SITE, *_PLANT],
-        "Size and life": SHARED,
+        "Size, life and conventions": SHARED,
     }
 )
 

@@ -64,6 +64,39 @@ def test_lenders_count_a_toll_as_contracted():
     assert (merchant.debt, tolled.debt) == pytest.approx((2 * YEAR / 2.5, 2 * YEAR / 1.25))
 
 
+TOLLED = {"toll_share": 0.5, "toll_per_mw": 2e5, "toll_years": 4}
+FADING = {"capacity_fade": 0.1, "augment_below": 0.8, "augmentation_cost_per_kwh": 50}
+OUTAGES = {"forced_outage_rate": 0.1, "planned_outage_days": 73, "planned_outage_day": 1}
+TERM_SHEET = {"conventions": "term_sheet"}
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("more", "paid"),
+    [
+        ({}, [1, 1, 1, 1]),
+        (TERM_SHEET | FADING, [1, 0.9, 0.81, 1]),
+        (TERM_SHEET | OUTAGES, [0.72] * 4),
+        (TERM_SHEET | FADING | OUTAGES, [0.72, 0.648, 0.5832, 0.72]),
+        (TERM_SHEET | FADING | {"toll_guarantee": [1, 0.9, 0.81, 0.7, 0.7]}, [1, 1, 1, 1]),
+        (FADING | {"toll_guarantee": 0.9}, [1, 1, 0.9, 1]),
+    ],
+)
+def test_a_toll_abates_below_what_it_guarantees(more, paid):
+    assert flows(**TOLLED, **more)["Toll"].tolist() == pytest.approx(1e6 * np.array([*paid, 0]))
+
+
+@pytest.mark.parametrize(("more", "lost"), [(FADING, "290,000"), (OUTAGES, "1,120,000")])
+def test_under_simple_a_toll_is_paid_in_full_with_a_warning(more, lost):
+    with pytest.warns(UserWarning, match=f"despite fade or outages.* loses {lost} in all"):
+        assert flows(**TOLLED, **more)["Toll"].tolist() == [1e6] * 4 + [0]
+
+
+def test_the_deal_keeps_the_batterys_conventions():
+    assert pfmodel.storage_inputs(DEAL | TERM_SHEET, PRICES)["conventions"] == "term_sheet"
+    assert "conventions" not in pfmodel.storage_inputs(DEAL, PRICES)
+
+
 def test_a_price_level_and_the_users_own_lines_are_kept():
     lease = {"name": "Lease", "kind": "cost", "amount": [1, 2, 3, 4, 5]}
     found = flows(price_level=[1, 0.5, 0.5, 0.5, 2], lines=[lease])
@@ -89,6 +122,7 @@ def test_a_hybrids_plant_is_in_the_deal_only_with_its_cost():
         ({"toll_share": 0.5}, "toll_per_mw is needed"),
         ({"toll_share": 1, "toll_per_mw": 1, "toll_years": 6}, "longer than life_years"),
         ({"capacity_fade": 0.1, "augment_below": 0.8}, "augmentation_cost_per_kwh is needed"),
+        ({"toll_guarantee": 0.9}, "toll_share is needed"),
         ({"price_level": [1, 2]}, "has 2 values"),
         ({"price_level": {2030: 1, 2031: 2}}, "no dates"),
         ({"interval_minutes": 360}, "182.5 days"),

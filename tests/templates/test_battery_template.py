@@ -43,6 +43,18 @@ def test_the_financing_changes_with_no_new_dispatch(monkeypatch):
 
 
 @pytest.mark.slow
+def test_a_toll_that_does_not_abate_is_warned_of():
+    toll = {"toll_share": 0.5, "toll_per_mw": 2e5, "life_years": 15}
+    abated, whole = (
+        recalculated("battery", **toll, conventions=each).names for each in ("term_sheet", "simple")
+    )
+    assert (abated["out_toll_note"], abated["toll_has_note"]) == ("", False)
+    assert "paid in full despite fade or outages" in whole["out_toll_note"]
+    assert whole["out_status"] == "ok"
+    assert abated["out_debt"] < whole["out_debt"]
+
+
+@pytest.mark.slow
 def test_a_hybrid_on_ones_own_prices_is_carried_to_a_new_workbook(tmp_path):
     first, second, table = tmp_path / "a.xlsx", tmp_path / "b.xlsx", intervals(365)
     table.to_csv(file := tmp_path / "own.csv", index=False)

@@ -17,7 +17,7 @@ from pfmodel.templates import build, project
 from pfmodel.templates.kit.book import Book
 from pfmodel.templates.kit.inputs import InputsSheet
 from pfmodel.templates.kit.order import Order
-from pfmodel.templates.kit.typical import LENDERS_RULES, TITLE, TYPICAL
+from pfmodel.templates.kit.typical import TITLE, TYPICAL
 from pfmodel.templates.project import cash_flow, lines, scenarios
 from pfmodel.templates.shipped import SHIPPED
 from pfmodel.values.schema import DATE, Input, Schema
@@ -176,9 +176,9 @@ def test_names(book):
     shown = {name for name in RESULTS if named(book, f"out_{name}").parent.title == "Summary"}
     assert shown == set(list(RESULTS)[:5])
     assert named(book, "scenario").value == "Base"
-    advanced = {each.name for each in INPUTS if each.advanced and each.name in TYPICAL}
-    assert advanced == set(LENDERS_RULES)
-    assert not any(book["Inputs"].row_dimensions[named(book, n).row].hidden for n in advanced)
+    assert not {each.name for each in INPUTS if each.advanced and each.name in TYPICAL}
+    assert named(book, "conventions").value == "term_sheet"
+    assert not book["Inputs"].row_dimensions[named(book, "conventions").row].hidden
     assert named(book, "financial_close").number_format == "yyyy-mm-dd"
     marks = [book.defined_names[name] for name in ("pfmodel_template", "pfmodel_format")]
     assert [(mark.value, mark.hidden) for mark in marks] == [('"project"', True), ("1", True)]
@@ -321,6 +321,16 @@ def test_all_equity_at_a_given_price_with_no_target_over_a_longer_life():
     assert {report.names[f"out_{name}"] for name in ("min_dscr", "llcr", "npv")} == {"n/a"}
     assert table(report, 0)[2][2] == pytest.approx(solved.equity_irr)
     assert table(report, 2) == table(report, 3) == [["n/a"] * 5] * 5
+
+
+@pytest.mark.slow
+def test_the_check_of_cover_has_the_window_that_the_conventions_give():
+    # Early in year 3, a trailing year is mostly of year 2, and so under year 3's target.
+    values = TYPICAL | {"life_years": 15, "debt_tenor_years": 4, "periods_per_year": 4}
+    values |= {"target_dscr": (1.2, 1.2, 2, 2), "repayment": "sculpted"}
+    _, report = recalculate_bytes(project_to(16, project.write(Order("project", values))))
+    assert report.ok, report.lines()
+    assert 1.2 < line(solve(values), "tested_dscr")[9] < 2
 
 
 @pytest.mark.slow

@@ -51,8 +51,9 @@ GUIDE = {
          "Hybrid."),
         ("2. Prices", "Whole years of your own. While the sheet is empty, a synthetic year is "
          "used, and each result sheet warns of it."),
-        ("3. Solve", "After changing the prices, or an input down to the life, press Solve and "
-         "write values, or use pfmodel run FILE -o FILE. The inputs below need no new dispatch."),
+        ("3. Solve", "After changing the prices, or an input down to the conventions, press Solve "
+         "and write values, or use pfmodel run FILE -o FILE. The inputs below need no new "
+         "dispatch."),
         ("4. Results", "Summary has the debt and the IRR, Dispatch the first year's trading, Years "
          "the whole life, and Contracts the least floor, collar and CfD."),
     ],
@@ -62,6 +63,8 @@ GUIDE = {
          "the battery does not move prices."),
         ("Years", "Each is dispatched on all the prices, at the storage that is left. Margins "
          "then grow with inflation, and with price_level."),
+        ("Toll", "Under term_sheet it abates pro rata for fade and outages. If the contract allows "
+         "for some, give toll_guarantee."),
         ("Wear", "It sets the least spread worth trading. With fade it is no cash cost, since "
          "fade and augmentation are what it costs. Without fade it is paid each year."),
     ],
@@ -72,8 +75,8 @@ GUIDE = {
 
 class _Battery(Study):
     def _write_front(self, guide: Mapping[str, Sequence[tuple[str, str]]]) -> None:
-        """Inputs is named in two parts, which overlap in the size and the life. So a change to the
-        financing leaves the dispatch up to date.
+        """Inputs is named in two parts, which overlap in the size, the life and the conventions.
+        So a change to the financing leaves the dispatch up to date.
         """
         super()._write_front(guide)
         sheet, names = self.sheet("Inputs"), self.book.raw.defined_names

@@ -73,6 +73,17 @@ class _Results:
         top = self.workings.spill("The battery's lines", f"IF({self._own},{own},{built_in})", rows)
         sheet.define("battery_lines", sheet.area(top, START, rows, 10 + MAX_YEARS))
 
+    def warn_of_toll(self, page: Page) -> None:
+        """A line for what the dispatch has to say, which the deal's own warnings cannot know."""
+        own, built_in = (f'PF_WHY("PF_BATTERY",{BATTERY},{of})' for of in ("history", self._word))
+        said = self.workings.value("Of the toll", f"IF({self._own},{own},{built_in})")
+        note = self.workings.value("Its note", f'IF({self.years.why}="",{said}&"","")')
+        self.workings.sheet.define("out_toll_note", note)
+        self.workings.sheet.define(
+            "toll_has_note", self.workings.value("It has one", f'{note}<>""')
+        )
+        page.notice("out_toll_note", "toll_has_note", lines=2)
+
     def table(self, name: str, rows: int) -> Spill:
         own, built_in = (f'{BATTERY},{prices},"{name}"' for prices in ("history", self._word))
         return self.study.spill("PF_BATTERY", own, rows, self._own, built_in)
@@ -118,6 +129,7 @@ def _summary(results: _Results, page: Page) -> None:
     )
     words.warn(page.sheet, (page.row, 0), COLUMNS, (5, 140), "PF_EXPLAIN gives them all.")
     page.row += 1
+    results.warn_of_toll(page)
     page.figures(
         {"Funding": [*map(result, _FUNDING)], "Returns and cover": [*map(result, _RETURNS)]}
     )

@@ -107,10 +107,10 @@ class Page:
         self.sheet.highlight((self.row, 0, self.row, COLUMNS - 1), f'{fault}<>""', styles.FAILED)
         self.row += 1
 
-    def notice(self, words: str, caution: str) -> None:
+    def notice(self, words: str, caution: str, lines: int = 1) -> None:
         """A line with the formula `words`, in amber while the name `caution` is TRUE."""
-        self.sheet.put(self.row, 0, Formula(words), "bold", across=COLUMNS)
-        self.sheet.raw.set_row(self.row, 20)
+        self.sheet.put(self.row, 0, Formula(words), "bold" + " wrap" * (lines > 1), across=COLUMNS)
+        self.sheet.raw.set_row(self.row, 5 + 15 * lines)
         self.sheet.highlight((self.row, 0, self.row, COLUMNS - 1), caution, styles.CAUTION)
         self.row += 1
 

@@ -1,13 +1,7 @@
 """The project that the templates start from. Its figures are illustrative."""
 
 TITLE = "Illustrative 200 MW wind farm"
-# Options whose defaults are documented conventions, set as a lender would.
-LENDERS_RULES: dict[str, float | str] = {
-    "sizing_test_months": 12,
-    "negative_principal": "forbidden",
-    "negative_cfads": "counted",
-    "initial_working_capital": "funded",
-}
+LENDERS_RULES: dict[str, float | str] = {"conventions": "term_sheet"}
 TYPICAL: dict[str, float | str] = {
     "capacity_mw": 200,
     "capacity_factor": 0.38,

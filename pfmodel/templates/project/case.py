@@ -2,6 +2,7 @@
 
 from pfmodel.finance.inputs import INPUTS
 from pfmodel.finance.inputs.cases import ACTUAL, ACTUAL_INPUTS
+from pfmodel.finance.inputs.debt import LENDERS_DEFAULTS
 from pfmodel.finance.outputs import RESULTS
 from pfmodel.templates.kit.book import Formula, Sheet
 from pfmodel.templates.kit.cases import is_of
@@ -88,6 +89,12 @@ class Case:
             formula = f"IF({row}>0,INDEX({VALUES},{row}),{base})"
             self._values[name] = self._workings.value(f"In use: {name}", formula)
         return self._values[name]
+
+    def in_force(self, name: str) -> str:
+        """The same for a number that `conventions` supplies if it is left out."""
+        term_sheet = f'{key_of(self["conventions"])}="{name_key("term_sheet")}"'
+        formula = f'IF(AND({self[name]}="",{term_sheet}),{LENDERS_DEFAULTS[name]:g},{self[name]})'
+        return self._workings.value(f"In force: {name}", formula)
 
     def has_profile(self, name: str) -> str:
         """A formula for whether an input is a profile or a curve in this case."""

@@ -57,9 +57,10 @@ def _tightest(
     numbers = workings.at(flow.year_numbers, 1, count)
     period = f"12/MAX(1,N({case['periods_per_year']}))"
 
+    months = f"N({case.in_force('sizing_test_months')})"
+
     def least(label: str, in_year: str, ratios: str) -> tuple[str, str]:
         """`in_year` is how many months of the tests, at the least, are in their own year."""
-        months = f"N({case['sizing_test_months']})"
         back = workings.value(f"{label}: years back", f"ROUNDUP(MAX(0,{months}-{in_year})/12,0)")
         lowest = f'_xlfn.MINIFS({typed},{numbers},">="&({numbers}-{back}),{numbers},"<="&{numbers})'
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from pfmodel.finance.inputs import INPUTS
+from pfmodel.finance.inputs.debt import LENDERS_DEFAULTS
 from pfmodel.finance.outputs import PRICE, RESULTS, TEXT, TIMES
 from pfmodel.templates.kit import styles
 from pfmodel.templates.kit.blocks import Check
@@ -10,7 +11,6 @@ from pfmodel.templates.kit.book import FIRST_ROW, Formula, Sheet, cell
 from pfmodel.templates.kit.cases import is_after_close
 from pfmodel.templates.kit.currency import with_currency
 from pfmodel.templates.kit.inputs import InputsSheet, key_of, with_cases
-from pfmodel.templates.kit.typical import LENDERS_RULES
 from pfmodel.templates.kit.words import Explanation, limit_label
 from pfmodel.templates.kit.workings import Workings
 from pfmodel.templates.project.case import NAMES, VALUES, Case, Results
@@ -170,7 +170,8 @@ class Scenarios:
         debt, irr = (
             sheet.area(COMPARE + 1 + COMPARED.index(name), BASE) for name in ("debt", "equity_irr")
         )
-        rules = f"COUNTA({','.join(LENDERS_RULES)})"
+        # A deal that is carried from an earlier workbook has these typed out.
+        rules = f"COUNTA({','.join(LENDERS_DEFAULTS)})"
         advanced = f"{self._inputs.advanced_in_use}-{rules}+{self._tables.typed}"
         base = f"inputs_filled,{self._tables.arguments}"
         suits = SUITS.format(advanced=advanced, base_debt=debt, base_irr=irr)
