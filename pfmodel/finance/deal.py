@@ -103,6 +103,18 @@ class Deal:
         return self.sizing.conventions == "term_sheet"
 
     @cached_property
+    def sizes_later_loans_apart(self) -> bool:
+        """Whether it has loans that are sized after close, and drawn only if all is well."""
+        later = (terms.drawn_after_years is not None for terms in self.loans)
+        return self.follows_term_sheet and self.has_debt and any(later)
+
+    @property
+    def owners_pay_tax(self) -> bool:
+        """Whether a parent takes the tax and the refunds, which lenders then never see."""
+        is_parents = self.tax.tax_losses == "refund" and self.sizing.cfads_basis == "pre_tax"
+        return is_parents and self.follows_term_sheet
+
+    @cached_property
     def own_lines(self) -> list[Line]:
         return [line for line in self.lines if line.row is not None]
 
@@ -187,6 +199,8 @@ class Project:
     lender: Deal
     # What happens after close, with the price and the debt held.
     actual: Deal
+    # What the bank sizes a later loan on: the actual case, with the lender's changes on top.
+    later_lender: Deal
 
     @property
     def has_actual_case(self) -> bool:

@@ -57,6 +57,7 @@ class Heading(StrEnum):
     SHARES_ISSUED = auto()
     SHORTFALL = auto()
     DISTRIBUTIONS = auto()
+    OWNERS_TAX = auto()
 
 
 # Revenue is these, less what is clawed back.

@@ -34,7 +34,7 @@ RESULTS = _table(
     ("equity_irr", "Equity IRR", RATE, "On shares and shareholder loans: nominal, after all tax."),
     ("binding_constraint", "Debt is set by", TEXT, "The name of the input that binds, or none."),
     ("average_dscr", "Average DSCR", TIMES, "Total CFADS ÷ total debt service, over the tenor."),
-    ("llcr", "LLCR", TIMES, "CFADS over the tenor, discounted at the debt's rate, ÷ debt."),
+    ("llcr", "LLCR", TIMES, "CFADS over the main loan's tenor, discounted at its rate, ÷ debt."),
     ("plcr", "PLCR", TIMES, "The same over the whole life."),
     ("project_irr", "Project IRR", RATE, "With no debt, after the tax that would then be due."),
     ("npv", "Equity NPV", MONEY, "Equity's cash flow discounted to close at target_irr."),
@@ -89,6 +89,8 @@ RESULTS = _table(
     ("shareholder_loan_irr", "IRR on shareholder loans", RATE, ""),
     ("equity_value", "Value of equity", MONEY,
      "Of equity's cash flow after the valuation date, at valuation_rate."),
+    ("min_dscr_floor", "Minimum DSCR at the floor", TIMES,
+     "In the lender's case with no uncontracted income, while the floor runs."),
 )
 
 LINES = _table(
@@ -171,7 +173,8 @@ LINES = _table(
     ("other_revenue", "Other revenue", MONEY, "The total of your own revenue lines."),
     ("other_costs", "Other costs", MONEY, "The total of your own cost lines."),
     ("cfads_adjustment", "Own lines: adjustment to CFADS", MONEY,
-     "Credits that CFADS counts, less the net income of lines that it leaves out."),
+     "Credits that CFADS counts, less the net income of lines that it leaves out. With "
+     "unlevered_tax, also less the tax that debt saves."),
     ("credits", "Credits received", MONEY, "In operation: in cash, or as set against tax."),
     ("terminal_value", "Terminal value", MONEY, ""),
     ("om_reserve_movement", "Paid into the O&M reserve", MONEY, "Negative for a release."),
@@ -206,12 +209,19 @@ LINES = _table(
     ("hedge_settlement", "Hedge settlement", MONEY,
      "The strike less the reference price, on hedge_mw. Part of revenue."),
     ("certificate_revenue", "Certificate revenue", MONEY, ""),
+    ("owners_tax", "Tax met by the owners", MONEY,
+     "Less the refunds and credits that they keep, where a parent takes the tax."),
+    ("junior_arrears", "Junior arrears", MONEY,
+     "The part of junior debt that fell due and has rolled up."),
 )
 # fmt: on
 
 OWN, NAMED = " (line)", " (input)"
 # These came after users could name their own lines, so a line of the same name keeps it.
-_GIVE_WAY = ("support_payments", "support_clawback", "hedge_settlement", "certificate_revenue")
+_GIVE_WAY = (
+    *("support_payments", "support_clawback", "hedge_settlement", "certificate_revenue"),
+    *("owners_tax", "junior_arrears", "min_dscr_floor"),
+)
 _TAKEN = {name_key(name) for name in (*RESULTS, *LINES) if name not in _GIVE_WAY}
 
 

@@ -7,9 +7,14 @@ from collections.abc import Callable
 
 import numpy as np
 
-from pfmodel.values.arrays import Amount, ByCase, absolute, anywhere
+from pfmodel.values.arrays import Amount, ByCase, Flows, absolute, anywhere
 
 MAX_STEPS = 120
+
+
+def largest(flows: Flows) -> Amount:
+    """The size of the largest of some errors, down the periods."""
+    return np.maximum.reduce(abs(flows))
 
 
 def increasing_root(

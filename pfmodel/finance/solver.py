@@ -15,10 +15,11 @@ from pfmodel.errors import InputError, SolveError
 from pfmodel.finance.deal import Project
 from pfmodel.finance.headings import Heading
 from pfmodel.finance.journal.accounts import Accounts
-from pfmodel.finance.roots import increasing_root
+from pfmodel.finance.roots import increasing_root, largest
 from pfmodel.finance.rules.assets import check_assets
-from pfmodel.finance.rules.debt import Debt, Facilities
+from pfmodel.finance.rules.debt import Debt
 from pfmodel.finance.rules.discounting import equity_discount, toward_target
+from pfmodel.finance.rules.facilities import Facilities
 from pfmodel.finance.rules.operations import Deductions, Operations
 from pfmodel.finance.rules.sizing import Lender
 from pfmodel.finance.rules.sponsors import shareholder_loans
@@ -74,10 +75,6 @@ def _carried_on(before: Deductions, now: Deductions, times: Amount) -> Deduction
     )
 
 
-def _largest(flows: Flows) -> Amount:
-    return np.maximum.reduce(abs(flows))
-
-
 class Solver:
     def __init__(self, project: Project, findings: Findings) -> None:
         self.project, self.deal, self.findings = project, project.plan, findings
@@ -85,12 +82,15 @@ class Solver:
         check_assets(plan.assets, findings)
         self.lender = Lender(plan, project.lender) if self.deal.has_debt else None
         self.facilities = self.lender.facilities if self.lender else None
-        self._seniors = self.facilities.seniors if self.facilities else 0
-        self._scale = plan.assets.cost + _largest(plan.base.cash)
+        self._scale = plan.assets.cost + largest(plan.base.cash)
 
     def solve(self) -> Solution:
         solves = self.deal.solves_price
         solution = self._solve_price() if solves else self.at_price(self.deal.given_price, Debt())
+        self._require_settled(solution)
+        return solution
+
+    def _require_settled(self, solution: Solution) -> None:
         self.findings.require(
             solution.error <= TOLERANCE,
             lambda at: SolveError(
@@ -99,47 +99,71 @@ class Solver:
                 "interest rate, the fees and the reserve."
             ),
         )
-        return solution
 
     def accounts(self, solution: Solution, case: Operations) -> Accounts:
-        """What happens in an operating case, with the price and the debt held as solved."""
+        """What happens in an operating case, with the price and the debt at close held."""
         if case is self.plan and solution.accounts is not None:
             return solution.accounts
-        deal, price, debt, facilities = (
-            self.deal,
-            solution.price,
-            solution.debt,
-            self.facilities,
-        )
+        deal, price, facilities = self.deal, solution.price, self.facilities
+        debt, taxed = solution.debt, (solution.bill, solution.cfads)
         if facilities is not None and case is not self.plan:
-            planned, facilities = facilities, Facilities(case)
-            debt = facilities.held(debt, planned, price)
-        if not (deal.sweeps or deal.has_equity_rules):
-            taxed = solution.bill, solution.cfads
+            facilities, debt = self._debt_in(case, solution)
+        if not (deal.sweeps or deal.has_equity_rules or deal.sizes_later_loans_apart):
             if case is not self.plan:
                 taxed = case.tax_and_cfads(price, debt.deductions)
-            if settled := on_schedule(case, *taxed, debt, self._seniors):
+            if settled := on_schedule(case, price, taxed, debt):
                 accounts = Accounts(case, price, facilities, debt, [], settled)
-                if not self._draws_reserve(accounts):
+                if not self._falls_short(accounts):
                     return accounts
         lent = shareholder_loans(case, price, debt)
         settled = run_waterfall(case, case.earnings(price), facilities, debt, lent)
         return Accounts(case, price, facilities, debt, lent, settled)
 
-    def _draws_reserve(self, scheduled: Accounts) -> bool:
-        """Whether keeping to the schedule would leave senior lenders short in any period."""
-        if self.facilities is None or self.deal.reserves.shortfall_funding != "reserves":
+    def _debt_in(self, case: Operations, solution: Solution) -> tuple[Facilities, Debt]:
+        """The planned debt at a case's rates, with any loans that are sized on that case."""
+        assert self.facilities is not None
+        price = solution.price
+        if not self.deal.sizes_later_loans_apart:
+            facilities = Facilities(case)
+            return facilities, facilities.held(solution.debt, self.facilities, price)
+        lender = Lender(case, self.project.later_lender)
+        first = lender.facilities.held(solution.debt.at_close, self.facilities, price)
+
+        def one_pass(price: Amount, deductions: Deductions, last: Debt) -> Solution:
+            taxed = case.tax_and_cfads(price, deductions)
+            return Solution(price, lender.size_later(price, taxed, deductions, last, first), *taxed)
+
+        later = self._settle(one_pass, price, first)
+        self._require_settled(later)
+        return lender.facilities, later.debt
+
+    def _falls_short(self, scheduled: Accounts) -> bool:
+        """Whether keeping to the schedule would bring a rule for shortfalls into play."""
+        left, deal = scheduled.paid_on_shares, self.deal
+        if self.facilities is None:
             return False
-        left = scheduled.paid_on_shares + scheduled.journal.total(Heading.JUNIOR_SERVICE)
+        if not deal.follows_term_sheet:
+            if deal.reserves.shortfall_funding != "reserves":
+                return False
+            left = (
+                left
+                + scheduled.journal.total(Heading.JUNIOR_SERVICE)
+                - added(scheduled.debt.pledged)
+            )
         return anywhere((left < 0) & scheduled.timeline.operating)
 
     def at_price(self, price: Amount, guess: Debt) -> Solution:
         """Debt and tax at a known price."""
+        return self._settle(self.one_pass, price, guess)
+
+    def _settle(
+        self, one_pass: Callable[[Amount, Deductions, Debt], Solution], price: Amount, guess: Debt
+    ) -> Solution:
         size, deductions = self._size(price), guess.deductions
         for count in range(MAX_PASSES):
-            solution = self.one_pass(price, deductions, guess)
+            solution = one_pass(price, deductions, guess)
             guess, change = solution.debt, solution.debt.deductions.total - deductions.total
-            solution.error = _largest(change) / size if self.lender else 0.0
+            solution.error = larger(largest(change), guess.unsettled) / size if self.lender else 0.0
             if not anywhere(solution.error > TOLERANCE):
                 break
             # Half steps calm the rare loop that overshoots.
@@ -148,12 +172,12 @@ class Solver:
         return solution
 
     def _size(self, price: Amount) -> Amount:
-        return self._scale + _largest(price * self.plan.unit.ebitda)
+        return self._scale + largest(price * self.plan.unit.ebitda)
 
     def one_pass(self, price: Amount, deductions: Deductions, last: Debt) -> Solution:
-        bill, cfads = self.plan.tax_and_cfads(price, deductions)
-        debt = self.lender.size(price, cfads, deductions, last) if self.lender else last
-        return Solution(price, debt, bill, cfads)
+        taxed = self.plan.tax_and_cfads(price, deductions)
+        debt = self.lender.size(price, taxed, deductions, last) if self.lender else last
+        return Solution(price, debt, *taxed)
 
     def _estimated_npv(self, discount: Flows) -> Callable[[Solution], Amount]:
         """Equity's NPV if all goes to schedule, with the least work for each pass.
@@ -213,7 +237,8 @@ class Solver:
             value = npv(solution)
             solution.error = absolute(value) / size
             if not anywhere(solution.error > TOLERANCE):
-                solution.error = larger(solution.error, _largest(change) / size)
+                unsettled = larger(largest(change), debt.unsettled)
+                solution.error = larger(solution.error, unsettled / size)
             if not anywhere(solution.error > TOLERANCE):
                 break
             # Count the tax that the new deductions will save, so that NPV does not lag a pass.

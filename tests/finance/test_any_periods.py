@@ -26,7 +26,7 @@ def solved_on(dates, deal):
     timeline = timeline_on([to_serial(day) for day in dates], start=12)
     plan = build_deal(read_inputs(deal), timeline=timeline)
     with np.errstate(all="ignore"):
-        return checked_model(Project(plan, plan, plan), Findings())
+        return checked_model(Project(plan, plan, plan, plan), Findings())
 
 
 def test_months_then_quarters_then_half_years_by_algebra():

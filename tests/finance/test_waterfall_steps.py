@@ -9,7 +9,7 @@ from pfmodel.finance.rules.waterfall import steps
 from pfmodel.finance.rules.waterfall.books import Books, Owed, Period, Rules
 
 LOAN = Schedule(service=30.0, interest=10.0, balance=80.0)
-DUE = Period(seniors=(LOAN,), senior_openings=(100.0,), reserve=20.0)
+DUE = Period(seniors=(LOAN,), senior_openings=(100.0,), reserves=(20.0,))
 
 
 def test_trapped_cash_comes_back_with_its_interest():
@@ -19,7 +19,7 @@ def test_trapped_cash_comes_back_with_its_interest():
 
 @pytest.mark.parametrize(("shortens", "due"), [(False, (15, 5, 40)), (True, (30, 5, 25))])
 def test_what_falls_due_after_half_was_swept(shortens, due):
-    books = Books(Rules(shortens=shortens), unswept=[0.5])
+    books = Books(Rules(shortens=shortens), unswept=[0.5], is_running=[1.0])
     steps.fall_due(DUE, books)
     assert (books.service, books.interest, books.balance) == approx(due)
 
@@ -60,8 +60,8 @@ def test_a_lock_up_starts_and_ends_on_runs_of_tests():
 
 def test_a_sweep_stops_at_the_balance_and_leaves_a_new_loans_proceeds():
     for drawn, left in ((0.0, 120), (180.0, 190)):
-        books = Books(unswept=[1.0], seniors=[LOAN], balance=80.0)
-        assert steps.sweep(200.0, DUE._replace(sweep_share=0.5, drawn=drawn), books) == left
+        books = Books(unswept=[1.0], seniors=[LOAN], balance=80.0, proceeds=drawn)
+        assert steps.sweep(200.0, DUE._replace(sweep_share=0.5), books) == left
 
 
 def test_cash_is_trapped_only_while_there_is_debt():

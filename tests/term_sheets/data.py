@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 import pfmodel
-from pfmodel.finance.rules.lenders_case import lenders_case
+from pfmodel.finance.rules.lenders_case import LendersCases
 from pfmodel.finance.rules.operations import Deductions
 from pfmodel.finance.solve import line
 
@@ -83,7 +83,7 @@ class Solved:
             terms = project.actual
         extra = np.concatenate([np.zeros(self._first), extra_interest])
         return {
-            level: self._rows(lenders_case(self._model.case, terms, level), extra)
+            level: self._rows(LendersCases(self._model.case, terms).at(level), extra)
             for level in levels
         }
 
@@ -94,6 +94,6 @@ class Solved:
             bill, cfads = operations.tax_and_cfads(price, deductions)
             earnings, share = operations.earnings(price), operations.merchant_share(price)
         maintenance = np.array(line(self.result, "maintenance"))
-        after_tax = earnings.cash - bill.tax + bill.credits
+        after_tax = earnings.cash - bill.tax + bill.credits + bill.credits_outside
         rows = cfads, earnings.ebitda, maintenance, bill.tax, after_tax, share
         return Case(*((row + 0 * cfads)[self._first :] for row in rows))

@@ -458,6 +458,13 @@ class Programme:
         def yearly(flows):
             return (np.add.reduceat(flows, starts).T / years).T
 
+        def earned(flows):
+            """A part year takes the first or the last twelve months."""
+            found, life = yearly(flows), periods.age[-1]
+            to_date = np.interp([1, life - 1, life], [0, *periods.age], [0, *np.cumsum(flows)])
+            found[0], found[-1] = to_date[0], to_date[2] - to_date[1]
+            return found
+
         def keep(name, most, on_debt, on_interest):
             def used(flows):
                 interest = yearly(self.stage.interest(flows, "lender"))
@@ -467,13 +474,13 @@ class Programme:
             self._limit(name, sum(map(used, self.sized))[tested], room[tested])
 
         as_agencies = deal.get("ffo_basis") == "after_interest_and_tax"
-        before_interest = yearly(case.ebitda - (case.tax if as_agencies else case.maintenance))
+        before_interest = earned(case.ebitda - (case.tax if as_agencies else case.maintenance))
         if least := deal.get("min_ffo_to_interest"):
             keep("min_ffo_to_interest", before_interest, 0, least)
         if least := deal.get("min_ffo_to_debt"):
             keep("min_ffo_to_debt", before_interest, least, 1 if as_agencies else 0)
         if most := deal.get("max_debt_to_ebitda"):
-            keep("max_debt_to_ebitda", yearly(case.ebitda) * most, 1, 0)
+            keep("max_debt_to_ebitda", earned(case.ebitda) * most, 1, 0)
 
     def _keep_gearing(self):
         """Rule 7, at close."""

@@ -49,7 +49,7 @@ def _check_funding(model: Model, findings: Findings) -> None:
         return
     debt = model.solution.debt
     for loan, amount, schedule in zip(
-        model.facilities.loans, debt.amounts, debt.loans, strict=True
+        model.facilities.loans, debt.amounts, debt.offered, strict=True
     ):
         findings.require(
             loan.capacity(schedule.service) >= amount * (1 - TOLERANCE), partial(_unpaid, loan)

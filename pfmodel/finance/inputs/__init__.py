@@ -46,5 +46,5 @@ INPUTS = Schema(
 )
 
 SIZING_INPUTS = frozenset(each.name for each in INPUTS if each.role is Role.SIZES_DEBT)
-# Either of these fixes the debt, whatever the limits.
-FIXING_INPUTS = ("gearing", "debt_amount")
+# Any of these fixes the debt, whatever the limits.
+FIXING_INPUTS = ("gearing", "debt_amount", "equity_amount")

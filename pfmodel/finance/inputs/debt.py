@@ -35,6 +35,10 @@ class Sizing:
         "Debt amount", "money", "Fixes the debt; the DSCR is then a result.",
         blank="sized by the limits", rivals=("gearing",), role=Role.SIZES_DEBT, also_called=("debt",
         "loan", "loan amount", "facility size"))
+    equity_amount: Amount | None = number(
+        "Equity amount", "money", "Fixes the equity; debt is then the rest of the uses.",
+        above_low=True, blank="the rest of the uses", rivals=("gearing", "debt_amount"),
+        role=Role.SIZES_DEBT, also_called=("equity", "equity commitment", "sponsor equity"))
     gearing_basis: Literal["total_uses", "capex"] = choice(
         "Gearing basis", "What gearing and max_gearing are shares of.")
     sizing_test_months: float | None = number(
@@ -127,6 +131,10 @@ class Construction:
     construction_funding: Literal["pro_rata", "equity_first"] = choice(
         "Construction is funded",
         "pro_rata: by debt and equity together. equity_first: by equity until it is spent.")
+    construction_interest_paid_by: Literal["both", "loan", "equity"] = choice(
+        "Construction interest is paid by",
+        "both: it is a use like any other. loan: it is rolled up, on top of the loan's share of "
+        "the other uses.", also_called=("capitalised interest", "rolled-up interest", "IDC"))
     construction_interest_rate: Amount | None = rate(
         "Interest in construction", "All-in rate, charged on the average balance.", low=-0.05,
         blank="as in year 1", cases=("actual",))

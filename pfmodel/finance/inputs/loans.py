@@ -68,6 +68,9 @@ LOANS_TABLE = TableInput(
         years("refinance_years", "Refinance every", "A senior loan's legal tenor.", blank="never"),
         rate("refinance_rate", "Rate after refinancing", "All-in rate from the first refinancing.",
              low=-0.05, blank="refinance_rate", cases=BOTH_CASES),
+        Input("repaid_from", "Repaid from", "", "For a junior bridge loan: the credit line that "
+              "repays it. Its share is then of that credit.", blank="cash flow", structural=True,
+              spelling=row_key),
     ),
 )
 # fmt: on
@@ -93,6 +96,7 @@ class Terms:
     drawn_after_years: Amount | None = None
     refinance_years: Amount | None = None
     refinance_rate: Amount | None = None
+    repaid_from: str | None = None
     # Whether the project's own limits size it. It takes the share that the others leave.
     is_main: bool = False
     # A named loan has a prefix, a typed one a row, and a regearing the loan that it adds to.

@@ -11,7 +11,8 @@ from pfmodel.finance.journal.postings import (
     share_postings,
     shareholder_postings,
 )
-from pfmodel.finance.rules.debt import Debt, Facilities
+from pfmodel.finance.rules.debt import Debt
+from pfmodel.finance.rules.facilities import Facilities
 from pfmodel.finance.rules.operations import Operations
 from pfmodel.finance.rules.sponsors import ShareholderLoan
 from pfmodel.finance.rules.waterfall.record import Settlement
@@ -34,7 +35,7 @@ class Accounts:
         self.priced, self.earnings = case.lines(price), case.earnings(price)
         postings = [
             *plant_postings(case, self.priced, self.earnings),
-            *financing_postings(case, debt, settled),
+            *financing_postings(case, debt, facilities.seniors if facilities else 0, settled),
             *shareholder_postings(case, lent, settled),
         ]
         self.journal = Journal(postings, self.timeline.zero)
@@ -44,12 +45,13 @@ class Accounts:
 
     @cached_property
     def paid_to_sponsors(self) -> Flows:
-        """On shares and shareholder loans together, before withholding."""
+        """On shares and shareholder loans, less any tax that they meet, and before withholding."""
+        paid = less(self.paid_on_shares, self.settled.owners_tax)
         if not self.lent:
-            return self.paid_on_shares
+            return paid
         total = self.journal.total
         on_loans = total(Heading.SHAREHOLDER_SERVICE) - total(Heading.SHAREHOLDER_DRAWN)
-        return self.paid_on_shares + on_loans
+        return paid + on_loans
 
     @property
     def withheld(self) -> Amount:

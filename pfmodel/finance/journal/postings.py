@@ -15,7 +15,17 @@ from pfmodel.finance.rules.pricing import Priced
 from pfmodel.finance.rules.sponsors import ShareholderLoan
 from pfmodel.finance.rules.waterfall.record import Settlement
 from pfmodel.finance.timeline import Timeline
-from pfmodel.values.arrays import Amount, Flows, added, is_flow, movement, opening, total
+from pfmodel.values.arrays import (
+    Amount,
+    Flows,
+    added,
+    is_flow,
+    less,
+    movement,
+    opening,
+    ratio,
+    total,
+)
 
 CASH, PROFIT = Account.CASH, Account.PROFIT
 
@@ -63,40 +73,52 @@ def plant_postings(case: Operations, priced: Priced, earnings: Earnings) -> Iter
         yield _received(PROFIT, Heading.RESERVE_INTEREST, opening(saved) * case.deal.reserve_rate)
 
 
-def financing_postings(case: Operations, debt: Debt, settled: Settlement) -> Iterator[Posting]:
+def financing_postings(
+    case: Operations, debt: Debt, seniors: int, settled: Settlement
+) -> Iterator[Posting]:
     """Of tax, the lenders' loans and the waterfall."""
     bill = settled.bill
     yield _paid(Account.TAX, Heading.TAX, bill.tax)
     yield _received(Account.TAX, Heading.CREDITS, added((bill.credits, bill.credits_outside)))
+    yield _received(Account.DISTRIBUTED, Heading.OWNERS_TAX, settled.owners_tax)
     yield _received(PROFIT, Heading.RESERVE_INTEREST, settled.reserve_interest)
     trapped = added((settled.trapped, settled.retained_cash))
     yield _held(Account.TRAPPED_CASH, Heading.TRAPPED_CASH_MOVEMENT, trapped)
     if debt.loans:
-        yield from _loan_postings(case, debt, settled)
+        yield from _loan_postings(case, debt, seniors, settled)
 
 
-def _loan_postings(case: Operations, debt: Debt, settled: Settlement) -> Iterator[Posting]:
+def _loan_postings(
+    case: Operations, debt: Debt, seniors: int, settled: Settlement
+) -> Iterator[Posting]:
     deal, senior, fees = case.deal, Account.SENIOR_DEBT, Account.UNAMORTISED_FEES
-    senior_drawn, junior_drawn = debt.drawings(case.timeline)
+    drawn, builds = debt.building.drawn, is_flow(debt.building.interest)
+    early = movement(drawn) if builds else drawn * case.timeline.at_close
+    has_juniors = seniors < len(debt.loans)
+    junior_early = early * ratio(debt.junior_amount, debt.amount, 0.0) if has_juniors else 0.0
+    senior_drawn = added((less(early, junior_early), *settled.drawings[:seniors]))
     yield _received(senior, Heading.DEBT_DRAWN, senior_drawn)
     yield Posting(PROFIT, senior, Heading.INTEREST, settled.senior.interest)
     yield _paid(senior, Heading.DEBT_SERVICE, settled.senior.service)
     yield _paid(senior, Heading.CASH_SWEPT, settled.swept)
-    if is_flow(junior_drawn):
-        junior = Account.JUNIOR_DEBT
+    if has_juniors:
+        junior, junior_drawn = (
+            Account.JUNIOR_DEBT,
+            added((junior_early, *settled.drawings[seniors:])),
+        )
         yield _received(junior, Heading.JUNIOR_DRAWN, junior_drawn)
-        yield Posting(PROFIT, junior, Heading.JUNIOR_INTEREST, debt.junior.interest)
-        yield _paid(junior, Heading.JUNIOR_SERVICE, debt.junior.service)
+        yield Posting(PROFIT, junior, Heading.JUNIOR_INTEREST, settled.junior.interest)
+        yield _paid(junior, Heading.JUNIOR_SERVICE, settled.junior.service)
 
     at_close = debt.upfront_fee * case.timeline.at_close
-    yield _paid(fees, Heading.UPFRONT_FEES, added((at_close, debt.later_fees)))
+    yield _paid(fees, Heading.UPFRONT_FEES, added((at_close, settled.drawing_fees)))
     if deal.refinancing.refinance_fee_treatment == "paid":
         yield _paid(fees, Heading.REFINANCING_FEES, settled.senior.fees)
     else:
         yield Posting(fees, senior, Heading.FEES_CAPITALISED, settled.senior.fees)
     written_off = added((debt.first_fees_written_off, settled.fees_written_off))
     yield Posting(PROFIT, fees, Heading.FEES_WRITTEN_OFF, written_off)
-    if is_flow(debt.building.interest):
+    if builds:
         yield _paid(fees, Heading.COMMITMENT_FEES, debt.building.commitment_fees)
         yield _paid(Account.FIXED_ASSETS, Heading.CONSTRUCTION_INTEREST, debt.building.interest)
         depreciation = debt.interest_depreciation

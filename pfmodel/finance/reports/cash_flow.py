@@ -73,7 +73,10 @@ class CashFlow:
     @property
     def cfads_adjustment(self) -> Flows:
         accounts = self.accounts
-        adjustment = self.timeline.zero + accounts.settled.bill.credits
+        bill = accounts.settled.bill
+        adjustment = self.timeline.zero + bill.credits
+        if accounts.deal.sizing.cfads_basis == "unlevered_tax":
+            adjustment = self.cfads - accounts.earnings.cash + bill.tax
         for line in accounts.deal.own_lines:
             flows = accounts.priced[line] * self.timeline.operating
             if line.kind is Kind.CREDIT:
@@ -97,6 +100,10 @@ class CashFlow:
     @property
     def junior_balance(self) -> Flows:
         return self._journal.owed(Account.JUNIOR_DEBT)
+
+    @property
+    def junior_arrears(self) -> Flows:
+        return self.accounts.settled.junior_arrears + self.timeline.zero
 
     @property
     def shareholder_balance(self) -> Flows:
@@ -165,20 +172,28 @@ class CashFlow:
         return movement(self.accounts.debt.building.drawn + self.timeline.zero)
 
     @cached_property
-    def loans(self) -> list[LoanFlows]:
-        """The lenders' loans in the order of their rank, and then the shareholders'."""
+    def lenders_loans(self) -> list[LoanFlows]:
+        """In the order of `Facilities.loans`."""
         accounts, operating, zero = self.accounts, self.timeline.operating, self.timeline.zero
         debt, settled, found = accounts.debt, accounts.settled, []
-        schedules = [*settled.seniors, *debt.loans[len(settled.seniors) :]]
-        arranged = accounts.facilities.loans if accounts.facilities else ()
-        for loan, amount, paid in zip(arranged, debt.amounts, schedules, strict=True):
-            drawn = amount * loan.at_draw
-            if loan.terms.drawn_after_years is None:
-                drawn = self.drawn_before_operation * ratio(amount, debt.amount, 0.0)
+        for place, loan in enumerate(accounts.facilities.loans if accounts.facilities else ()):
+            drawn, paid = settled.drawings[place] + zero, settled.loans[place]
+            if loan.at_close:
+                drawn = self.drawn_before_operation * ratio(debt.amounts[place], debt.amount, 0.0)
             balance = np.where(operating, paid.balance, running(drawn))
             found.append(
                 LoanFlows(loan.terms, drawn, paid.service + zero, paid.interest + zero, balance)
             )
+        return found
+
+    @cached_property
+    def loans(self) -> list[LoanFlows]:
+        """The lenders' loans, and then the shareholders'. A regeared loan runs on as one."""
+        accounts, operating, zero = self.accounts, self.timeline.operating, self.timeline.zero
+        settled, found = accounts.settled, list(self.lenders_loans)
+        if accounts.facilities and (regearing := accounts.facilities.regearing):
+            old, new = found[regearing.old], found.pop(regearing.new)
+            found[regearing.old] = LoanFlows(old.terms, *map(np.add, old[1:], new[1:]))
         for lent, owed in zip(accounts.lent, settled.shareholders, strict=True):
             building = running(lent.drawn + lent.building_interest)
             balance = np.where(operating, owed.balance, building)

@@ -7,8 +7,11 @@ import numpy as np
 
 from pfmodel.finance.headings import Heading
 from pfmodel.finance.reports.cash_flow import CashFlow
+from pfmodel.finance.rules.covenants import covered_service, is_test_date
 from pfmodel.finance.rules.cover import dscr
-from pfmodel.values.arrays import Amount, Flows, lowest, opening, ratio, total, weighted
+from pfmodel.finance.rules.credit_ratios import yearly_earnings
+from pfmodel.finance.rules.loan_life import LoanLife
+from pfmodel.values.arrays import Amount, Flows, Truth, added, lowest, opening, ratio, total
 
 
 class Cover:
@@ -19,7 +22,9 @@ class Cover:
         self._deal, self._timeline = accounts.deal, accounts.timeline
         self._facilities, self._settled = accounts.facilities, accounts.settled
         self._total, self._cfads = accounts.journal.total, cash_flow.cfads
-        self.service = self._total(Heading.DEBT_SERVICE)
+        self.service: Flows = covered_service(
+            self._deal, self._total(Heading.DEBT_SERVICE), self._settled.letter_costs
+        )
         self._interest = self._total(Heading.INTEREST)
 
     @cached_property
@@ -38,21 +43,38 @@ class Cover:
     def combined_dscr(self) -> Flows:
         if Heading.JUNIOR_SERVICE not in self._cash_flow.accounts.journal:
             return self.dscr
-        service = self.service + self._total(Heading.JUNIOR_SERVICE)
+        pledged = added(self._cash_flow.accounts.debt.pledged)
+        service = self.service + self._total(Heading.JUNIOR_SERVICE) - pledged
         return dscr(self._cfads, service, self._interest + self._total(Heading.JUNIOR_INTEREST))
 
     @property
     def covenant_dscr(self) -> Flows:
         window = self._timeline.window(self._deal.covenants.covenant_test_months)
         cover = ratio(window.totals(self._cfads), window.totals(self.service))
-        return np.where(self._cash_flow.opening_debt > 0, cover, np.nan)
+        is_tested = (self._cash_flow.opening_debt > 0) & is_test_date(self._deal)
+        return np.where(is_tested, cover, np.nan)
+
+    @cached_property
+    def _life(self) -> LoanLife:
+        facilities = self._facilities
+        regears: Truth = False
+        assert facilities is not None
+        if facilities.regearing is not None:
+            regears = self._cash_flow.lenders_loans[facilities.regearing.new].drawn.any(axis=0)
+        return LoanLife(facilities, self._cash_flow.accounts.debt.amounts, regears)
+
+    @cached_property
+    def _closing_llcr(self) -> Flows:
+        if self._facilities is None:
+            return self._timeline.zero + np.nan
+        seniors = slice(self._facilities.seniors)
+        balances = [loan.balance for loan in self._cash_flow.lenders_loans[seniors]]
+        owed = self._life.owed(self._facilities.loans[seniors], balances)
+        return ratio(self._life.value(self._cfads), owed * (self._cash_flow.debt_balance > 0))
 
     @cached_property
     def loan_life_cover(self) -> Flows:
-        if self._facilities is None:
-            return self._timeline.zero + np.nan
-        to_come = self._facilities.value_to_come(self._cfads * self._facilities.live)
-        return ratio(opening(to_come), self._cash_flow.opening_debt * self._timeline.operating)
+        return np.where(self._timeline.operating, opening(self._closing_llcr), np.nan)
 
     @property
     def locked_up(self) -> Flows:
@@ -81,18 +103,21 @@ class Cover:
 
     @property
     def llcr(self) -> Amount:
-        return self._when_drawn(self._cfads * self._facilities.live) if self._facilities else np.nan
+        return self._when_drawn(self._closing_llcr)
 
     @property
     def plcr(self) -> Amount:
-        return self._when_drawn(self._cfads)
-
-    def _when_drawn(self, cfads: Flows) -> Amount:
-        """The value of `cfads` to come over senior debt, when the main loan has been drawn."""
         if self._facilities is None:
             return np.nan
-        to_come, drawn = self._facilities.value_to_come(cfads), self._facilities.main.lead.at_draw
-        return ratio(weighted(to_come, drawn), weighted(self._cash_flow.debt_balance, drawn))
+        return self._when_drawn(
+            ratio(self._life.to_come(self._cfads), self._cash_flow.debt_balance)
+        )
+
+    def _when_drawn(self, cover: Flows) -> Amount:
+        """A ratio when the main loan has just been drawn."""
+        if self._facilities is None:
+            return np.nan
+        return total(np.where(self._facilities.main.lead.at_draw, cover, 0.0))
 
     @property
     def min_llcr(self) -> Amount:
@@ -115,8 +140,19 @@ class Cover:
         return self._least_as_sized("p99")
 
     @cached_property
+    def min_dscr_floor(self) -> Amount:
+        support = self._deal.support
+        cover = self._as_sized("floor") if support.revenue_floor is not None else None
+        if cover is None:
+            return np.nan
+        years = (
+            self._timeline.life_years if support.support_years is None else support.support_years
+        )
+        return lowest(np.where(self._timeline.within(years), cover, np.nan))
+
+    @cached_property
     def _yearly_ebitda(self) -> Flows:
-        return self._timeline.yearly(self._cash_flow.ebitda)
+        return yearly_earnings(self._deal, self._cash_flow.ebitda)
 
     @cached_property
     def _yearly_interest(self) -> Flows:
@@ -128,11 +164,11 @@ class Cover:
 
     @cached_property
     def _after_maintenance(self) -> Flows:
-        return self._yearly_ebitda - self._timeline.yearly(self._total(Heading.MAINTENANCE))
+        return self._yearly_ebitda - yearly_earnings(self._deal, self._total(Heading.MAINTENANCE))
 
     @cached_property
     def _after_tax(self) -> Flows:
-        return self._yearly_ebitda - self._timeline.yearly(self._total(Heading.TAX))
+        return self._yearly_ebitda - yearly_earnings(self._deal, self._total(Heading.TAX))
 
     @property
     def ffo_to_interest(self) -> Amount:

@@ -7,7 +7,7 @@ import numpy as np
 from pfmodel.finance.headings import Heading
 from pfmodel.finance.inputs.loans import Repayment
 from pfmodel.finance.reports.cash_flow import CashFlow
-from pfmodel.values.arrays import Amount, added, following, is_flow, opening, total
+from pfmodel.values.arrays import Amount, added, following, opening, total
 
 
 class Funding:
@@ -73,18 +73,25 @@ class Funding:
                 binding = np.where(limit == size.amount, name, binding)
         return binding[()]
 
+    @cached_property
+    def _drawn(self) -> list[Amount]:
+        """All that is ever drawn on each loan."""
+        accounts, drawn = self._accounts, list(self._accounts.debt.amounts)
+        for place in self._facilities.later if self._facilities else ():
+            drawn[place] = total(accounts.settled.drawings[place] + accounts.timeline.zero)
+        return drawn
+
     @property
     def senior_debt(self) -> Amount:
-        return added(self._accounts.debt.amounts[: self._seniors])
+        return added(self._drawn[: self._seniors])
 
     @property
     def junior_debt(self) -> Amount:
-        return added(self._accounts.debt.amounts[self._seniors :])
+        return added(self._drawn[self._seniors :])
 
     @property
     def later_debt(self) -> Amount:
-        drawn = self._accounts.debt.later_drawn
-        return total(drawn) if is_flow(drawn) else 0.0
+        return added(self._drawn[at] for at in self._facilities.later) if self._facilities else 0.0
 
     @property
     def shareholder_loans(self) -> Amount:
@@ -99,12 +106,15 @@ class Funding:
         facilities, cash_flow, due = self._facilities, self._cash_flow, self._accounts.timeline.zero
         if facilities is None:
             return 0.0
-        for place, loan in enumerate(facilities.loans):
+        for loan, flows in zip(facilities.loans, cash_flow.lenders_loans, strict=True):
             if loan.refinanced is not None:
-                due = due + cash_flow.loans[place].balance * loan.refinanced
+                due = due + flows.balance * loan.refinanced
+            if facilities.regearing and loan.terms.adds_to:
+                # What it repays of the main loan.
+                due = due + (flows.balance - flows.drawn) * loan.at_draw
             if loan.terms.repayment in (Repayment.BULLET, Repayment.BOND):
                 at_once = loan.amortising & (total(loan.amortising) == 1)
-                due = due + opening(cash_flow.loans[place].balance) * at_once
+                due = due + opening(flows.balance) * at_once
         if self._accounts.deal.sizing.sizing_years is not None:
             tested = facilities.test.in_time
             due = np.maximum(due, cash_flow.debt_balance * (tested & ~following(tested)))

@@ -1,10 +1,26 @@
 """The covenants that are tested in operation. Each takes one period's amounts, or whole rows."""
 
+from pfmodel.finance.deal import Deal
 from pfmodel.finance.inputs.waterfall import Covenants
-from pfmodel.values.arrays import Amount, Truth
+from pfmodel.finance.rules.cover import ends_whole_window
+from pfmodel.values.arrays import Amount, ByCase, Flags, Truth, added
 
 # A cover ratio equal to its covenant passes, and so much of the capital cost is no shortfall.
 ROUNDING = 1e-9
+
+
+def is_test_date(deal: Deal) -> Flags:
+    """Under a term sheet the first test is on a whole window, and the winding-up is not one."""
+    timeline = deal.timeline
+    if not deal.follows_term_sheet:
+        return timeline.operating
+    whole = ends_whole_window(timeline, deal.covenants.covenant_test_months, timeline.operating)
+    return whole & (timeline.at_end == 0)
+
+
+def covered_service(deal: Deal, service: ByCase, letter_costs: Amount) -> ByCase:
+    """What a DSCR counts. A term sheet has the costs of a letter of credit in it."""
+    return added((service, letter_costs)) if deal.follows_term_sheet else service
 
 
 def fails_covenant(cfads: Amount, service: Amount, covenant: Amount | None) -> Truth:

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from pfmodel.finance.deal import Deal
-from pfmodel.finance.timeline import MOMENT
+from pfmodel.finance.timeline import MOMENT, Timeline
 from pfmodel.finance.timeline.windows import Window
-from pfmodel.values.arrays import Amount, Flags, Flows, following, ratio
+from pfmodel.values.arrays import Amount, Flags, Flows, following, ratio, running
 from pfmodel.values.dates import MONTHS_A_YEAR
 
 
@@ -58,6 +58,12 @@ class CoverTest:
         return payments * (1 - self.window.highest_holding((1 - share) * self.rows))
 
 
+def ends_whole_window(timeline: Timeline, months: float | None, during: Flags) -> Flags:
+    """The periods by whose ends `months` of those `during` have gone, and at least a whole one."""
+    years = max((months or 0) / MONTHS_A_YEAR, 1 / timeline.periods_per_year)
+    return running(timeline.length * during) >= years - MOMENT
+
+
 def cover_test(deal: Deal, live: Flags, first_year: Amount, limited: bool) -> CoverTest:
     """For a loan that runs from `first_year`. Only a `limited` test heeds `sizing_years`."""
     timeline, months = deal.timeline, deal.sizing.sizing_test_months
@@ -65,8 +71,10 @@ def cover_test(deal: Deal, live: Flags, first_year: Amount, limited: bool) -> Co
     in_time = rows = live
     if limited and deal.sizing.sizing_years is not None:
         in_time = rows = live & timeline.within(first_year + deal.sizing.sizing_years)
-    if months is not None and window.size > 1:
-        # A loan that is shorter than the window is tested once, as a whole.
+    # A loan that is shorter than the window is tested once, as a whole.
+    if deal.follows_term_sheet:
+        rows = in_time & (ends_whole_window(timeline, months, live) | ~following(in_time))
+    elif months is not None and window.size > 1:
         whole = timeline.age - first_year >= months / MONTHS_A_YEAR - MOMENT
         rows = in_time & (whole | ~following(in_time))
     return CoverTest(window, live, in_time, rows)

@@ -1,14 +1,20 @@
 """The limits on debt that rest on its balance or its interest: the LLCR, FFO and EBITDA."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from pfmodel.finance.deal import Deal
 from pfmodel.finance.rules.cover import most_debt
-from pfmodel.finance.rules.debt import Facilities
-from pfmodel.finance.rules.loans import Schedule
-from pfmodel.values.arrays import Amount, Flows
+from pfmodel.finance.rules.layers import Layer
+from pfmodel.finance.rules.loan_life import LoanLife
+from pfmodel.finance.rules.loans import Loan, Schedule, together
+from pfmodel.values.arrays import Amount, Flows, opening, ratio, running, weighted
+
+# Some loans, each with its schedule.
+Borrowing = Sequence[tuple[Loan, Schedule]]
 
 
 class Standing(NamedTuple):
@@ -20,41 +26,114 @@ class Standing(NamedTuple):
     tax: Flows
 
 
-def debt_by_ratios(
-    facilities: Facilities, standing: Standing, unit: Schedule, ahead: Schedule
-) -> dict[str, Amount]:
-    """The most of `unit` that each limit allows, on top of the loans `ahead` of it."""
-    deal, timeline = facilities.deal, facilities.timeline
-    zero, in_time = timeline.zero, facilities.main.test.in_time
-    tested_years = in_time[timeline.year_starts]
-    by_agency = deal.sizing.ffo_basis == "after_interest_and_tax"
-    ebitda = timeline.yearly(standing.ebitda)
-    # An agency's FFO is after interest too, which is counted with what the debt needs.
-    ffo = ebitda - timeline.yearly(standing.tax if by_agency else standing.upkeep)
+class _Yearly(NamedTuple):
+    """In each year: `earned` ≥ `per_debt` × opening debt + `per_interest` × interest."""
 
-    def interest(loans: Schedule) -> Flows:
-        return timeline.yearly(loans.interest + zero)
+    earned: Flows
+    per_debt: Amount
+    per_interest: Amount
 
-    def owed(loans: Schedule) -> Flows:
-        return timeline.at_year_starts(loans.balance + zero)
 
-    def most(earned: Flows, needs: Callable[[Schedule], Flows], limit: Amount) -> Amount:
-        with np.errstate(divide="ignore", invalid="ignore"):
-            debt = most_debt(earned - needs(ahead), needs(unit) * tested_years)
-        return np.where(limit > 0, debt, 0.0)[()]
+def yearly_earnings(deal: Deal, earned: Flows) -> Flows:
+    """What is `earned` in each financial year, with a part year made up to a whole one.
 
-    limits, sizing = {}, deal.sizing
-    if sizing.target_llcr is not None:
-        cover = facilities.value_to_come(standing.cfads * facilities.live) / sizing.target_llcr
-        limits["target_llcr"] = most_debt(
-            (cover - ahead.balance)[:-1], unit.balance[:-1] * in_time[1:]
-        )
-    if (times := sizing.min_ffo_to_interest) is not None:
-        limits["min_ffo_to_interest"] = most(ffo, lambda loans: interest(loans) * times, times)
-    if (share := sizing.min_ffo_to_debt) is not None:
-        limits["min_ffo_to_debt"] = most(
-            ffo, lambda loans: owed(loans) * share + interest(loans) * by_agency, share
-        )
-    if (multiple := sizing.max_debt_to_ebitda) is not None:
-        limits["max_debt_to_ebitda"] = most(ebitda, lambda loans: owed(loans) / multiple, multiple)
-    return limits
+    Under a term sheet that is the first or the last twelve months, so that no season stands for
+    a year. Otherwise it is scaled up.
+    """
+    timeline = deal.timeline
+    yearly = timeline.yearly(earned)
+    if deal.follows_term_sheet and timeline.on_calendar:
+        life = timeline.life_years
+        yearly[0] = weighted(earned, timeline.share_between(0, 1))
+        yearly[-1] = weighted(earned, timeline.share_between(life - 1, life))
+    return yearly
+
+
+class CreditRatios:
+    """The limits on a `layer`, on top of the loans `ahead` of it."""
+
+    def __init__(self, layer: Layer, life: LoanLife, standing: Standing, ahead: Borrowing) -> None:
+        self._layer, self._life, self._ahead = layer, life, ahead
+        self._timeline, self._sizing = layer.deal.timeline, layer.deal.sizing
+        self._yearly = dict(self._yearly_limits(standing))
+        # A later loan is first tested in the first year that it starts with.
+        self._tested_years = layer.test.in_time[self._timeline.year_starts]
+        self._llcr_allows = None
+        if (target := self._sizing.target_llcr) is not None:
+            self._llcr_allows = life.value(standing.cfads) / target - self._owed(ahead)
+
+    def _yearly_limits(self, standing: Standing) -> Iterator[tuple[str, _Yearly]]:
+        sizing, yearly = self._sizing, partial(yearly_earnings, self._layer.deal)
+        by_agency = sizing.ffo_basis == "after_interest_and_tax"
+        ebitda = yearly(standing.ebitda)
+        # An agency's FFO is after interest too, which is counted with what the debt needs.
+        ffo = ebitda - yearly(standing.tax if by_agency else standing.upkeep)
+        if (times := sizing.min_ffo_to_interest) is not None:
+            yield "min_ffo_to_interest", _Yearly(ffo, 0.0, times)
+        if (share := sizing.min_ffo_to_debt) is not None:
+            yield "min_ffo_to_debt", _Yearly(ffo, share, float(by_agency))
+        if (multiple := sizing.max_debt_to_ebitda) is not None:
+            yield "max_debt_to_ebitda", _Yearly(ebitda * multiple, 1.0, 0.0)
+
+    def _owed(self, loans: Borrowing) -> Flows:
+        return self._life.owed([loan for loan, _ in loans], [each.balance for _, each in loans])
+
+    def _needs(self, limit: _Yearly, loans: Schedule) -> Flows:
+        timeline, zero = self._timeline, self._timeline.zero
+        debt = timeline.at_year_starts(loans.balance + zero)
+        return limit.per_debt * debt + limit.per_interest * timeline.yearly(loans.interest + zero)
+
+    def _left(self, limit: _Yearly, loans: Borrowing) -> Flows:
+        return limit.earned - self._needs(limit, together([schedule for _, schedule in loans]))
+
+    def most(self, unit: Borrowing) -> dict[str, Amount]:
+        """The most of a `unit` of debt that each limit allows."""
+        limits = {}
+        if self._llcr_allows is not None:
+            tested = self._owed(unit)[:-1] * self._layer.test.in_time[1:]
+            limits["target_llcr"] = most_debt(self._llcr_allows[:-1], tested)
+        schedule = together([each for _, each in unit])
+        for name, limit in self._yearly.items():
+            needs = self._needs(limit, schedule) * self._tested_years
+            limits[name] = most_debt(self._left(limit, self._ahead), needs)
+        return limits
+
+    def ceilings(self, beside: Borrowing, most: Flows) -> dict[str, Flows]:
+        """The most that each limit lets the lead owe at the start of each period.
+
+        The loans `beside` it are held, and it can pay at `most` this.
+        """
+        timeline, lead, ceilings = self._timeline, self._layer.lead, {}
+        if self._llcr_allows is not None:
+            allowed = opening(self._llcr_allows - self._owed(beside))
+            ceilings["target_llcr"] = np.where(self._layer.test.in_time, allowed, np.inf)
+        tested = self._tested_years[timeline.year] & lead.live
+        for name, limit in self._yearly.items():
+            left = self._left(limit, [*self._ahead, *beside])
+            if name == "min_ffo_to_interest":
+                ceiling = self._paying(most, left, lambda each: self._needs(limit, each))  # noqa: B023
+            else:
+                level = self._needs(limit, Schedule(interest=lead.rate * lead.live, balance=1.0))
+                ceiling = ratio(left, level, np.inf)[timeline.year]
+            # Only what is owed at the start of a year counts, unless its interest does.
+            counts = tested & (self._starts_year | (limit.per_interest > 0))
+            ceilings[name] = np.where(counts, ceiling, np.inf)
+        return {name: np.maximum(ceiling, 0.0) for name, ceiling in ceilings.items()}
+
+    @property
+    def _starts_year(self) -> Flows:
+        timeline = self._timeline
+        return timeline.column(np.isin(np.arange(len(timeline.year)), timeline.year_starts))
+
+    def _paying(self, most: Flows, left: Flows, needs: Callable[[Schedule], Flows]) -> Flows:
+        """Opening balances that use up each year's limit, when `most` is paid all through it."""
+        lead = self._layer.lead
+        # What is owed on a loan of 1 that pays nothing, and what paying has taken off that.
+        grown = opening(lead.uplift / lead.discount)
+        paid = opening(running(most * lead.discount)) * grown
+
+        def needed(owed: Flows) -> Flows:
+            return needs(Schedule(interest=owed * lead.rate * lead.live))
+
+        loan = ratio(left + needed(paid), needed(grown), np.inf)
+        return loan[self._timeline.year] * grown - paid

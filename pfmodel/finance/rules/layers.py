@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from pfmodel.finance.deal import Deal
-from pfmodel.finance.inputs.loans import Rank, Repayment, Terms
+from pfmodel.finance.inputs.loans import Rank, Terms
 from pfmodel.finance.roots import increasing_root
 from pfmodel.finance.rules.cover import cover_test
 from pfmodel.finance.rules.loans import Loan, arrange
@@ -28,8 +28,10 @@ from pfmodel.values.arrays import (
 class Layer:
     """The first of its loans leads: it takes the share, and the service, that the others leave."""
 
-    def __init__(self, deal: Deal, members: list[Terms]) -> None:
+    def __init__(self, deal: Deal, members: list[Terms], first_place: int) -> None:
         self.deal, self.terms = deal, members[0]
+        # Of its loans, among those of all the layers.
+        self.places = range(first_place, first_place + len(members))
         self.loans = [arrange(deal, terms) for terms in members]
         self.lead: Loan = self.loans[0]
         shares = [terms.share for terms in members[1:] if terms.share is not None]
@@ -42,12 +44,13 @@ class Layer:
         self.test = cover_test(
             deal, self.lead.live, self.terms.first_year, self.at_close or self.terms.is_main
         )
-        self.sculpts = self.terms.repayment is Repayment.SCULPTED
+        self.sculpts = self.lead.sculpts
         self._only_sculpts = self.sculpts and not shares and not anywhere(self.terms.grace_years)
-        self._forbids_growth = deal.sizing.negative_principal == "forbidden"
+        self.forbids_growth = deal.sizing.negative_principal == "forbidden"
 
     @cached_property
-    def _fixed(self) -> list[Flows]:
+    def fixed(self) -> list[Flows]:
+        """The service that is not sculpted on each loan, for one unit of debt."""
         return [
             share * loan.unit_service for share, loan in zip(self.shares, self.loans, strict=True)
         ]
@@ -55,21 +58,21 @@ class Layer:
     def repayments(self, room: Flows) -> tuple[list[Flows], Amount]:
         """Each loan's service for one unit of debt, and the debt that `room` for service carries.
 
-        `room` is negative where CFADS is.
+        `room` is negative where CFADS is. This is the simple convention; `Fitting` is the other.
         """
         if self._only_sculpts:
             shape = self._within(room)
-            if self._forbids_growth:
+            if self.forbids_growth:
                 shape = self.lead.without_growth(shape)
             capacity = self.lead.capacity(shape)
             return [shape * ratio(1.0, capacity, 0.0)], capacity
-        services = self._fixed
-        if any(loan.terms.repayment is Repayment.SCULPTED for loan in self.loans):
+        services = self.fixed
+        if any(loan.sculpts for loan in self.loans):
             shape = self._within(room)
-            services = [services[0], *(self._follower(at, shape) for at in range(1, len(services)))]
+            services = [services[0], *(self.follower(at, shape) for at in range(1, len(services)))]
         if not self.sculpts:
             return services, self.test.most(room, added(services))
-        if self._forbids_growth:
+        if self.forbids_growth:
             rest, most = self._rest_without_growth(shape, services)
         else:
             rest, most = self._rest(shape, added(services))
@@ -82,24 +85,24 @@ class Layer:
         shape = np.maximum(room, 0.0)
         if not self.test.trails:
             return shape
-        if self._forbids_growth:
+        if self.forbids_growth:
             # Interest falls due in a thin season too, so each year's cover is spread through it.
             shape = self.deal.timeline.levelled(shape, self.lead.live)
         return self.test.kept_within(room, shape)
 
-    def _follower(self, place: int, shape: Flows) -> Flows:
+    def follower(self, place: int, shape: Flows) -> Flows:
         """The service of a loan beside the lead. If it is sculpted too, it follows `shape`."""
-        loan, service = self.loans[place], self._fixed[place]
-        if loan.terms.repayment is not Repayment.SCULPTED:
+        loan, service = self.loans[place], self.fixed[place]
+        if not loan.sculpts:
             return service
-        shape = loan.without_growth(shape) if self._forbids_growth else shape * loan.amortising
+        shape = loan.without_growth(shape) if self.forbids_growth else shape * loan.amortising
         to_repay = self.shares[place] - loan.capacity(service)
         return service + shape * ratio(to_repay, loan.capacity(shape), 0.0)
 
     @cached_property
-    def _to_sculpt(self) -> Amount:
+    def to_sculpt(self) -> Amount:
         """What the lead's sculpted payments must be worth, for each unit of debt."""
-        return self.shares[0] - self.lead.capacity(self._fixed[0])
+        return self.shares[0] - self.lead.capacity(self.fixed[0])
 
     def _rest(self, shape: Flows, fixed: Flows) -> tuple[Flows, Amount]:
         """The lead takes what the `fixed` payments leave of one share of `shape`. Where they leave
@@ -108,7 +111,7 @@ class Layer:
         lead = self.lead
         paying = lead.amortising & (shape > 0)
         while True:
-            needed = self._to_sculpt + lead.capacity(fixed * paying)
+            needed = self.to_sculpt + lead.capacity(fixed * paying)
             share = ratio(needed, lead.capacity(shape * paying), 0.0)
             rest = share * shape - fixed
             if not anywhere(paying & (rest < 0)):
@@ -122,13 +125,13 @@ class Layer:
             return lead.without_growth(np.maximum(shape - debt * fixed, 0.0))
 
         def excess(debt: Amount) -> Amount:
-            return debt * self._to_sculpt - lead.capacity(sculpted(debt))
+            return debt * self.to_sculpt - lead.capacity(sculpted(debt))
 
         scale = lead.capacity(shape)
         debt, _ = increasing_root(excess, scale, 1.0, 1e-13 * scale)
         rest = sculpted(debt)
         worth = lead.capacity(rest)
-        return rest * ratio(self._to_sculpt, worth, 0.0), ratio(worth, self._to_sculpt, 0.0)
+        return rest * ratio(self.to_sculpt, worth, 0.0), ratio(worth, self.to_sculpt, 0.0)
 
     @cached_property
     def _leaving_grace(self) -> Flags | None:
@@ -145,12 +148,12 @@ class Layer:
         lead, total = self.lead, added(services)
         times = np.maximum(np.where(np.isfinite(most), ratio(most, amount, 1.0), 1.0), 1.0)
         rest = (services[0] + (times - 1) * total) * lead.amortising
-        repaid = np.minimum(running(rest * lead.discount), self._to_sculpt)
-        return [self._fixed[0] + movement(repaid) / lead.discount, *services[1:]]
+        repaid = np.minimum(running(rest * lead.discount), self.to_sculpt)
+        return [self.fixed[0] + movement(repaid) / lead.discount, *services[1:]]
 
 
 def layers_of(deal: Deal) -> list[Layer]:
-    """In the order in which they are sized."""
+    """In the order of their rank."""
     main = deal.main_loan
     seniors = [terms for terms in deal.loans if terms.kind is Rank.SENIOR]
     beside = [terms for terms in seniors if terms.share is not None and terms is not main]
@@ -159,7 +162,10 @@ def layers_of(deal: Deal) -> list[Layer]:
     order = [[terms] for terms in fixed] + ([[main, *beside]] if main else [])
     later = sorted((each for each in alone if each not in fixed), key=_is_later)
     later += [terms for terms in deal.loans if terms.kind is Rank.JUNIOR]
-    return [Layer(deal, members) for members in order + [[terms] for terms in later]]
+    layers: list[Layer] = []
+    for members in order + [[terms] for terms in later]:
+        layers.append(Layer(deal, members, layers[-1].places.stop if layers else 0))
+    return layers
 
 
 def _is_later(terms: Terms) -> bool:

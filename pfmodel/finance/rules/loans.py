@@ -1,5 +1,6 @@
 """A loan's terms, and its schedule once the amount or the payments are known."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -18,8 +19,10 @@ from pfmodel.values.arrays import (
     accumulate,
     added,
     following,
+    movement,
     opening,
     ratio,
+    running,
     still_to_come,
     weighted,
 )
@@ -33,6 +36,15 @@ class Schedule(NamedTuple):
     balance: FlowsOrZero = 0.0
     # For refinancing.
     fees: FlowsOrZero = 0.0
+
+
+NO_LOAN = Schedule()
+
+
+def together(schedules: Sequence[Schedule]) -> Schedule:
+    if len(schedules) < 2:
+        return schedules[0] if schedules else NO_LOAN
+    return Schedule(*(added(parts) for parts in zip(*schedules, strict=True)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,10 +63,19 @@ class Loan:
     refinancing_fee: Flows | None
     capitalises_fee: bool
 
+    @property
+    def at_close(self) -> bool:
+        return self.terms.drawn_after_years is None
+
     @cached_property
     def at_draw(self) -> Flows:
         """1 in the last row before it starts to run."""
         return (following(self.running) & ~self.running) * 1.0
+
+    @cached_property
+    def is_drawn(self) -> Flags:
+        """The rows by whose ends it has been drawn."""
+        return self.running | following(self.running)
 
     @cached_property
     def rate(self) -> Flows:
@@ -117,10 +138,27 @@ class Loan:
         if self.terms.repayment not in (Repayment.EQUAL_PRINCIPAL, Repayment.SCULPTED):
             rate = self.annual_rate / self.timeline.periods_per_year
             repaid = np.where(abs(rate) > 1e-14, _annuity_principal(rate, due, later), repaid)
-        closing = accumulate(np.multiply, (1 - repaid) * self.uplift)
-        sculpted = self.terms.repayment is Repayment.SCULPTED
-        fixed = self.live & ~self.amortising if sculpted else self.live
-        return opening(closing) * (self.rate + repaid) * fixed
+        service = self.repaying(repaid)
+        return service * ~self.amortising if self.sculpts else service
+
+    @property
+    def sculpts(self) -> bool:
+        return self.terms.repayment is Repayment.SCULPTED
+
+    def repaying(self, share: Flows) -> Flows:
+        """The service on a loan of 1 that repays this `share` of each opening balance."""
+        closing = accumulate(np.multiply, (1 - share) * self.uplift)
+        return opening(closing) * (self.rate + share) * self.live
+
+    def repaid_from(self, receipts: Flows, amount: Amount) -> tuple[Flows, Flows]:
+        """The service on a bridge loan, and the part of it that `receipts` pay.
+
+        Each receipt repays principal. What they leave is due with the last payment.
+        """
+        repaid = np.minimum(running(np.maximum(receipts, 0.0) * self.live), amount)
+        owed, last = amount - opening(repaid), self.live & ~following(self.live)
+        from_receipts = movement(repaid)
+        return owed * self.rate * self.live + np.where(last, owed, from_receipts), from_receipts
 
 
 def _annuity_principal(rate: Flows, due: Flows, later: Flows) -> Flows:
@@ -158,16 +196,16 @@ def _annual_rate(deal: Deal, terms: Terms) -> Flows:
 
 def arrange(deal: Deal, terms: Terms) -> Loan:
     timeline, every = deal.timeline, terms.refinance_years
-    age, running = timeline.age, timeline.operating
+    age, runs = timeline.age, timeline.operating
     if terms.drawn_after_years is not None:
         age = age - terms.drawn_after_years
-        running = age > MOMENT
-    live = running & (age <= terms.tenor + MOMENT)
+        runs = age > MOMENT
+    live = runs & (age <= terms.tenor + MOMENT)
     refinanced = fee = None
     if every is not None:
         # At the last period's end that is not after the legal tenor.
         completed = _completed(age, every)
-        refinanced = running & (following(completed) > completed) & following(live)
+        refinanced = runs & (following(completed) > completed) & following(live)
         fee = deal.refinancing.refinance_fee * refinanced
     amortising = live & (age > terms.grace_years + MOMENT)
     if terms.repayment in (Repayment.BULLET, Repayment.BOND):
@@ -178,7 +216,7 @@ def arrange(deal: Deal, terms: Terms) -> Loan:
     return Loan(
         timeline=timeline,
         terms=terms,
-        running=running,
+        running=runs,
         live=live,
         amortising=amortising,
         annual_rate=_annual_rate(deal, terms.adds_to or terms),

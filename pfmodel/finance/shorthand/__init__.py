@@ -33,7 +33,16 @@ _CLASS_OF = {each.name: cls for cls, inputs in DECLARED.items() for each in inpu
 
 def build_project(values: Values, cases: int | None = None) -> Project:
     plan = build_deal(values, cases)
-    return Project(plan, lender=in_case(plan, LENDER), actual=in_case(plan, ACTUAL))
+    lender, actual = in_case(plan, LENDER), in_case(plan, ACTUAL)
+    later_lender = lender if actual is plan else actual
+    if lender is not plan and actual is not plan and plan.sizes_later_loans_apart:
+        banks = {name: value for name, value in values.items() if name.startswith("lender.")}
+        both = as_in(LENDER, {**actual.as_typed, **banks})
+        later_lender = replace(
+            build_deal(both, cases, plan.timeline, after_close=True),
+            has_own_price=lender.has_own_price or actual.has_own_price,
+        )
+    return Project(plan, lender, actual, later_lender)
 
 
 def in_case(plan: Deal, case: Case) -> Deal:

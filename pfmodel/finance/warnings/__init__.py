@@ -23,7 +23,7 @@ def add_warnings(model: Model, findings: Findings) -> None:
                 {name: case.name_for(name) for name in changes},
             )
     warn_of_plant(model, findings)
-    warn_of_waterfall(model, findings)
     warn_of_loans(model, findings)
+    warn_of_waterfall(model, findings)
     warn_of_sizing(model, findings)
     warn_of_returns(model, findings)

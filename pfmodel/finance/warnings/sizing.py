@@ -13,7 +13,7 @@ from pfmodel.finance.inputs import FIXING_INPUTS, INPUTS
 from pfmodel.finance.inputs.cases import is_actual
 from pfmodel.finance.inputs.loans import LOANS_TABLE, Rank, Repayment
 from pfmodel.finance.model import Model
-from pfmodel.finance.rules.debt import Facilities
+from pfmodel.finance.rules.facilities import Facilities
 from pfmodel.values.arrays import Amount, Flows, Truth, anywhere, either, ratio, total, weighted
 from pfmodel.values.findings import Findings, Pick
 from pfmodel.values.rows import Table, row_key

@@ -1,21 +1,24 @@
 """Where each period's cash goes, once the price and the debt are fixed."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 from itertools import islice, repeat
 from typing import TypeVar
 
 import numpy as np
 
 from pfmodel.finance.deal import Deal
-from pfmodel.finance.rules.debt import Debt, Facilities
+from pfmodel.finance.rules.covenants import is_test_date
+from pfmodel.finance.rules.debt import Debt
 from pfmodel.finance.rules.earnings import Earnings
+from pfmodel.finance.rules.facilities import Facilities
 from pfmodel.finance.rules.loans import Schedule
 from pfmodel.finance.rules.operations import Operations
 from pfmodel.finance.rules.sponsors import ShareholderLoan
 from pfmodel.finance.rules.tax import TaxAccount
 from pfmodel.finance.rules.waterfall import steps
-from pfmodel.finance.rules.waterfall.books import Books, Owed, Period, Rules
-from pfmodel.finance.rules.waterfall.record import Record, Settlement
+from pfmodel.finance.rules.waterfall.books import Books, JuniorDue, Offer, Owed, Period, Rules
+from pfmodel.finance.rules.waterfall.record import Record, Settlement, credits_outside_cfads
 from pfmodel.values.arrays import (
     Amount,
     added,
@@ -39,8 +42,14 @@ def run_waterfall(
 ) -> Settlement:
     """Settle every period in turn. With `Operations.swung` earnings, settle each of their paths."""
     deal, seniors = case.deal, facilities.seniors if facilities else 0
-    books, account = _opening_books(case, debt, seniors, lent), TaxAccount(case.tax_rules, earnings)
-    after_tax, sweeps = _steps_after_tax(deal, debt, lent), deal.may_sweep
+    books = _opening_books(case, facilities, debt, lent)
+    account, unlevered = TaxAccount(case.tax_rules, earnings), None
+    if deal.sizing.cfads_basis == "unlevered_tax":
+        unlevered = TaxAccount(case.tax_rules, earnings)
+    draws = facilities is not None and bool(facilities.later)
+    after_tax = _steps_after_tax(deal, debt, lent, draws)
+    # Otherwise each senior loan keeps to its schedule.
+    may_change = deal.may_sweep or deal.sizes_later_loans_apart
     cases = () if deal.cases is None else deal.cases
     record = Record((len(earnings.cash), *np.broadcast_shapes(earnings.cash.shape[1:], cases)))
     record.keep(case.timeline.start, "dsra", books.dsra)
@@ -48,37 +57,44 @@ def run_waterfall(
     for period in _periods(case, earnings, facilities, debt, lent):
         cash = steps.open_period(period, books)
         steps.fall_due(period, books)
-        cash = steps.pay_tax(cash, period, books, account)
+        cash = steps.pay_tax(cash, period, books, account, unlevered)
         for step in after_tax:
             cash = step(cash, period, books)
         withheld = books.withheld_on_interest + books.withheld_on_dividends
         books.to_equity = added((cash, *(owed.paid for owed in books.shareholders))) - withheld
-        record.keep_books(period.row, books, with_seniors=sweeps)
-    return record.settlement(debt.loans[:seniors] if not sweeps else None, seniors, len(lent))
+        books.to_equity = books.to_equity - books.owners_tax
+        record.keep_books(period.row, books, with_seniors=may_change)
+    return record.settlement(None if may_change else debt.loans[:seniors], books)
 
 
-def _steps_after_tax(deal: Deal, debt: Debt, lent: Sequence[ShareholderLoan]) -> list[Step]:
+def _steps_after_tax(
+    deal: Deal, debt: Debt, lent: Sequence[ShareholderLoan], draws: bool
+) -> list[Step]:
     """In order, without those that the project has no use for."""
-    locks = deal.covenants.lockup_dscr is not None and deal.has_debt
-    wanted: dict[Step, object] = {
-        steps.pay_debt_service: True,
-        steps.use_retained_cash: deal.owners.distribution_limit != "none",
-        steps.settle_reserve: deal.has_debt,
-        steps.pay_junior_loans: is_flow(debt.junior.service),
-        steps.check_covenants: deal.has_debt,
-        steps.sweep: deal.may_sweep,
-        steps.trap: locks,
-        steps.pay_shareholder_loans: lent,
-        steps.pay_dividends: deal.has_equity_rules,
-    }
-    return [step for step, is_wanted in wanted.items() if is_wanted]
+    gates = deal.follows_term_sheet
+    wanted: list[tuple[Step, object]] = [
+        (steps.draw_loans, draws and not gates),
+        (steps.pay_debt_service, True),
+        (steps.use_retained_cash, deal.owners.distribution_limit != "none"),
+        (steps.settle_reserve, deal.has_debt),
+        (steps.check_covenants, deal.has_debt),
+        (steps.draw_loans, draws and gates),
+        (steps.pay_junior_loans, is_flow(debt.junior.service)),
+        (steps.sweep, deal.may_sweep),
+        (steps.trap, deal.has_debt and (gates or deal.covenants.lockup_dscr is not None)),
+        (steps.pay_shareholder_loans, lent),
+        (steps.pay_dividends, deal.has_equity_rules),
+    ]
+    return [step for step, is_wanted in wanted if is_wanted]
 
 
 def _opening_books(
-    case: Operations, debt: Debt, seniors: int, lent: Sequence[ShareholderLoan]
+    case: Operations, facilities: Facilities | None, debt: Debt, lent: Sequence[ShareholderLoan]
 ) -> Books:
     deal, timeline = case.deal, case.timeline
     rules = Rules(
+        has_gates=deal.follows_term_sheet,
+        owners_pay_tax=deal.owners_pay_tax,
         pays_fees=deal.refinancing.refinance_fee_treatment == "paid",
         draws_reserve=deal.reserves.shortfall_funding == "reserves",
         holds_cash=deal.reserves.dsra_funding == "cash",
@@ -89,12 +105,16 @@ def _opening_books(
         dividend_withholding=deal.owners.dividend_withholding,
         interest_withholding=deal.owners.interest_withholding,
     )
-    books = Books(rules, unswept=[1.0] * seniors)
+    books = Books(rules)
+    if facilities is not None:
+        books.unswept = [1.0] * facilities.seniors
+        books.is_running = [float(loan.at_close) for loan in facilities.loans]
+        books.borrowed = [0.0] * len(facilities.loans)
+        books.juniors = [Owed() for _ in facilities.loans[facilities.seniors :]]
     books.balance = (debt.senior.balance + timeline.zero)[timeline.start]
-    first_reserve = (debt.reserve + timeline.zero)[timeline.start]
-    books.dsra, books.letter_limit = (
-        (first_reserve, 0.0) if rules.holds_cash else (0.0, first_reserve)
-    )
+    books.dsra = (debt.dsra + timeline.zero)[timeline.start]
+    if not rules.holds_cash:
+        books.letter_limit = (debt.reserve + timeline.zero)[timeline.start]
     books.retained_earnings = total(case.assets.grants + timeline.zero)
     for loan in lent:
         rolled_up = total(loan.building_interest)
@@ -121,32 +141,50 @@ def _periods(
     def by_loan(loans: Sequence[Iterator[Each]]) -> Iterator[tuple[Each, ...]]:
         return zip(*loans, strict=False) if loans else repeat(())
 
-    seniors = debt.loans[: facilities.seniors] if facilities else ()
+    def by_period(loan: Schedule) -> Iterator[Schedule]:
+        return map(Schedule, *map(each, loan))
+
+    count = facilities.seniors if facilities else 0
+    seniors, juniors, offers = debt.offered[:count], [], []
+    for place, loan in enumerate(facilities.loans if facilities else ()):
+        assert facilities is not None
+        schedule, regearing = debt.offered[place], facilities.regearing
+        if place >= count:
+            juniors.append(
+                map(JuniorDue, by_period(schedule), loan.rate, each(debt.pledged[place]))
+            )
+        if not loan.at_close:
+            replaces = regearing.old if regearing and regearing.new == place else None
+            offer = partial(Offer, place, replaces)
+            fee, written_off = loan.terms.upfront_fee, facilities.fee_written_off(loan)
+            amount = schedule.balance * loan.at_draw
+            offers.append(map(offer, amount, repeat(fee), each(written_off)))
     weight = (
         facilities.live * timeline.fullness
         if facilities and facilities.deducts_fees
         else timeline.zero
     )
     rolled_up = added(total(loan.building_interest) for loan in lent) * case.assets.rates
-    written_off = (
-        debt.first_fees_written_off + debt.interest_depreciation + rolled_up + timeline.zero
-    )
+    first_costs = debt.first_fees_written_off + debt.interest_depreciation + rolled_up
     window = timeline.window(deal.covenants.covenant_test_months)
     columns: dict[str, Iterable[object]] = {
         "row": range(rows),
         "is_last": (row == len(timeline.times) - 1 for row in range(rows)),
+        "is_test_date": is_test_date(deal).ravel().tolist(),
         "window": map(window.size_at, range(rows)),
         "earned": own(earnings.cash),
         "outside": own(earnings.cash_outside),
-        "drawn": each(debt.later_drawn - debt.later_fees),
-        "taxable": map(np.subtract, earnings.taxable, written_off),
+        "credits_outside": own(credits_outside_cfads(case, earnings)),
+        "taxable": own(earnings.taxable),
+        "written_off": each(first_costs + timeline.zero),
         "untaxed": own(earnings.untaxed),
-        "seniors": by_loan([map(Schedule, *map(each, loan)) for loan in seniors]),
+        "seniors": by_loan([by_period(loan) for loan in seniors]),
         "senior_openings": by_loan([each(opening(loan.balance)) for loan in seniors]),
-        "junior_service": each(debt.junior.service),
-        "junior_interest": each(debt.junior.interest),
+        "juniors": by_loan(juniors),
+        "offers": by_loan(offers),
         "shareholder_terms": by_loan([zip(loan.rate, loan.floor, strict=True) for loan in lent]),
-        "reserve": each(debt.reserve),
+        "reserves": by_loan([each(reserve) for reserve in debt.reserves[:count]]),
+        "held_back": each(debt.held_back),
         "reserve_rate": each(deal.reserve_rate),
         "letter_fee": each(deal.reserves.letter_of_credit_fee * timeline.accrual),
         "letter_rate": each(facilities.annual_rate * timeline.accrual if facilities else 0.0),

@@ -6,13 +6,30 @@ from operator import attrgetter
 
 import numpy as np
 
-from pfmodel.finance.rules.covenants import fails_covenant, in_default
+from pfmodel.finance.inputs.lines import Kind
+from pfmodel.finance.rules.covenants import (
+    covered_service,
+    fails_covenant,
+    in_default,
+    is_test_date,
+)
 from pfmodel.finance.rules.debt import Debt
-from pfmodel.finance.rules.loans import Schedule
+from pfmodel.finance.rules.earnings import Earnings
+from pfmodel.finance.rules.loans import Schedule, together
 from pfmodel.finance.rules.operations import Operations
 from pfmodel.finance.rules.tax import TaxBill
 from pfmodel.finance.rules.waterfall.books import Books
-from pfmodel.values.arrays import Amount, Flows, FlowsOrZero, anywhere, opening
+from pfmodel.finance.rules.waterfall.steps import owners_tax
+from pfmodel.values.arrays import (
+    Amount,
+    Flows,
+    FlowsOrZero,
+    added,
+    anywhere,
+    is_flow,
+    opening,
+    ratio,
+)
 
 
 @dataclass(slots=True, eq=False)
@@ -24,13 +41,19 @@ class Settlement:
 
     bill: TaxBill
     cfads: Flows
-    # The senior loans after any sweeps: together, and each.
+    # The lenders' loans as they are paid: the senior and the junior ones together, and each.
     senior: Schedule
-    seniors: Sequence[Schedule]
+    junior: Schedule
+    loans: Sequence[Schedule]
+    # What is drawn on each in operation, and the fees on all of it.
+    drawings: Sequence[FlowsOrZero]
+    drawing_fees: Amount
     dsra: Amount
     reserve_interest: Amount
     letter_costs: Amount
     fees_written_off: Amount
+    owners_tax: Amount = 0.0
+    junior_arrears: Amount = 0.0
     swept: Amount = 0.0
     trapped: Amount = 0.0
     retained_cash: Amount = 0.0
@@ -45,43 +68,67 @@ class Settlement:
     shareholders: Sequence[Schedule] = ()
 
 
-def as_scheduled(bill: TaxBill, cfads: Flows, debt: Debt, seniors: int) -> Settlement:
-    """What happens if no rule of the waterfall comes into play."""
-    return Settlement(
+def credits_outside_cfads(case: Operations, earnings: Earnings) -> Amount:
+    """TEMP"""
+    if not (case.deal.owners_pay_tax and is_flow(earnings.untaxed)):
+        return 0.0
+    paid = {
+        e: f
+        for e, f in case.lines(1.0).items()
+        if e.kind is Kind.CREDIT and not e.carried and not e.in_construction
+    }
+    share = ratio(
+        added((f for e, f in paid.items() if not e.in_cfads), case.timeline.zero),
+        added(paid.values()),
+        0.0,
+    )
+    share = share[: len(earnings.untaxed)]
+    return earnings.untaxed * (share[:, None] if earnings.untaxed.ndim > share.ndim else share)
+
+
+def on_schedule(
+    case: Operations, price: Amount, taxed: tuple[TaxBill, Flows], debt: Debt
+) -> Settlement | None:
+    """What happens if no rule of the waterfall comes into play; or None if a covenant brings one.
+
+    It needs no loop over the periods.
+    """
+    deal, timeline, (bill, cfads) = case.deal, case.timeline, taxed
+    settled = Settlement(
         bill,
         cfads,
         debt.senior,
-        debt.loans[:seniors],
+        debt.junior,
+        debt.loans,
+        debt.drawings,
+        drawing_fees=debt.later_fees,
         dsra=debt.dsra,
         reserve_interest=debt.dsra_interest,
         letter_costs=debt.letter_fees,
         fees_written_off=debt.later_fees_written_off,
     )
-
-
-def on_schedule(
-    case: Operations, bill: TaxBill, cfads: Flows, debt: Debt, seniors: int
-) -> Settlement | None:
-    """The same with its covenants tested, and with no loop; or None if a lock-up would start."""
-    settled, covenants = as_scheduled(bill, cfads, debt, seniors), case.deal.covenants
-    if not seniors or (covenants.lockup_dscr is None and covenants.default_dscr is None):
+    if deal.owners_pay_tax:
+        credits = credits_outside_cfads(case, case.earnings(price)) - added(debt.pledged)
+        settled.owners_tax = owners_tax(bill, credits)
+    covenants, senior = deal.covenants, debt.senior
+    has_covenants = covenants.lockup_dscr is not None or covenants.default_dscr is not None
+    if not (has_covenants and is_flow(senior.service)):
         return settled
-    timeline, senior = case.timeline, debt.senior
-    window = timeline.window(covenants.covenant_test_months)
-    tested = window.totals(cfads), window.totals(senior.service)
-    owed = timeline.operating & (senior.balance > 0)
-    if anywhere(fails_covenant(*tested, covenants.lockup_dscr) & owed):
+    window, is_tested = timeline.window(covenants.covenant_test_months), is_test_date(deal)
+    service = covered_service(deal, senior.service, debt.letter_fees)
+    tested = window.totals(cfads), window.totals(service)
+    if anywhere(fails_covenant(*tested, covenants.lockup_dscr) & is_tested & (senior.balance > 0)):
         return None
     failed = in_default(covenants, *tested, 0.0, case.assets.cost)
-    settled.in_default = (failed & timeline.operating & (opening(senior.balance) > 0)) * 1.0
-    return settled
+    settled.in_default = (failed & is_tested & (opening(senior.balance) > 0)) * 1.0
+    return None if deal.follows_term_sheet and anywhere(settled.in_default) else settled
 
 
 _RECORDED = (
     *("tax", "credits", "credits_outside", "cfads", "service", "interest", "balance", "fees"),
     *("dsra", "reserve_interest", "letter_costs", "fees_written_off", "swept", "trapped"),
     *("retained_cash", "locked_up", "dsra_drawn", "unpaid", "withheld_on_interest"),
-    *("withheld_on_dividends", "to_equity", "in_default"),
+    *("withheld_on_dividends", "to_equity", "in_default", "owners_tax", "drawing_fees"),
 )
 
 
@@ -115,25 +162,39 @@ class Record:
         for place, loan in enumerate(books.seniors if with_seniors else ()):
             for name, value in zip(Schedule._fields, loan, strict=True):
                 self.keep(row, ("senior", place, name), value)
-        for place, owed in enumerate(books.shareholders):
-            for name, value in zip(
-                Schedule._fields, (owed.paid, owed.interest, owed.balance), strict=False
-            ):
-                self.keep(row, ("shareholder", place, name), value)
+        for kind, loans in (("junior", books.juniors), ("shareholder", books.shareholders)):
+            for place, owed in enumerate(loans):
+                self.keep(row, (kind, place, "service"), owed.paid)
+                self.keep(row, (kind, place, "interest"), owed.interest)
+                self.keep(row, (kind, place, "balance"), owed.balance)
+        self.keep(row, "junior_arrears", added(owed.rolled_up for owed in books.juniors))
+        for place, drawn in books.drawings.items():
+            self.keep(row, ("drawn", place), drawn)
 
-    def _schedule(self, *key: object) -> Schedule:
-        return Schedule(*(self._flows.get((*key, name), 0.0) for name in Schedule._fields))
+    def _schedules(self, kind: str, count: int) -> list[Schedule]:
+        return [
+            Schedule(*(self._flows.get((kind, place, name), 0.0) for name in Schedule._fields))
+            for place in range(count)
+        ]
 
-    def settlement(self, seniors: Sequence[Schedule] | None, count: int, lent: int) -> Settlement:
-        flows = {name: self._flows.get(name, 0.0) for name in _RECORDED}
+    def settlement(self, seniors: Sequence[Schedule] | None, books: Books) -> Settlement:
+        """The `seniors` are as recorded, unless they are given."""
+        flows = {name: self._flows.get(name, 0.0) for name in (*_RECORDED, "junior_arrears")}
         zero = np.zeros(self._shape)
         for name in ("service", "locked_up", "in_default", "unpaid", "to_equity"):
             flows[name] = flows[name] + zero
         bill = TaxBill(*(flows.pop(name) + zero for name in ("tax", "credits", "credits_outside")))
         senior = Schedule(*(flows.pop(name) for name in Schedule._fields))
         if seniors is None:
-            seniors = [self._schedule("senior", place) for place in range(count)]
-        owed = [self._schedule("shareholder", place) for place in range(lent)]
+            seniors = self._schedules("senior", len(books.unswept))
+        juniors = self._schedules("junior", len(books.juniors))
         return Settlement(
-            bill, flows.pop("cfads") + zero, senior, seniors, shareholders=owed, **flows
+            bill,
+            flows.pop("cfads") + zero,
+            senior,
+            together(juniors),
+            [*seniors, *juniors],
+            [self._flows.get(("drawn", place), 0.0) for place in range(len(books.is_running))],
+            shareholders=self._schedules("shareholder", len(books.shareholders)),
+            **flows,
         )

@@ -3,11 +3,14 @@
 Cash below zero is a shortfall, which equity meets at the end.
 """
 
+from collections.abc import Iterable, Iterator
+
 from pfmodel.finance.rules.covenants import fails_covenant, in_default
+from pfmodel.finance.rules.facilities import is_worth_regearing
 from pfmodel.finance.rules.loans import Schedule
-from pfmodel.finance.rules.tax import TaxAccount
-from pfmodel.finance.rules.waterfall.books import Books, Period
-from pfmodel.values.arrays import Amount, added, choose, larger, ratio, smaller
+from pfmodel.finance.rules.tax import TaxAccount, TaxBill
+from pfmodel.finance.rules.waterfall.books import Books, JuniorDue, Owed, Period
+from pfmodel.values.arrays import Amount, added, anywhere, choose, larger, ratio, smaller
 
 
 def open_period(period: Period, books: Books) -> Amount:
@@ -20,15 +23,15 @@ def open_period(period: Period, books: Books) -> Amount:
         books.letter_costs = (
             books.letter_limit * period.letter_fee - books.dsra * period.letter_rate
         )
-    return period.earned + period.outside + period.drawn + books.trapped + books.reserve_interest
+    return period.earned + period.outside + books.trapped + books.reserve_interest
 
 
 def fall_due(period: Period, books: Books) -> None:
     """Work out what each loan is owed in this period, after any earlier sweeps."""
     books.seniors, kept = [], []
     books.opening_debt = books.balance
-    for loan, opening, share in zip(
-        period.seniors, period.senior_openings, books.unswept, strict=True
+    for loan, opening, share, is_running in zip(
+        period.seniors, period.senior_openings, books.unswept, books.is_running, strict=False
     ):
         service, left = loan.service * share, share
         if books.rules.shortens:
@@ -39,9 +42,8 @@ def fall_due(period: Period, books: Books) -> None:
                 ratio(owed - service, opening + loan.interest - loan.service, 1.0),
                 1.0,
             )
-        books.seniors.append(
-            Schedule(service, loan.interest * share, loan.balance * left, loan.fees * left)
-        )
+        due = Schedule(service, loan.interest * share, loan.balance * left, loan.fees * left)
+        books.seniors.append(Schedule(*(e * is_running for e in due)) if period.offers else due)
         kept.append(left)
     books.unswept = kept
     if books.seniors:
@@ -49,26 +51,51 @@ def fall_due(period: Period, books: Books) -> None:
             added, zip(*books.seniors, strict=True)
         )
     books.fees_written_off = books.fee_write_off * period.fee_weight
+    for offer in period.offers:
+        on_drawing = books.borrowed[offer.place] * offer.written_off
+        books.fees_written_off = books.fees_written_off + on_drawing
     books.fee_write_off = books.fee_write_off + books.fees * period.fee_spread
+    for junior, due_to, is_running in _juniors(period, books):
+        on_arrears = junior.rolled_up * due_to.rate
+        junior.interest = due_to.loan.interest * is_running + on_arrears
+        junior.rolled_up = junior.rolled_up + on_arrears + due_to.loan.service * is_running
     for owed_to, (rate, _) in zip(books.shareholders, period.shareholder_terms, strict=True):
         owed_to.interest = owed_to.balance * rate
         owed_to.balance = owed_to.balance + owed_to.interest
         owed_to.rolled_up = owed_to.rolled_up + owed_to.interest
 
 
-def pay_tax(cash: Amount, period: Period, books: Books, account: TaxAccount) -> Amount:
-    interest = books.interest + period.junior_interest
-    for owed in books.shareholders:
+def _juniors(period: Period, books: Books) -> Iterator[tuple[Owed, JuniorDue, Amount]]:
+    return zip(books.juniors, period.juniors, books.is_running[len(period.seniors) :], strict=True)
+
+
+def pay_tax(
+    cash: Amount, period: Period, books: Books, account: TaxAccount, unlevered: TaxAccount | None
+) -> Amount:
+    """CFADS is after the tax of the `unlevered` account instead, if there is one."""
+    interest = books.interest
+    for owed in (*books.juniors, *books.shareholders):
         interest = interest + owed.interest
-    income = period.taxable + books.reserve_interest - interest - books.fees_written_off
-    income = income - books.letter_costs
+    income = period.taxable - period.written_off + books.reserve_interest - interest
+    income = income - books.fees_written_off - books.letter_costs
     bill = account.settle(period.row, income, interest)
     books.tax, books.credits, books.credits_outside, _ = bill
-    books.cfads = account.rules.cfads(period.earned, bill)
+    counted = bill if unlevered is None else unlevered.settle(period.row, period.taxable, 0.0)
+    books.cfads = account.rules.cfads(period.earned, counted)
     paid = bill.tax - bill.credits - bill.credits_outside
+    # A credit repays its bridge loan before anyone else sees it.
+    pledged = added(due.pledged for due in period.juniors)
+    if books.rules.owners_pay_tax:
+        books.owners_tax = owners_tax(bill, period.credits_outside - pledged)
+        paid = paid - books.owners_tax
     if books.rules.limits_dividends:
         books.retained_earnings = books.retained_earnings + income + period.untaxed - paid
-    return cash - paid
+    return cash - paid - pledged
+
+
+def owners_tax(bill: TaxBill, cash_credits: Amount) -> Amount:
+    """The tax that a parent meets, less the credits outside CFADS, which it keeps."""
+    return bill.tax - bill.credits_outside - cash_credits
 
 
 def pay_debt_service(cash: Amount, period: Period, books: Books) -> Amount:
@@ -83,32 +110,94 @@ def use_retained_cash(cash: Amount, period: Period, books: Books) -> Amount:
 
 def settle_reserve(cash: Amount, period: Period, books: Books) -> Amount:
     """Top up the DSRA or repay the letter of credit; or in a shortfall, draw on it."""
-    rules, target = books.rules, period.reserve
+    before, left = books.dsra, _keep_reserve(cash, period, books)
+    if books.rules.draws_reserve:
+        books.dsra_drawn = smaller(larger(-cash, 0.0), larger(before + books.letter_limit, 0.0))
+        books.unpaid = larger(-left, 0.0)
+    return left
+
+
+def _keep_reserve(cash: Amount, period: Period, books: Books) -> Amount:
+    rules, target, held_back = books.rules, added(period.reserves), period.held_back
     if period.seniors:
         scheduled = added(loan.balance for loan in period.seniors)
+        if rules.has_gates and period.offers:
+            scheduled = _if_running((loan.balance for loan in period.seniors), books)
+            target = _if_running(period.reserves, books)
+        # The reserve falls with the debt that is swept.
         left = ratio(books.balance, scheduled, 1.0)
+        held_back = held_back * left
         target = (
             smaller(target, left * larger(target, scheduled)) if rules.shortens else target * left
         )
-    floor, ceiling = (0.0, target) if rules.holds_cash else (-target, 0.0)
-    held, books.letter_limit = cash + books.dsra, -floor
-    if rules.draws_reserve:
-        books.dsra_drawn = smaller(larger(-cash, 0.0), larger(books.dsra - floor, 0.0))
-        books.unpaid = larger(floor - held, 0.0)
-        books.dsra = smaller(larger(held, floor), ceiling)
+    held = cash + books.dsra
+    if rules.holds_cash:
+        least, most = 0.0 if rules.draws_reserve else target, target + held_back
     else:
-        books.dsra = ceiling
+        books.letter_limit = target
+        least, most = -target if rules.draws_reserve else 0.0, 0.0
+    books.dsra = smaller(larger(held, least), most)
     return held - books.dsra
 
 
+def _if_running(amounts: Iterable[Amount], books: Books) -> Amount:
+    return added(each * runs for each, runs in zip(amounts, books.is_running, strict=False))
+
+
+def draw_loans(cash: Amount, period: Period, books: Books) -> Amount:
+    """Draw the loans that are offered, unless the gates are shut. The chance does not come again.
+
+    A regearing repays the main loan, and goes ahead only if it is the larger.
+    """
+    books.drawings, books.proceeds, books.drawing_fees = {}, 0.0, 0.0
+    for offer in period.offers:
+        if not anywhere(offer.amount):
+            continue
+        old = 0.0 if offer.replaces is None else books.seniors[offer.replaces].balance
+        goes = choose(is_worth_regearing(offer.amount, old), 1.0 - books.is_stopped, 0.0)
+        books.drawings[offer.place] = drawn = (offer.amount - old) * goes
+        books.borrowed[offer.place] = books.borrowed[offer.place] + drawn
+        books.is_running[offer.place] = books.is_running[offer.place] + goes
+        books.drawing_fees = books.drawing_fees + drawn * offer.fee
+        books.proceeds = books.proceeds + drawn * (1 - offer.fee)
+        if offer.place < len(books.seniors):
+            _add_to_balance(books, offer.place, offer.amount * goes)
+        if offer.replaces is not None:
+            _add_to_balance(books, offer.replaces, -old * goes)
+            books.is_running[offer.replaces] = books.is_running[offer.replaces] - goes
+    if books.drawings and books.rules.has_gates:
+        # A new loan's reserve comes out of its proceeds.
+        return _keep_reserve(cash + books.proceeds, period, books)
+    return cash + books.proceeds
+
+
+def _add_to_balance(books: Books, place: int, amount: Amount) -> None:
+    loan = books.seniors[place]
+    books.seniors[place] = loan._replace(balance=loan.balance + amount)
+    books.balance = added(each.balance for each in books.seniors)
+
+
 def pay_junior_loans(cash: Amount, period: Period, books: Books) -> Amount:
-    return cash - period.junior_service
+    """Behind gates they are paid only out of spare cash, and what they miss rolls up."""
+    is_gated = books.rules.has_gates and not period.is_last
+    for junior, due, is_running in _juniors(period, books):
+        paid = junior.rolled_up - due.pledged
+        if is_gated:
+            spare = larger(cash + books.retained_cash, 0.0) * (1.0 - books.is_stopped)
+            paid = smaller(paid, spare)
+        junior.paid, junior.rolled_up = paid + due.pledged, junior.rolled_up - due.pledged - paid
+        junior.balance = due.loan.balance * is_running + junior.rolled_up
+        cash = cash - paid
+    return use_retained_cash(cash, period, books) if books.rules.has_gates else cash
 
 
 def check_covenants(cash: Amount, period: Period, books: Books) -> Amount:
     rules, covenants = books.rules, books.rules.covenants
-    books.history.append((books.cfads, books.service))
+    letter_costs = books.letter_costs if rules.has_gates else 0.0
+    books.history.append((books.cfads, books.service + letter_costs))
     cfads, service = map(added, zip(*books.history[-period.window :], strict=True))
+    if not period.is_test_date:
+        cfads = service = 0.0
     failed = in_default(covenants, cfads, service, books.unpaid, rules.capital_cost)
     books.in_default = choose(failed & (books.opening_debt > 0), 1.0, 0.0)
     if covenants.lockup_dscr is None:
@@ -125,7 +214,7 @@ def check_covenants(cash: Amount, period: Period, books: Books) -> Amount:
 def sweep(cash: Amount, period: Period, books: Books) -> Amount:
     """Repay every senior loan early by the same share. A new loan's proceeds are not swept."""
     share = larger(period.sweep_share, books.locked_up * books.rules.covenants.lockup_sweep)
-    books.swept = smaller(larger(cash - period.drawn, 0.0) * share, books.balance)
+    books.swept = smaller(larger(cash - books.proceeds, 0.0) * share, books.balance)
     left = 1 - ratio(books.swept, books.balance, 0.0)
     for place, (loan, scheduled) in enumerate(zip(books.seniors, period.seniors, strict=True)):
         books.seniors[place] = loan._replace(balance=loan.balance * left)
@@ -135,7 +224,10 @@ def sweep(cash: Amount, period: Period, books: Books) -> Amount:
 
 
 def trap(cash: Amount, period: Period, books: Books) -> Amount:
-    books.trapped = choose(books.balance > 0, larger(cash, 0.0) * books.locked_up, 0.0)
+    if books.rules.has_gates:
+        books.trapped = larger(cash, 0.0) * books.is_stopped * (not period.is_last)
+    else:
+        books.trapped = choose(books.balance > 0, larger(cash, 0.0) * books.locked_up, 0.0)
     return cash - books.trapped
 
 
@@ -163,7 +255,7 @@ def pay_dividends(cash: Amount, period: Period, books: Books) -> Amount:
     if books.rules.limits_dividends:
         cash = cash + books.retained_cash
         spare = larger(cash, 0.0)
-        dividend = smaller(spare, larger(books.retained_earnings, 0.0))
+        dividend = smaller(spare, larger(books.retained_earnings, 0.0)) * (1.0 - books.is_stopped)
         books.retained_earnings = books.retained_earnings - dividend
         books.retained_cash = (spare - dividend) * (not period.is_last)
         cash = cash - books.retained_cash

@@ -1,0 +1,226 @@
+"""Under a term sheet: the schedule that carries the most debt within every limit.
+
+A sculpted loan pays its interest, and repays as much as its tests and each period's cash leave.
+That interest rests on the schedule, so it is taken from the solver's last pass until it settles.
+"""
+
+from collections.abc import Callable
+from functools import reduce
+from typing import NamedTuple
+
+import numpy as np
+
+from pfmodel.finance.roots import increasing_root
+from pfmodel.finance.rules.cover import cover_test, most_debt
+from pfmodel.finance.rules.layers import Layer
+from pfmodel.finance.rules.loans import Loan, Schedule
+from pfmodel.finance.rules.sculpting import largest_loan
+from pfmodel.values.arrays import (
+    Amount,
+    Flows,
+    FlowsOrZero,
+    accumulate,
+    added,
+    movement,
+    opening,
+    ratio,
+    running,
+    smaller,
+    still_to_come,
+    total,
+)
+
+# A period repays at most this many times what its own cover leaves.
+_MOST_MADE_UP = 2.0
+_VAST = 1e300
+# The ceilings on the lead's balance by their names, from the loans beside it and what it can pay.
+Ceilings = Callable[[list[tuple[Loan, Schedule]], Flows], dict[str, Flows]]
+
+
+class Room(NamedTuple):
+    """What a layer may pay, once the loans ahead have been. It is negative where CFADS is."""
+
+    # By its cover: in each period, and in the test that ends with it.
+    by_period: Flows
+    by_test: Flows
+    # Out of the period's own cash.
+    cash: Flows
+
+
+class Estimates(NamedTuple):
+    """What one pass hands to the next, in money."""
+
+    # The lead's interest: on the largest loan by cover, on the largest within the credit ratios
+    # too, and as it is scheduled where it is repaid early.
+    by_cover: FlowsOrZero = 0.0
+    by_ratios: FlowsOrZero = 0.0
+    repaid_early: FlowsOrZero = 0.0
+    # All that the first of those pays but sculpted principal, with the loans beside it.
+    unavoidable: FlowsOrZero = 0.0
+
+
+class Largest(NamedTuple):
+    """The most debt, with the lead's sculpted payments on it and its interest."""
+
+    debt: Amount
+    sculpted: Flows
+    interest: Flows
+
+
+class Fitting:
+    """One layer in one pass. `units` is each loan's service for one unit of debt."""
+
+    def __init__(self, layer: Layer, room: Room, last: Estimates) -> None:
+        self._layer, self._lead, self._room, self._last = layer, layer.lead, room, last
+        lead, self._zero = layer.lead, layer.deal.timeline.zero
+        # A sculpted loan keeps its cover beyond any `sizing_years`.
+        self._test = layer.test
+        if layer.test.in_time is not lead.live:
+            self._test = cover_test(layer.deal, lead.live, layer.terms.first_year, limited=False)
+        self._pays_interest = lead.live if layer.forbids_growth else lead.live & ~lead.amortising
+        self._beside = [self._follower(place) for place in range(1, len(layer.loans))]
+        self._by_ratios: Largest | None = None
+
+        self.units = [layer.fixed[0], *self._beside]
+        fixed = added(self._beside if layer.sculpts else self.units, self._zero)
+        self.by_cover = most_debt(room.by_test, layer.test.totals(fixed) * layer.test.rows)
+        self.estimates = Estimates()
+        if layer.sculpts:
+            largest = self._largest(last.by_cover)
+            self.by_cover = smaller(self.by_cover, largest.debt)
+            self.units[0] = self._unit(largest.sculpted)
+            self.estimates = Estimates(largest.interest)
+        if layer.forbids_growth and any(loan.sculpts for loan in layer.loans[1:]):
+            due = (
+                loan.schedule(unit).interest if loan.sculpts else unit
+                for loan, unit in zip(layer.loans, self.units, strict=True)
+            )
+            debt = np.where(np.isfinite(self.by_cover), self.by_cover, 0.0)
+            self.estimates = self.estimates._replace(unavoidable=debt * added(due))
+
+    def _payable(self, due: Flows, repays: Flows) -> Flows:
+        """What each period that `repays` can pay on top of what is `due`. In money:
+
+            wanted  = max(min(its cover, its cash) − due, 0)
+            share   = (a test's cover − its total due) ÷ its total wanted
+            payable = min(wanted × the least share of the tests that hold the period, cash − due)
+
+        So a thin season pays only its interest, and the seasons around it make room for that.
+        """
+        room, test = self._room, self._test
+        spare = np.maximum(room.cash - due, 0.0) * repays
+        wanted = np.minimum(np.maximum(room.by_period - due, 0.0), spare)
+        left = np.maximum(room.by_test - test.totals(due), 0.0)
+        share = np.minimum(ratio(left, test.totals(wanted), _MOST_MADE_UP), _MOST_MADE_UP)
+        return np.minimum(wanted * self._least_holding(share, otherwise=1.0), spare)
+
+    def _least_holding(self, values: Flows, otherwise: float) -> Flows:
+        """For each period, the least of `values` at the ends of the tests that hold it."""
+        test = self._test
+        # The highest inverse is the least value, and is 0 where no test holds the period.
+        inverse = test.window.highest_holding(np.where(test.rows, ratio(1.0, values, _VAST), 0.0))
+        return np.where(inverse < _VAST, ratio(1.0, inverse, otherwise), 0.0)
+
+    def _follower(self, place: int) -> Flows:
+        """A sculpted loan beside the lead repays in step with what the whole layer can."""
+        layer, loan = self._layer, self._layer.loans[place]
+        if not loan.sculpts:
+            return layer.fixed[place]
+        if not layer.forbids_growth:
+            return layer.follower(place, self._payable(self._zero, self._lead.live))
+        due = self._payable(self._last.unavoidable + self._zero, self._lead.live) * loan.amortising
+        due = np.where(total(due) > 0, due, loan.amortising * layer.deal.timeline.fullness)
+        return layer.shares[place] * loan.repaying(ratio(due, due + still_to_come(due), 0.0))
+
+    def _most(self, others: Flows, interest: FlowsOrZero) -> Flows:
+        """The most that the lead can pay beside `others`, if this is its `interest`."""
+        due = interest * self._pays_interest
+        return due + self._payable(others + due, self._lead.amortising)
+
+    def _ceiling(self, others: Flows, by_ratios: list[Flows]) -> Flows:
+        """The most that the lead may owe at the start of each period in which it repays."""
+        lead, test = self._lead, self._test
+        left = np.maximum(self._room.by_test - test.totals(others), 0.0)
+        bearable = ratio(left, test.totals(lead.rate * self._pays_interest), np.inf)
+        bearable = np.where(self._pays_interest, self._least_holding(bearable, np.inf), np.inf)
+        ceiling = reduce(np.minimum, by_ratios, bearable)
+        # A balance that cannot grow, but for capitalised fees, is under every earlier ceiling too.
+        fees = accumulate(np.multiply, lead.uplift + self._zero) / lead.uplift
+        so_far = accumulate(np.minimum, ceiling / fees) * fees
+        carries_on = self._layer.forbids_growth | ~opening(lead.amortising)
+        return np.where(lead.amortising, np.where(carries_on, so_far, ceiling), np.inf)
+
+    def _largest(self, interest: FlowsOrZero, ceilings: Ceilings | None = None) -> Largest:
+        layer, lead = self._layer, self._lead
+
+        def sculpted(debt: Amount) -> Flows:
+            others = debt * added(self._beside, self._zero)
+            most = self._most(others, interest)
+            by_ratios = list(ceilings(self._held(debt), most).values()) if ceilings else []
+            ceiling = self._ceiling(others, by_ratios)
+            return largest_loan(most, ceiling, lead.compounding, lead.amortising)
+
+        def excess(debt: Amount) -> Amount:
+            return debt * layer.to_sculpt - lead.capacity(sculpted(debt))
+
+        payments = sculpted(0.0)
+        if self._beside:
+            # The loans beside the lead grow with the debt, and leave it less.
+            scale = lead.capacity(payments)
+            payments = sculpted(increasing_root(excess, scale, 1.0, 1e-13 * scale)[0])
+        debt = ratio(lead.capacity(payments), layer.to_sculpt, 0.0)
+        return Largest(debt, payments, lead.schedule(payments + debt * layer.fixed[0]).interest)
+
+    def _held(self, debt: Amount) -> list[tuple[Loan, Schedule]]:
+        beside = zip(self._layer.loans[1:], self._beside, strict=True)
+        return [(loan, loan.schedule(debt * unit)) for loan, unit in beside]
+
+    def _unit(self, sculpted: Flows) -> Flows:
+        layer = self._layer
+        return layer.fixed[0] + sculpted * ratio(
+            layer.to_sculpt, self._lead.capacity(sculpted), 0.0
+        )
+
+    def within(self, ceilings: Ceilings) -> dict[str, Amount]:
+        """The most debt within the credit ratios, under the name of the tightest of them."""
+        lead, interest = self._lead, self._last.by_ratios
+        self._by_ratios = largest = self._largest(interest, ceilings)
+        self.estimates = self.estimates._replace(by_ratios=largest.interest)
+        # Each ceiling allows what can be paid before it, and then itself.
+        most = self._most(largest.debt * added(self._beside, self._zero), interest)
+        paid, discount = opening(running(most * lead.discount)), lead.discount * (1 + lead.rate)
+        alone = {
+            name: (paid + ceiling * discount).min(axis=0)
+            for name, ceiling in ceilings(self._held(largest.debt), most).items()
+        }
+        least = reduce(smaller, alone.values())
+        return {
+            name: np.where(each == least, largest.debt, np.inf)[()] for name, each in alone.items()
+        }
+
+    def at_amount(self, amount: Amount, early: bool) -> list[Flows]:
+        """The `units` for an amount. Every payment is scaled alike, but the lead never owes more
+        than the credit ratios allow, or if it is repaid `early`, than paying all it can leaves.
+        """
+        layer, lead = self._layer, self._lead
+        if not (early or self._by_ratios):
+            return self.units
+
+        def to_repay(payments: Flows) -> Flows:
+            return still_to_come(payments * lead.amortising * lead.discount)
+
+        # In present values, for one unit of debt.
+        owed, per_unit = to_repay(self.units[0]), ratio(1.0, amount, 0.0)
+        lent = amount > 0
+        if self._by_ratios:
+            within = to_repay(self._by_ratios.sculpted) * per_unit
+            owed = np.where(lent, np.minimum(owed, within), owed)
+        if early:
+            most = self._most(amount * added(self._beside, self._zero), self._last.repaid_early)
+            paid = running(most * lead.amortising * lead.discount) * per_unit
+            owed = np.minimum(owed, np.maximum(layer.to_sculpt - paid, 0.0))
+        unit = layer.fixed[0] - movement(owed) / lead.discount * lead.amortising
+        if early:
+            interest = lead.schedule(amount * unit).interest
+            self.estimates = self.estimates._replace(repaid_early=interest)
+        return [unit, *self._beside]
