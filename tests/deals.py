@@ -348,5 +348,35 @@ def random_term_sheet(seed):
     return _given(deal)
 
 
+def random_credits(seed):
+    """`random_financing`, with a grant, credits on cost and on one date, and limits on credits."""
+    deal, draw = random_financing(seed), _Draw(seed)
+    draw.rng = np.random.default_rng([seed, 6])
+    draw.between = draw.rng.uniform
+    one_of, maybe = draw.one_of, draw.maybe
+
+    def on_cost(name, kind, amount, **fields):
+        line = {"name": name, "kind": kind, "amount": amount, "per": "capex"}
+        return _given(line | {"share_of": maybe("Battery")} | fields)
+
+    paid = one_of({"to_year": 1}, {"paid_after_months": 0}, {"paid_after_months": 14})
+    counted = {"in_cfads": maybe("yes"), "carried": maybe("yes"), "basis_reduction": maybe(0.5)}
+    deal["lines"] += [
+        {"name": "battery", "kind": "capex", "amount": 3e7},
+        on_cost("fee", "capex", 0.04),
+        on_cost("cover", "cost", 0.005),
+        on_cost("aid", "credit", 0.05, from_year=0, with_interest=maybe("yes")),
+        on_cost("ITC", "credit", 0.2, with_interest="yes", **paid, **counted),
+        {"name": "PTC", "kind": "credit", "amount": 20, "per": "mwh", "carried": "yes"},
+    ]
+    deal |= {
+        "construction_months": deal.get("construction_months", maybe(13)),
+        "credit_offset_limit": maybe(0.75),
+        "credit_expiry_years": one_of(None, 1, 2),
+        "cfads_basis": one_of(None, "unlevered_tax"),
+    }
+    return _given(deal)
+
+
 def _given(values):
     return {name: value for name, value in values.items() if value is not None}

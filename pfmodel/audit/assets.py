@@ -6,7 +6,11 @@ from pfmodel.audit.lines import OwnLine, total
 from pfmodel.audit.rows import FACTOR, NUMBER, Model, Page
 from pfmodel.finance.outputs import MONEY
 
-_MULTIPLES = {"year": "", "mw": "*[capacity_mw]", "capex": "*[capex]"}
+
+def _multiple(model: Model, line: OwnLine) -> str:
+    if line.per == "capex":
+        return f"*{pricing.capex_under(model, line)}"
+    return "*[capacity_mw]" if line.per == "mw" else ""
 
 
 def assets(model: Model) -> None:
@@ -46,12 +50,12 @@ def _construction(model: Model, page: Page, built: list[OwnLine], uplift: str) -
             page.figure("plant", "From the named inputs", MONEY, cost + uplift)
         others = [line for line in built if line.per != "capex"]
         for line in others:
-            _built(page, line, _MULTIPLES[line.per], uplift)
+            _built(page, line, _multiple(model, line), uplift)
         all_in = "[plant?]" + total(others, part="_cost")
         if fees := [line for line in built if line.per == "capex"]:
             page.figure("hard_cost", "Capex before shares of it", MONEY, all_in)
             for line in fees:
-                _built(page, line, "*[hard_cost]", "")
+                _built(page, line, "*" + pricing.capex_under(model, line, "[hard_cost]"), "")
             all_in = "[hard_cost]" + total(fees, part="_cost")
         page.figure("capex", "Capital cost, before grants", MONEY, all_in).bold = True
         spending = "[plant]*[spent]" if cost else "0"
@@ -60,7 +64,7 @@ def _construction(model: Model, page: Page, built: list[OwnLine], uplift: str) -
         )
     grants = [line for line in model.own("credit") if line.in_construction]
     for line in grants:
-        page.flow(line.key, line.label, f"[{line.key}_amount]{_MULTIPLES[line.per]}*[spent]")
+        page.flow(line.key, line.label, f"[{line.key}_amount]{_multiple(model, line)}*[spent]")
     if grants:
         page.line("grants", f"0{total(grants)}")
     page.line("capital_spending", spending + total(grants, "-"))
@@ -82,7 +86,7 @@ def _built(page: Page, line: OwnLine, multiple: str, uplift: str) -> None:
 
 def _spent_in_operation(page: Page, line: OwnLine) -> str:
     """Write what a line spends in operation, and give the key of that row."""
-    key, multiple = line.key, _MULTIPLES[line.per]
+    key, multiple = line.key, _multiple(page.model, line)
     if line.in_construction:
         return page.flow(f"{key}_later", line.label, f"[{key}]*[operating]").key
     terms = pricing.window(page.model, line) + pricing.escalation(page, line)

@@ -9,9 +9,9 @@ from pfmodel.audit.dates import MOMENT, share_between
 from pfmodel.audit.depreciation import reduce_basis
 from pfmodel.audit.indices import indexed
 from pfmodel.audit.lines import total
-from pfmodel.audit.pricing import haircut, priced
+from pfmodel.audit.pricing import haircut, on_one_date, priced
 from pfmodel.audit.rows import FACTOR, NUMBER, TIMING, Model, Page
-from pfmodel.audit.tax import Assessment, credits_received
+from pfmodel.audit.tax import Assessment, credits_received, without_debt
 from pfmodel.audit.windows import FUNDED_DAYS, of_last, of_next
 from pfmodel.finance.inputs.contracts import CEILINGS, FLOORS
 from pfmodel.finance.outputs import LINES, MONEY, RATE
@@ -40,7 +40,8 @@ def operations(model: Model, page: Page) -> None:
         capital(model, page, "*(1+[cost_overrun])")
     for line in model.lines:
         if line.kind == "credit" and line.in_operation:
-            page.under("Capex and credits").flow(line.key, line.label, priced(page, line))
+            paid = on_one_date if "paid_after_months" in line.fields else priced
+            page.under("Capex and credits").flow(line.key, line.label, paid(page, line))
         elif line.kind in ("capex", "credit") and not overruns:
             page.under("Capex and credits").flow(f"{line.key}_shown", line.label, f"[{line.key}]")
     _tax(model, page)
@@ -205,6 +206,11 @@ def _tax(model: Model, page: Page) -> None:
 
 
 def _cfads(model: Model, page: Page) -> None:
+    # The working of tax that CFADS counts.
+    working = ""
+    if page.has("tax") and model.fixed("cfads_basis") == "unlevered_tax":
+        page.heading("Tax that CFADS counts")
+        without_debt(page, working := "ungeared_")
     page.heading("Cash flow available for debt service")
     before_tax = "[ebitda]-[working_capital_movement?]-[maintenance?]-[decommissioning?]"
     saved = "-[maintenance_reserve_movement?]+[fund_released?]"
@@ -219,11 +225,13 @@ def _cfads(model: Model, page: Page) -> None:
     adjustment = total(counted) + total(line for line in model.own("cost") if not line.in_cfads)
     adjustment += total((line for line in model.own("revenue") if not line.in_cfads), "-")
     adjustment += "".join(
-        f"+[{key}]" for key in ("relief_inside", "upkeep_outside") if page.has(key)
+        f"+[{key}]" for key in (f"{working}relief_inside", "upkeep_outside") if page.has(key)
     )
+    if working:
+        adjustment += f"+[tax]-[{working}tax]"
     if adjustment:
         page.line("cfads_adjustment", f"0{adjustment}")
-    after_tax = page.has("tax") and model.fixed("cfads_basis") == "post_tax"
+    after_tax = page.has("tax") and model.fixed("cfads_basis") != "pre_tax"
     page.line("cfads", "[earned]+[cfads_adjustment?]" + "-[tax]" * after_tax, bold=True)
 
 

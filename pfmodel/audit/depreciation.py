@@ -211,8 +211,10 @@ def reduce_basis(page: Page) -> None:
     """A credit may rest on output, so each case has its own reductions."""
     parts = []
     for line in filter(is_written_off, page.model.own("credit")):
-        if "basis_reduction" in line.fields:
-            reduction = f"[{line.key}_basis_reduction]*SUM([{line.key}:])"
+        if "basis_reduction" in line.fields or (
+            line.in_construction and page.model.follows_term_sheet
+        ):
+            reduction = f"SUM([{line.key}:])*[{line.key}_basis_reduction?]"
             page.figure(f"{line.key}_less", f"Off the base: {line.label}", MONEY, reduction)
             share = rates(page.model, line) if "depreciation" in line.fields else "written_off"
             parts.append(f"[{line.key}_less]*[{share}]")

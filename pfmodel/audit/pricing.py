@@ -1,18 +1,34 @@
 """What one of the project's own lines comes to in each period of operation."""
 
 from pfmodel.audit import series
-from pfmodel.audit.dates import share_between
+from pfmodel.audit.dates import MOMENT, share_between
 from pfmodel.audit.indices import indexed
 from pfmodel.audit.lines import SHARES, OwnLine
 from pfmodel.audit.rows import TIMING, Model, Page
 from pfmodel.finance.outputs import RATE
+from pfmodel.values.rows import row_key
 
 _QUANTITIES = {
     "year": "[length]",
     "mw": "[capacity_mw]*[length]",
     "mwh": "[energy]",
-    "capex": "[capex]*[length]",
 }
+
+
+def capex_under(model: Model, line: OwnLine, whole: str = "[capex]") -> str:
+    """What a line per capex is a share of."""
+    if "share_of" in line.fields:
+        named = row_key(str(line.fields["share_of"]))
+        whole = next(f"[{each.key}_cost]" for each in model.lines if row_key(each.name) == named)
+    return f"{whole}*([capex]+[idc?])/[capex]" if line.says("with_interest") else whole
+
+
+def on_one_date(page: Page, line: OwnLine) -> str:
+    """A credit, all in the period in which its `paid_after_months` end."""
+    page.flow(f"{line.key}_earned", f"{line.label}, as earned", priced(page, line))
+    due = f"[{line.key}_paid_after_months]/12-{MOMENT}"
+    falls = f"AND([operating]=1,[age]>={due},OR([n]=1,[age_before]<{due}))"
+    return f"IF({falls},SUM([{line.key}_earned:]),0)"
 
 
 def years(line: OwnLine) -> tuple[str, str]:
@@ -21,6 +37,7 @@ def years(line: OwnLine) -> tuple[str, str]:
     if "to_year" in line.fields:
         return first, f"[{line.key}_to_year]"
     once = line.kind == "capex" and not (line.is_profile or line.is_series)
+    once = once or "paid_after_months" in line.fields
     return first, first if once else "[life_years]"
 
 
@@ -51,7 +68,10 @@ def priced(page: Page, line: OwnLine, revenue: str = "[revenue]") -> str:
         flow = sign = series.amounts(page.model, page.input(amount), f"{first}-1", last)
     else:
         sign = f"[{amount}]"
-        flow = f"[{amount}]*{_QUANTITIES.get(line.per, revenue)}{window(page.model, line)}"
+        quantity = _QUANTITIES.get(line.per, revenue)
+        if line.per == "capex":
+            quantity = f"{capex_under(page.model, line)}*[length]"
+        flow = f"[{amount}]*{quantity}{window(page.model, line)}"
     flow += escalation(page, line)
     if line.kind == "revenue":
         # Energy, and so a share of revenue, has the delay in it already.

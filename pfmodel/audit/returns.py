@@ -6,7 +6,7 @@ from pfmodel.audit.debt import weighted_rate
 from pfmodel.audit.lines import total
 from pfmodel.audit.ratios import value_to_come, yearly
 from pfmodel.audit.rows import FACTOR, NUMBER, Model, Page
-from pfmodel.audit.tax import Assessment, credits_received, rate
+from pfmodel.audit.tax import credits_received, rate, without_debt
 from pfmodel.finance.outputs import MONEY, RATE, TIMES
 
 STEPS = 60
@@ -139,10 +139,7 @@ def _without_debt(model: Model, page: Page) -> None:
         page.flow("free_interest", "Interest on its own reserves", interest)
     other, prefix = "+[free_interest?]+[terminal_value?]", ""
     if (model.loans or model.limits_distributions) and page.has("tax"):
-        written_off = "-[depreciable]*[written_off]-[upkeep_off?]+[basis_lost?]"
-        income = f"[ebitda]{other}-[decommissioning?]{written_off}"
-        page.flow("free_income", "Taxable income with no debt", income)
-        Assessment(page, prefix := "free_", " with no debt").write("free_income", interest=False)
+        without_debt(page, prefix := "free_")
     tax = f"-[{prefix}tax?]{credits_received(page, prefix)}"
     cash = f"[earned]{other}{tax}-[om_reserve_movement?]-[first_fund?]-[capital_spending]"
     page.flow("unlevered", "Project cash flow", cash).bold = True

@@ -79,15 +79,17 @@ class Assessment:
         capped = f"[{income}]+[interest_claimed]-[interest_allowed]"
         return self._flow("capped_income", "Taxable income, with interest capped", capped)
 
+    def _expiry(self, pool: str, added: str, years: str, label: str) -> list[tuple[str, str, str]]:
+        """The oldest are used first, so no more is left than has been `added` in those `years`."""
+        if not self.page.model.has(years):
+            return []
+        recent = f'SUMIFS([{added}:before],[age:before],">="&([age]-[{years}]-{MOMENT}))'
+        return [(f"-{pool}_expired", label, f"MAX([{pool}_opening]-{recent},0)")]
+
     def _use_losses(self, income: str) -> str:
         pool = f"{self.prefix}tax_losses_carried"
         moves = [(f"+{pool}_made", "losses made", f"MAX(-[{income}],0)")]
-        if self.page.model.has("loss_expiry_years"):
-            since = f'">="&([age]-[loss_expiry_years]-{MOMENT})'
-            recent = f"SUMIFS([{pool}_made:before],[age:before],{since})"
-            moves.append(
-                (f"-{pool}_expired", "losses expired", f"MAX([{pool}_opening]-{recent},0)")
-            )
+        moves += self._expiry(pool, f"{pool}_made", "loss_expiry_years", "losses expired")
         used = f"MIN([{pool}_opening]-[{pool}_expired?],MAX([{income}],0)*[loss_offset_limit?])"
         moves.append((f"-{pool}_used", "losses used", used))
         self.page.account(pool, f"Tax losses{self.title}", *moves)
@@ -104,7 +106,7 @@ class Assessment:
             main = f"[{self._flow('main_tax', 'Main tax, as assessed', main)}]"
         self._paid("tax", f"Tax paid{self.title}", f"{main}+{state}" if state else main)
         if carries:
-            self._use_credits(f"MAX({main},0)")
+            self._use_credits(f"MAX({main},0)*[credit_offset_limit?]")
 
     def _use_credits(self, room: str) -> None:
         page, prefix = self.page, self.prefix
@@ -115,17 +117,31 @@ class Assessment:
             page.heading(f"Credits to be carried, {where} CFADS{self.title}")
             earned = self._flow(f"earned_{part}", "Earned", f"0{total(lines)}")
             earned, pool = self._assessed(earned, "Credits"), f"{prefix}credits_{part}"
+            held = f"[{pool}_opening]+[{earned}]-[{pool}_expired?]"
             page.account(
                 pool,
                 "Of which not yet set against an assessment",
                 (f"+{pool}_new", "credits", f"[{earned}]"),
-                (f"-{pool}_used", "set against tax", f"MIN([{pool}_opening]+[{earned}],{room})"),
+                *self._expiry(pool, f"{pool}_new", "credit_expiry_years", "credits expired"),
+                (f"-{pool}_used", "set against tax", f"MIN({held},{room})"),
             )
             self._paid(f"relief_{part}", "Taken off the tax paid", f"[{pool}_used]")
             room += f"-[{pool}_used]"
         if not prefix:
             left = f"[credits_carried-1]{total(carried)}-[relief_inside?]-[relief_outside?]"
+            left += "-[credits_inside_expired?]-[credits_outside_expired?]"
             page.row("credits_carried", "Credits carried forward", MONEY, left)
+
+
+def without_debt(page: Page, prefix: str) -> None:
+    """The working of the tax that would be due with no loan, and so no DSRA or trapped cash."""
+    income = "[ebitda]+[terminal_value?]-[decommissioning?]"
+    held = [f"[{key}-1]" for key in ("maintenance_reserve", "om_reserve") if page.has(key)]
+    if held and page.model.has("reserve_interest_rate"):
+        income += f"+({'+'.join(held)})*[reserve_interest_rate]*[accrual]"
+    income += "-[depreciable]*[written_off]-[upkeep_off?]+[basis_lost?]"
+    page.flow(f"{prefix}income", "Taxable income with no debt", income)
+    Assessment(page, prefix, " with no debt").write(f"{prefix}income", interest=False)
 
 
 def credits_received(page: Page, prefix: str = "") -> str:

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from pfmodel.finance.capitalised import check_interest, credits_interest, with_interest_settled
 from pfmodel.finance.deal import Project
 from pfmodel.finance.headings import Heading
 from pfmodel.finance.outputs import LINES, RESULTS
@@ -43,6 +44,8 @@ class Model:
     """
 
     def __init__(self, project: Project, findings: Findings) -> None:
+        if rests_on_interest := credits_interest(project.plan):
+            project = with_interest_settled(project)
         self.project, self.deal, self.timeline = project, project.plan, project.plan.timeline
         self.solver = Solver(project, findings)
         self.plan, self.facilities = self.solver.plan, self.solver.facilities
@@ -53,6 +56,9 @@ class Model:
             check_assets(self.case.assets, findings)
         self.accounts = self.solver.accounts(self.solution, self.case)
         self.journal = self.accounts.journal
+        if rests_on_interest:
+            check_interest(self.plan, self.solution.debt, findings)
+            check_interest(self.case, self.accounts.debt, findings)
 
         self.cash_flow = CashFlow(self.accounts)
         self.statements = Statements(self.accounts)

@@ -2,7 +2,7 @@
 
 import datetime as dt
 
-from tests.deals import month_ends, random_contracts, random_term_sheet
+from tests.deals import month_ends, random_contracts, random_credits, random_term_sheet
 
 NAMES = ("=1+1", 'a"b]{0}', "revenue", "[debt]", "<r>x</r>", "+A1's", "own_1")
 
@@ -112,3 +112,9 @@ TERM_DEALS = {
     | {"financial_close": "2027-06-19"},
     "seasons by date, on anniversaries": _BUILT | _SEASONS | {"total_capex": 3e7},
 } | {f"term sheet {seed}": random_term_sheet(seed) for seed in range(12)}
+TERM_DEALS |= {f"credits {seed}": random_credits(seed) for seed in range(16)}
+TERM_DEALS["a grant under a term sheet"] = {
+    "conventions": "term_sheet",
+    **{name: NO_PLANT[name] for name in ("life_years", "tax_rate", "target_irr", "cost_overrun")},
+    "lines": [*NO_PLANT["lines"], line("aid", "credit", 0.1, per="capex", from_year=0)],
+}

@@ -61,7 +61,8 @@ _CHANGES = [
     },
     {
         "revenue_floor_per_mwh": 95, "revenue_ceiling_per_mwh": 99, "ppa_cover": 0.7,
-        "merchant_price": [80, 90, 100, 110, 120, 130],
+        "merchant_price": [80, 90, 100, 110, 120, 130], "credit_offset_limit": 0.5,
+        "credit_expiry_years": 1, "itc.paid_after_months": 15, "construction_interest_rate": 0.1,
     },
 ]
 _PLAN = SCULPTED | {
@@ -73,6 +74,8 @@ _PLAN = SCULPTED | {
         {"name": "fee", "kind": "cost", "amount": 1e5},
         {"name": "shed", "kind": "capex", "amount": 4e6},
         {"name": "aid", "kind": "credit", "amount": 1e6, "from_year": 0},
+        {"name": "itc", "kind": "credit", "amount": 0.2, "per": "capex", "paid_after_months": 3,
+         "with_interest": "yes", "carried": "yes", "in_cfads": "yes"},
     ],
     "loans": [
         loan("bank", None, amount=5e6, swap_rate=0.03, credit_spread=0.01, refinance_years=2),

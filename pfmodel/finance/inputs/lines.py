@@ -10,6 +10,7 @@ from pfmodel.finance.inputs.classes import TaxClass, spell_class, tax_class
 from pfmodel.finance.inputs.declaring import BOTH_CASES, Switch
 from pfmodel.finance.inputs.words import BASES, KINDS
 from pfmodel.values.arrays import Amount, as_numpy
+from pfmodel.values.dates import MONTHS_A_YEAR
 from pfmodel.values.input import Spellings
 from pfmodel.values.kinds import LIFE, MAX_YEARS, choice, rate, share
 from pfmodel.values.rows import Row
@@ -92,7 +93,8 @@ LINES_TABLE = TableInput(
               "class that its basis reduction comes off.", blank="the project's",
               structural=True, spelling=spell_class, cases=BOTH_CASES),
         share("basis_reduction", "Basis reduction",
-              "The share of a credit that comes off the depreciable base.", blank="0",
+              "The share of a credit that comes off the depreciable base.",
+              blank="0; term_sheet: 100% of a grant",
               cases=BOTH_CASES),
         _word("carried", "Carried", "yes: a credit is used only against tax, and carried until it "
               "can be.", *get_args(Switch), blank="no: it is cash"),
@@ -105,6 +107,14 @@ LINES_TABLE = TableInput(
         Input("reserve_years", "Reserve years", "years",
               "Capex in operation is saved for over this long.",
               high=50, whole=True, blank="maintenance_reserve_years", structural=True),
+        Input("paid_after_months", "Paid after", "months",
+              "A credit is paid once, whole, after this many months of operation.",
+              high=MAX_YEARS * MONTHS_A_YEAR, whole=True, blank="through its years",
+              structural=True, cases=BOTH_CASES),
+        Input("share_of", "Share of", "", "With per capex: the capex line that it is a share of.",
+              blank="all capex", structural=True, spelling=str.strip),
+        _word("with_interest", "With interest", "yes: a credit per capex is also on interest "
+              "during construction.", *get_args(Switch), blank="no"),
     ),
 )
 # fmt: on
@@ -135,6 +145,11 @@ class Line:
     basis_reduction: Amount | None = None
     reserve_years: int | None = None
     in_service_year: int = 1
+    paid_after_months: float | None = None
+    # For a share of capex: the key of the one line that it is a share of, and whether that cost is
+    # with its part of the interest during construction.
+    share_of: str | None = None
+    with_interest: bool = False
     # Its row, if it was typed in the table.
     row: Row | None = None
 
@@ -146,6 +161,10 @@ class Line:
     @property
     def in_construction(self) -> bool:
         return self.from_year == 0
+
+    @property
+    def is_grant(self) -> bool:
+        return self.kind is Kind.CREDIT and self.in_construction
 
 
 _HEADINGS = {
@@ -173,19 +192,25 @@ class _Fields(TypedDict, total=False):
     bonus: Amount
     in_service_year: float
     reserve_years: float
+    paid_after_months: float
+    share_of: str
+    with_interest: Switch
 
 
 def own_lines(values: Values, inflation: ByPeriod | None) -> list[Line]:
-    return [_line(row, inflation) for row in LINES_TABLE.rows(values)]
+    # A grant is not taxed, so under a term sheet what it pays for is not written off.
+    off_the_base = 1.0 if values.get("conventions") == "term_sheet" else None
+    return [_line(row, inflation, off_the_base) for row in LINES_TABLE.rows(values)]
 
 
-def _line(row: Row, inflation: ByPeriod | None) -> Line:
+def _line(row: Row, inflation: ByPeriod | None, grants_reduction: float | None) -> Line:
     typed = cast(_Fields, as_numpy(row.fields))
     if typed["kind"] not in list(Kind):
         raise LINES_TABLE.fault(row, "kind", "kind must be revenue, cost, capex or credit.")
     kind, per, amount = Kind(typed["kind"]), Per(typed.get("per", Per.YEAR)), typed["amount"]
     flat = kind is Kind.CAPEX or per in SHARES or isinstance(amount, Series)
     first, last = _years(row, kind, typed)
+    reduction = typed.get("basis_reduction", grants_reduction if first == 0 else None)
     line = Line(
         row.name,
         kind,
@@ -200,9 +225,12 @@ def _line(row: Row, inflation: ByPeriod | None) -> Line:
         carried=kind is Kind.CREDIT and typed.get("carried") == "yes",
         depreciation=tax_class(typed["depreciation"]) if "depreciation" in typed else None,
         bonus=typed.get("bonus"),
-        basis_reduction=typed.get("basis_reduction") if kind is Kind.CREDIT else None,
+        basis_reduction=reduction if kind is Kind.CREDIT else None,
         reserve_years=int(typed["reserve_years"]) if "reserve_years" in typed else None,
         in_service_year=int(typed.get("in_service_year", 1)),
+        paid_after_months=typed.get("paid_after_months"),
+        share_of=row_key(typed["share_of"]) if "share_of" in typed else None,
+        with_interest=typed.get("with_interest") == "yes",
         row=row,
     )
     _check_basis(row, line)
@@ -230,7 +258,7 @@ def _years(row: Row, kind: Kind, typed: _Fields) -> tuple[int, int | None]:
             raise LINES_TABLE.fault(row, "to_year" if last else "amount", cause)
         return 0, 0
     first = 1 if first is None else first
-    if last is None and kind is Kind.CAPEX and one_amount:
+    if last is None and one_amount and (kind is Kind.CAPEX or "paid_after_months" in typed):
         last = first
     if last is not None and last < first:
         raise LINES_TABLE.fault(row, "to_year", f"to_year is {last}, which is before year {first}.")

@@ -71,6 +71,12 @@ class Tax:
     fee_deduction: Literal["over_tenor", "never"] = choice(
         "Financing fees are deducted",
         "over_tenor: evenly over what is left of it. never: as in SAM.", cases=())
+    credit_offset_limit: Amount = share(
+        "Limit on credits used", "The share of the main tax that carried credits may offset.",
+        default=1.0)
+    credit_expiry_years: float | None = years(
+        "Credits expire after", "For carried credits. The oldest are used first.", whole=True,
+        blank="never", structural=True)
 
 
 def _further_class(number: int) -> list[Input]:

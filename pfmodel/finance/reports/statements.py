@@ -116,4 +116,8 @@ class Statements:
     def credits_carried(self) -> Flows:
         earnings, bill = self.accounts.earnings, self.accounts.settled.bill
         unused = earnings.credits + earnings.credits_outside - bill.credits - bill.credits_outside
-        return np.maximum(running(unused + self._zero), 0.0)
+        held = running(unused + self._zero)
+        if self.accounts.deal.tax.credit_expiry_years is not None:
+            pools = self._tax_workings[1]
+            held = held - pools.credits.expired - pools.credits_outside.expired
+        return np.maximum(held, 0.0)

@@ -56,17 +56,20 @@ def price_capex(lines: Iterable[Line], pricer: Pricer) -> Priced:
             priced[line] = pricer.flows(line) * by
         else:
             rest.append(line)
-    pricer.capex = _built(deal, priced.values())
+    _add_to_cost(pricer, priced)
     fees = {
         line: pricer.flows(line) for line in rest if line.kind is Kind.CAPEX and not line.from_year
     }
-    if fees:
-        pricer.capex = pricer.capex + _built(deal, fees.values())
+    _add_to_cost(pricer, fees)
     return priced | fees | {line: pricer.flows(line) for line in rest if line not in fees}
 
 
-def _built(deal: Deal, spending: Iterable[Flows]) -> Amount:
-    return added(total(flows[: deal.timeline.start + 1]) for flows in spending)
+def _add_to_cost(pricer: Pricer, spending: Priced) -> None:
+    for line, flows in spending.items():
+        cost = total(flows[: pricer.timeline.start + 1])
+        pricer.capex = added((pricer.capex, cost))
+        if line.row is not None:
+            pricer.capex_of[line.key] = cost
 
 
 def build_assets(deal: Deal, capex: Priced, others: Priced) -> Assets:

@@ -60,11 +60,14 @@ class PeriodPool:
 
 
 class LifePool:
-    """A pool that is used in every period at once. Its `balance` is then a row."""
+    """A pool that is used in every period at once. Its `balance`, and what has `expired` to date,
+    are then rows.
+    """
 
     def __init__(self, timeline: Timeline, expiry_years: float | None = None) -> None:
         self._timeline, self._expiry_years = timeline, expiry_years
         self.balance: Amount = 0.0
+        self.expired: Amount = 0.0
 
     def use(self, added: Amount, room: Amount) -> Amount:
         if not is_flow(added):
@@ -80,4 +83,5 @@ class LifePool:
         for pool.row in range(len(added)):
             used[pool.row] = pool.use(added[pool.row], room[pool.row])
             self.balance[pool.row] = pool.balance
+        self.expired = running(added - used) - self.balance
         return used

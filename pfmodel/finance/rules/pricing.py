@@ -9,7 +9,7 @@ from pfmodel.finance.headings import Heading
 from pfmodel.finance.inputs.lines import Kind, Line, Per
 from pfmodel.finance.rules.output import HOURS_A_YEAR, Output
 from pfmodel.finance.timeline import series
-from pfmodel.values.arrays import Amount, Flows, added
+from pfmodel.values.arrays import Amount, Flows, added, ratio, total
 from pfmodel.values.schema import ByPeriod
 from pfmodel.values.series import Series
 
@@ -19,8 +19,10 @@ Priced: TypeAlias = dict[Line, Flows]
 class Pricer:
     def __init__(self, deal: Deal, output: Output) -> None:
         self.deal, self.timeline, self.output = deal, deal.timeline, output
-        # What a share of capex is a share of. It is set once construction has been priced.
+        # What a share of capex is a share of: in all, and by the key of each own line. They are set
+        # once construction has been priced.
         self.capex: Amount = 0.0
+        self.capex_of: dict[str, Amount] = {}
         # The checks refuse a line per MW where there is no capacity.
         self._capacity = 0.0 if deal.plant.capacity_mw is None else deal.plant.capacity_mw
         self._indices: dict[int, Flows] = {}
@@ -51,7 +53,16 @@ class Pricer:
         waits = line.kind is Kind.REVENUE and line.per in (Per.YEAR, Per.MW, Per.CAPEX)
         if waits and self.output.running is not None:
             flows = flows * self.output.running
+        if line.paid_after_months is not None:
+            flows = total(flows) * self.timeline.at_month(line.paid_after_months)
         return flows
+
+    def _capex_under(self, line: Line) -> Amount:
+        """What it is a share of. A line of capex bears interest in proportion to its cost."""
+        cost = self.capex if line.share_of is None else self.capex_of[line.share_of]
+        if line.with_interest:
+            return cost * (1 + ratio(self.deal.construction_interest, self.capex, 0.0))
+        return cost
 
     def _is_in_all(self, line: Line) -> bool:
         """Whether its amounts are sums to be spent, rather than so much a year."""
@@ -61,7 +72,7 @@ class Pricer:
 
     def _spent(self, line: Line) -> Flows:
         timeline = self.timeline
-        multiple = {Per.MW: self._capacity, Per.CAPEX: self.capex}.get(line.per, 1.0)
+        multiple = {Per.MW: self._capacity, Per.CAPEX: self._capex_under(line)}.get(line.per, 1.0)
         if isinstance(line.amount, Series):
             spent = timeline.column(series.spending(line.amount, timeline.ends, timeline.start))
             during = self._window(line) + (line.in_construction & ~timeline.operating)
@@ -77,12 +88,12 @@ class Pricer:
         timeline = self.timeline
         if line.per is Per.YEAR and isinstance(line.amount, Series):
             return timeline.amounts(line.amount, self._ages(line))
-        flows = timeline.by_period(line.amount) * self._quantity(line.per)
+        flows = timeline.by_period(line.amount) * self._quantity(line)
         return flows if (line.from_year, line.to_year) == (1, None) else flows * self._window(line)
 
-    def _quantity(self, per: Per) -> Flows:
+    def _quantity(self, line: Line) -> Flows:
         timeline = self.timeline
-        match per:
+        match line.per:
             case Per.MWH:
                 return self.output.sold
             case Per.MW:
@@ -94,7 +105,7 @@ class Pricer:
             case Per.HOUR:
                 return HOURS_A_YEAR * timeline.length
             case Per.CAPEX:
-                return self.capex * timeline.length
+                return self._capex_under(line) * timeline.length
             case Per.REVENUE:
                 return timeline.operating * 1.0
             case Per.END_OF_LIFE:

@@ -46,8 +46,8 @@ class Pools(Generic[AnyPool]):
         timeline = deal.timeline
         self.interest = kind(timeline, None)
         self.losses = kind(timeline, deal.tax.loss_expiry_years)
-        self.credits = kind(timeline, None)
-        self.credits_outside = kind(timeline, None)
+        self.credits = kind(timeline, deal.tax.credit_expiry_years)
+        self.credits_outside = kind(timeline, deal.tax.credit_expiry_years)
 
 
 def assess(
@@ -59,9 +59,10 @@ def assess(
         taxed     = profit − losses used, up to loss_offset_limit × profit
         state tax = state rate × taxed
         main tax  = main rate × (taxed − state tax)
+        credits   = those carried, up to credit_offset_limit × main tax
 
-    Carried credits are then set against the main tax, those within CFADS first. The cap follows
-    section 163(j) of the US Internal Revenue Code, and the limit on losses section 172.
+    Credits within CFADS are used first. The cap follows section 163(j) of the US Internal Revenue
+    Code, the limit on losses section 172, and the limit on credits and their expiry 38(c) and 39.
     """
     income = filed.income
     if terms.interest_cap is not None:
@@ -72,7 +73,7 @@ def assess(
         income = larger(profit - pools.losses.use(loss, profit * terms.loss_offset_limit), 0.0)
     state_tax = income * state_rate
     main_tax = (income - state_tax) * main_rate
-    room = larger(main_tax, 0.0)
+    room = larger(main_tax, 0.0) * terms.credit_offset_limit
     inside = pools.credits.use(filed.credits, room)
     outside = pools.credits_outside.use(filed.credits_outside, room - inside)
     return TaxBill(main_tax + state_tax, inside, outside, state_tax)

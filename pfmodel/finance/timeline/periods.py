@@ -192,6 +192,11 @@ class Timeline:
         """The period in which an operating year starts; or the last, if it never does."""
         return min(int(np.searchsorted(self.age.ravel(), year - 1 + MOMENT)), len(self.times) - 1)
 
+    def at_month(self, months: float) -> Flows:
+        """1 in the period in which so many months of operation end, and 0 elsewhere."""
+        row = np.searchsorted(self.age.ravel(), months / MONTHS_A_YEAR - MOMENT)
+        return self.column(np.arange(len(self.times)) == max(int(row), self.start + 1)) * 1.0
+
     def at_year_starts(self, balance: Flows) -> Flows:
         return balance[self.year_starts - 1]
 

@@ -8,6 +8,7 @@ from pfmodel.finance.headings import Heading
 from pfmodel.finance.inputs.lines import Kind, Line, Per
 from pfmodel.finance.model import Model
 from pfmodel.finance.rules.pricing import is_floating_leg
+from pfmodel.finance.warnings.credits import warn_of_credits
 from pfmodel.finance.warnings.merchant import warn_of_merchant_risk
 from pfmodel.finance.warnings.shocks import warn_of_shocks
 from pfmodel.finance.warnings.wording import NEGLIGIBLE, periods_named
@@ -30,6 +31,7 @@ def warn_of_plant(model: Model, findings: Findings) -> None:
         )
     _warn_of_contracts(model, findings)
     _warn_of_duty(model, findings)
+    warn_of_credits(model, findings)
     warn_of_shocks(model, findings)
     warn_of_merchant_risk(model, findings)
 

@@ -1,12 +1,19 @@
 """Warnings of a case that does not test what it seems to."""
 
+from pfmodel.finance.headings import Heading
 from pfmodel.finance.inputs import INPUTS
+from pfmodel.finance.inputs.lines import Kind, Per
 from pfmodel.finance.inputs.shocks import ALSO_NAMED
 from pfmodel.finance.model import Model
-from pfmodel.values.arrays import Amount, absolute
+from pfmodel.finance.warnings.wording import NEGLIGIBLE
+from pfmodel.values.arrays import Amount, Flows, absolute, added, total
 from pfmodel.values.findings import Findings
 from pfmodel.values.input import Given, how_to_scale, numbers_in, varies
 from pfmodel.values.rows import Table
+
+# Lines that are under this share of O&M and lines together are not worth a warning.
+_SOME_COSTS = 0.1
+_MOST_NAMED = 5
 
 
 def warn_of_shocks(model: Model, findings: Findings) -> None:
@@ -14,6 +21,57 @@ def warn_of_shocks(model: Model, findings: Findings) -> None:
         planned = INPUTS.planned(ALSO_NAMED.get(name, name))
         if planned != name and (planned.endswith(".amount") or INPUTS[planned].is_money):
             _warn_of_share(model, name, planned, findings)
+    if "actual_om" in model.deal.given:
+        _warn_of_lines_spared(model, findings)
+    if model.case.output.running is not None:
+        _warn_of_delay(model, 1 - model.case.output.running, findings)
+
+
+def _warn_of_lines_spared(model: Model, findings: Findings) -> None:
+    given, priced = model.deal.given, model.accounts.priced
+    spared = [
+        line
+        for line in model.case.deal.own_lines
+        if line.kind is Kind.COST and line.per is not Per.REVENUE
+        if given.keys().isdisjoint(f"actual.{line.key}.{e}" for e in ("amount", "escalation"))
+    ]
+    if not spared:
+        return
+    cost = total(added(priced[line] for line in spared))
+    named = total(model.journal.total(Heading.FIXED_OM, Heading.VARIABLE_OM))
+    shock = model.timeline.by_period(model.deal.named("actual_om")) + model.timeline.zero
+    names = ", ".join(f'"{line.name}"' for line in spared[:_MOST_NAMED])
+    names += " and others" * (len(spared) > _MOST_NAMED)
+    findings.warn(
+        (shock != 1).any(axis=0) & (cost > _SOME_COSTS * (cost + named)),
+        lambda _: (
+            f"actual_om applies only to fixed_om_per_mw and variable_om_per_mwh, and not to {names}"
+            f". To change a line in the actual case, give actual.{spared[0].key}.amount."
+        ),
+    )
+
+
+def _warn_of_delay(model: Model, waiting: Flows, findings: Findings) -> None:
+    """Depreciation in a delay matters where it is refunded. Carried forward, it only waits."""
+    negligible = NEGLIGIBLE * model.funding.total_uses
+    credits = (
+        flows
+        for line, flows in model.accounts.priced.items()
+        if line.kind is Kind.CREDIT and line.per not in (Per.MWH, Per.REVENUE)
+    )
+    waiting = waiting * model.timeline.operating
+    early = total(added(credits, model.timeline.zero) * waiting) > negligible
+    if model.case.deal.tax.tax_losses == "refund":
+        saved = model.case.assets.depreciation * model.case.tax_rules.rate
+        early = early | (total(saved * waiting) > negligible)
+    findings.warn(
+        early,
+        lambda _: (
+            "delay_months does not delay tax credits or depreciation, so they are taken before the "
+            "plant is in service, which flatters the return. In the actual case, move a credit by "
+            "its from_year and to_year, or paid_after_months, and capex by its in_service_year."
+        ),
+    )
 
 
 def _size(value: Given) -> Amount:

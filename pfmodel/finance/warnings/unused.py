@@ -32,7 +32,7 @@ Solve: TypeAlias = Callable[[Values, Columns, bool], tuple[NDArray[np.float64], 
 Suspect: TypeAlias = tuple[str, ...]
 
 # A line whose amount and years come to nothing has a warning of its own.
-_ALWAYS_USED_FIELDS = ("kind", "amount", "per", "from_year", "to_year")
+_ALWAYS_USED_FIELDS = ("kind", "amount", "per", "from_year", "to_year", "share_of")
 _ORDER = {each.name: place for place, each in enumerate(INPUTS)}
 _LOAN_TERMS = ("refinance_years", "refinance_rate", "grace_years")
 _SAME = 1e-9
@@ -187,7 +187,7 @@ def _suspects(values: Values) -> Iterator[Suspect]:
                 yield (f"{row_key(row.name)}.{name}",)
     sorts = defaultdict(list)
     for line in own_lines(values, None):
-        as_blank = {"contracted": "no", "carried": "no"}
+        as_blank = {"contracted": "no", "carried": "no", "with_interest": "no"}
         as_blank["in_cfads"] = "no" if line.kind is Kind.CREDIT else "yes"
         for name, value in line.row.fields if line.row else ():
             typed = value != as_blank.get(name) and _is_something(value)
