@@ -161,7 +161,7 @@ def _read_column(declared: Input, typed: Typed, errors: dict[int, PfmodelError])
         except InputError as error:
             errors.setdefault(case, error.with_traceback(None))
             continue
-        if isinstance(value, float) and not declared.structural:
+        if type(value) is float and not declared.structural:
             column.numbers[case] = value
         else:
             column.kind[case] = kinds.setdefault(value, len(kinds) + 1)

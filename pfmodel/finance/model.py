@@ -14,7 +14,9 @@ from pfmodel.finance.reports.prices import Prices
 from pfmodel.finance.reports.returns import Returns
 from pfmodel.finance.reports.statements import Statements
 from pfmodel.finance.rules.assets import check_assets
+from pfmodel.finance.rules.lenders_case import EXCEEDANCE
 from pfmodel.finance.rules.operations import Operations
+from pfmodel.finance.rules.sizing import cover_as_sized
 from pfmodel.finance.solver import Solution, Solver
 from pfmodel.values.arrays import ByCase, Flows
 from pfmodel.values.findings import Findings
@@ -77,6 +79,8 @@ class Model:
 
 
 def _cover_as_sized(solver: Solver, solution: Solution, level: str) -> Flows | None:
-    if solver.lender is None or (level != "p50" and solver.deal.sizing.output_uncertainty is None):
+    if solver.bank is None or (
+        level in EXCEEDANCE and solver.deal.sizing.output_uncertainty is None
+    ):
         return None
-    return solver.lender.cover(level, solution.price, solution.debt)
+    return cover_as_sized(solver.bank, level, solution.price, solution.debt)

@@ -17,11 +17,12 @@ from pfmodel.finance.headings import Heading
 from pfmodel.finance.journal.accounts import Accounts
 from pfmodel.finance.roots import increasing_root, largest
 from pfmodel.finance.rules.assets import check_assets
+from pfmodel.finance.rules.bank import Bank, Round
 from pfmodel.finance.rules.debt import Debt
 from pfmodel.finance.rules.discounting import equity_discount, toward_target
 from pfmodel.finance.rules.facilities import Facilities
 from pfmodel.finance.rules.operations import Deductions, Operations
-from pfmodel.finance.rules.sizing import Lender
+from pfmodel.finance.rules.sizing import size_debt, size_later_loans
 from pfmodel.finance.rules.sponsors import shareholder_loans
 from pfmodel.finance.rules.tax import TaxBill
 from pfmodel.finance.rules.waterfall import run_waterfall
@@ -80,8 +81,8 @@ class Solver:
         self.project, self.deal, self.findings = project, project.plan, findings
         self.plan = plan = Operations(project.plan)
         check_assets(plan.assets, findings)
-        self.lender = Lender(plan, project.lender) if self.deal.has_debt else None
-        self.facilities = self.lender.facilities if self.lender else None
+        self.bank = Bank(plan, project.lender) if self.deal.has_debt else None
+        self.facilities = self.bank.facilities if self.bank else None
         self._scale = plan.assets.cost + largest(plan.base.cash)
 
     def solve(self) -> Solution:
@@ -126,16 +127,17 @@ class Solver:
         if not self.deal.sizes_later_loans_apart:
             facilities = Facilities(case)
             return facilities, facilities.held(solution.debt, self.facilities, price)
-        lender = Lender(case, self.project.later_lender)
-        first = lender.facilities.held(solution.debt.at_close, self.facilities, price)
+        bank = Bank(case, self.project.later_lender)
+        first = bank.facilities.held(solution.debt.at_close, self.facilities, price)
 
         def one_pass(price: Amount, deductions: Deductions, last: Debt) -> Solution:
             taxed = case.tax_and_cfads(price, deductions)
-            return Solution(price, lender.size_later(price, taxed, deductions, last, first), *taxed)
+            debt = size_later_loans(Round(bank, price, taxed, deductions, last), first)
+            return Solution(price, debt, *taxed)
 
         later = self._settle(one_pass, price, first)
         self._require_settled(later)
-        return lender.facilities, later.debt
+        return bank.facilities, later.debt
 
     def _falls_short(self, scheduled: Accounts) -> bool:
         """Whether keeping to the schedule would bring a rule for shortfalls into play."""
@@ -163,7 +165,7 @@ class Solver:
         for count in range(MAX_PASSES):
             solution = one_pass(price, deductions, guess)
             guess, change = solution.debt, solution.debt.deductions.total - deductions.total
-            solution.error = larger(largest(change), guess.unsettled) / size if self.lender else 0.0
+            solution.error = larger(largest(change), guess.unsettled) / size if self.bank else 0.0
             if not anywhere(solution.error > TOLERANCE):
                 break
             # Half steps calm the rare loop that overshoots.
@@ -176,7 +178,7 @@ class Solver:
 
     def one_pass(self, price: Amount, deductions: Deductions, last: Debt) -> Solution:
         taxed = self.plan.tax_and_cfads(price, deductions)
-        debt = self.lender.size(price, taxed, deductions, last) if self.lender else last
+        debt = size_debt(Round(self.bank, price, taxed, deductions, last)) if self.bank else last
         return Solution(price, debt, *taxed)
 
     def _estimated_npv(self, discount: Flows) -> Callable[[Solution], Amount]:
@@ -243,7 +245,7 @@ class Solver:
                 break
             # Count the tax that the new deductions will save, so that NPV does not lag a pass.
             value = value + weighted(change, shield)
-            found = deductions = debt.deductions if self.lender else deductions
+            found = deductions = debt.deductions if self.bank else deductions
             if last is not None:
                 step = price - last.price
                 secant = (value - last.value) / step

@@ -126,7 +126,7 @@ class Mix:
             values = {name: value for name, value in inputs.items() if value is not None}
             project = build_deal(values | {"ppa_cover": cover}, len(cover))
             during = project.timeline.within(project.span(PPA_TENOR)) * project.timeline.length
-            return total(Operations(project).merchant_share(0.0) * during)
+            return total(Operations(project).merchant_share_of_income(0.0) * during)
 
         return np.clip(1 - ratio(at_risk(self.base), at_risk(_without(self.base)), 1.0), 0, 1)
 

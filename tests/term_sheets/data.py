@@ -56,10 +56,18 @@ class Solved:
 
     def balances(self, prefix):
         """What a loan owes at the start of each period, and at the end of the last."""
-        return np.array(line(self.result, f"{prefix}balance"))[self._first - 1 :]
+        return self._scheduled(prefix, "balance")[self._first - 1 :]
 
     def service(self, prefix):
-        return in_operation(self.result, f"{prefix}service")
+        return self._scheduled(prefix, "service")[self._first :]
+
+    def _scheduled(self, prefix, part):
+        """A junior loan's own lines have any arrears in them, which its schedule has not."""
+        accounts = self._model.accounts
+        for loan, schedule in zip(accounts.facilities.loans, accounts.debt.loans, strict=True):
+            if loan.terms.kind == "junior" and prefix == f"{loan.terms.name}.":
+                return getattr(schedule, part)
+        return np.array(line(self.result, prefix + part))
 
     def own_case(self):
         """The plan, or the actual case if the deal has one."""

@@ -31,6 +31,8 @@ MILLION = 1e6
 INSTANT = 1e-7
 # Of the capital cost: any less is the solvers' own error.
 TOLERANCE = 1e-6
+# How far under the most the debt may be.
+TARGET = 0.02
 MIP_GAP, MOST_NODES = 2e-4, 200
 RATIOS = ("target_llcr", "min_ffo_to_interest", "min_ffo_to_debt", "max_debt_to_ebitda")
 RULE_5 = "cash"
@@ -279,7 +281,9 @@ class Limit(NamedTuple):
 class Programme:
     """Variable 0 is the amount. Then come closing balances, and service at the lender's rate."""
 
-    def __init__(self, stage, loan):
+    def __init__(self, stage, loan, may_bunch=True):
+        """Unless it `may_bunch`, no period repays principal beyond its own CFADS ÷ the DSCR."""
+        self.may_bunch = may_bunch
         self.stage, self.loan, self.deal, self.periods = stage, loan, stage.deal, stage.periods
         self.in_life = life_of(loan, self.periods)
         self.life = np.flatnonzero(self.in_life)
@@ -388,7 +392,7 @@ class Programme:
         cash = np.minimum(own.cfads, own.after_tax)
         for name, view, allowed in allowances:
             self._limit(name, service[view], in_tests(allowed - self._paid(self.ahead, view)))
-            cash = np.where(untested, np.minimum(cash, allowed), cash)
+            cash = np.where(untested | (not self.may_bunch), np.minimum(cash, allowed), cash)
         self.cash_left = cash - self._paid(self.ahead, "own")
 
         if self.loan.kind == "senior" and self.loan.drawn_after_years:
@@ -604,14 +608,17 @@ class Sized(NamedTuple):
     broken: dict
     repaid_by_equity: float
     tolerance: float
+    # The most with no bunching. It is worked out only where the gap is over the target.
+    most_if_even: float
 
     @property
     def gap(self):
         """How far the debt, with this loan, is under the most that it could be."""
-        short = self.most - self.amount
-        return (
-            short / max(self.most + self.ahead, abs(short)) if abs(short) > self.tolerance else 0.0
-        )
+        return self.gap_to(self.most)
+
+    def gap_to(self, most):
+        short = most - self.amount
+        return short / max(most + self.ahead, abs(short)) if abs(short) > self.tolerance else 0.0
 
 
 def size(stage, loan):
@@ -619,9 +626,11 @@ def size(stage, loan):
     most, binding = programme.optimum()
     point, first = programme.engines_point(), programme.life[0]
     amount, ahead = point[0], sum(flows.opening[first] for flows in programme.ahead)
-    if loan.name == "regearing":
-        old = stage.before_regearing.opening[first]
-        amount, most, ahead = max(amount - old, 0.0), max(most - old, 0.0), ahead + old
+    old = stage.before_regearing.opening[first] if loan.name == "regearing" else 0.0
+    amount, most, ahead = max(amount - old, 0.0), max(most - old, 0.0), ahead + old
+    if_even = np.nan
+    if most - amount > TARGET * (most + ahead):
+        if_even = Programme(stage, loan, may_bunch=False).optimum()[0] - old
 
     excesses = programme.excesses(point)
     if amount:
@@ -631,7 +640,7 @@ def size(stage, loan):
     broken = {name: by * MILLION for name, by in excesses.items() if by * MILLION > tolerance}
     by_equity = programme.repaid_by_equity(point).max(initial=0) * MILLION
     amounts = (float(each * MILLION) for each in (amount, most, ahead))
-    return Sized(loan.name, *amounts, binding, broken, by_equity, tolerance)
+    return Sized(loan.name, *amounts, binding, broken, by_equity, tolerance, if_even * MILLION)
 
 
 def compare(deal):
@@ -673,13 +682,14 @@ def report(first, last):
             print(
                 f"{seed:4} {loan.name:10} {loan.amount:13,.0f} of {loan.most:13,.0f}"
                 f"  gap {loan.gap:8.3%}  {', '.join(sorted(loan.binding)) or 'no room'}"
+                + f"  if even {loan.gap_to(loan.most_if_even):.3%}" * (loan.gap > TARGET)
                 + (f"  BREAKS {'; '.join(faults)}" if faults else "")
             )
     if gaps:
         worst, lowest, values = max(gaps, key=gaps.get), min(gaps, key=gaps.get), [*gaps.values()]
         print(f"\n{len(gaps)} loans: median gap {np.median(values):.3%}")
         print(f"Worst {gaps[worst]:.3%} {worst}; lowest {gaps[lowest]:.3%} {lowest}")
-        far, above = sum(gap > 0.02 for gap in values), sum(gap < 0 for gap in values)
+        far, above = sum(gap > TARGET for gap in values), sum(gap < 0 for gap in values)
         print(f"More than 2% under the most: {far}. Above it: {above}")
         print("Binding:", ", ".join(f"{name} {count}" for name, count in binds.most_common()))
     print(f"Break a limit: {len(faulty)}. Seeds that do not solve: {failed}")

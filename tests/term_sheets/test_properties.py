@@ -102,9 +102,11 @@ def test_a_further_loan_of_1_changes_next_to_nothing(seed):
             "repayment": str(rng.choice(["sculpted", "annuity", "equal_principal"])),
         }
         after = pfmodel.solve(with_loans(deal, [*deal.get("loans", ()), row]))
+        # While anything is owed the covenants are tested, so a lock-up may outlast the main loan.
+        irr = 1e-5 if blocked(after).sum() == blocked(before).sum() else 1e-3
         assert after.debt == near(before.debt, rel=1e-4, abs=2), row
         assert after.later_debt == near(before.later_debt, abs=1e-4 * before.capex), row
-        assert after.equity_irr == near(before.equity_irr, abs=1e-5), row
+        assert after.equity_irr == near(before.equity_irr, abs=irr), row
         if before.debt > 1e6:
             assert after.llcr == near(before.llcr, rel=1e-4), row
 
@@ -119,8 +121,9 @@ def slack_limits(deal, result):
         "min_ffo_to_debt": (getattr(result, f"{agency}ffo_to_debt") / 1.02, 0.001, 1),
         "max_debt_to_ebitda": (result.debt_to_ebitda * 1.02, 0, 50),
         "max_gearing": (result.senior_debt / base * 1.02, 0, 1),
-        "p90_dscr": (result.min_dscr_p90 / 1.02, 1, 20),
-        "p99_dscr": (result.min_dscr_p99 / 1.02, 1, 20),
+        # Each must hold on the plan too, whose tax may be the higher in a period.
+        "p90_dscr": (min(result.min_dscr_p90, result.min_tested_dscr) / 1.02, 1, 20),
+        "p99_dscr": (min(result.min_dscr_p99, result.min_tested_dscr) / 1.02, 1, 20),
     }
     return {
         name: value
@@ -141,6 +144,10 @@ def test_a_slack_limit_changes_little(seed):
     assert limits
     for name, value in limits.items():
         after = pfmodel.solve(deal | {name: value})
+        # Less debt can bring tax into the loan's last period, and so miss the LLCR there after all.
+        if name == "target_llcr" and after.debt < before.debt * 0.995:
+            assert "The LLCR sets the debt in its last year" in " ".join(after.warnings)
+            continue
         assert after.debt == near(before.debt, rel=0.005), (name, value)
         assert after.equity_irr == near(before.equity_irr, abs=0.001), (name, value)
 

@@ -1,17 +1,19 @@
 """Checks of the loans' terms against each other, and against the project's other inputs."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Container
 
 import numpy as np
 
 from pfmodel.errors import InputError
 from pfmodel.finance.deal import Deal
 from pfmodel.finance.inputs import FIXING_INPUTS, LIFE, TENOR
+from pfmodel.finance.inputs.lines import Kind
 from pfmodel.finance.inputs.loans import PREFIXES, Rank, Terms
 from pfmodel.finance.timeline import MOMENT
 from pfmodel.values.arrays import Amount, Truth, absolute, added
 from pfmodel.values.dates import MONTHS_A_YEAR
 from pfmodel.values.findings import Findings, Pick
+from pfmodel.values.parsing import suggestion
 from pfmodel.values.rows import row_key
 from pfmodel.values.schema import varies
 from pfmodel.values.series import Series
@@ -20,13 +22,14 @@ _SIZES = ("amount", "share", "dscr")
 _SPANS = ("tenor_years", "grace_years", "drawn_after_years", "refinance_years")
 # The fields that a kind of loan cannot have.
 _NOT_FOR = {
-    Rank.SENIOR: (),
+    Rank.SENIOR: ("repaid_from",),
     Rank.JUNIOR: ("refinance_years", "refinance_rate"),
     Rank.SHAREHOLDER: (
         *("dscr", "max_gearing", "upfront_fee", "drawn_after_years"),
-        *("refinance_years", "refinance_rate"),
+        *("refinance_years", "refinance_rate", "repaid_from"),
     ),
 }
+_NOT_FOR_A_BRIDGE = ("dscr", "max_gearing", "repayment", "grace_years", "drawn_after_years")
 
 
 def check_loans(deal: Deal, findings: Findings) -> None:
@@ -113,8 +116,26 @@ def _check_row(deal: Deal, terms: Terms, findings: Findings) -> None:
             raise terms.fault(field, "is by date or calendar year, so financial_close is needed.")
         if field in _SPANS:
             findings.require(deal.timeline.is_whole(value), _not_whole(terms, field, value))
-    if terms.kind is Rank.JUNIOR and terms.share is not None:
+    if terms.repaid_from is not None:
+        _check_bridge(deal, terms, typed)
+    elif terms.kind is Rank.JUNIOR and terms.share is not None:
         findings.require(terms.share < 1, lambda _: terms.fault("share", "must be under 100%."))
+
+
+def _check_bridge(deal: Deal, terms: Terms, typed: Container[str]) -> None:
+    for field in filter(typed.__contains__, _NOT_FOR_A_BRIDGE):
+        raise terms.fault(field, "does not go with repaid_from. Give an amount or a share.")
+    credits = {line.key: line for line in deal.own_lines if line.kind is Kind.CREDIT}
+    name = terms.repaid_from or ""
+    if name not in credits:
+        hint = suggestion(name, list(credits))
+        raise terms.fault("repaid_from", f'is "{name}", but no credit line has that name.{hint}')
+    line = credits[name]
+    if line.in_cfads or line.carried or line.in_construction:
+        cause = "must name a credit that is paid in cash, in operation, and outside CFADS."
+        raise terms.fault("repaid_from", cause)
+    if any(other is not terms and other.repaid_from == name for other in deal.loans):
+        raise terms.fault("repaid_from", f'is "{name}", which repays another loan too. Keep one.')
 
 
 def _not_whole(terms: Terms, field: str, years: Amount) -> Callable[[Pick], InputError]:

@@ -96,7 +96,8 @@ class Owners:
     target_irr_years: Amount | None = years(
         "Target IRR is met by year", "A solved price meets target_irr on the flows to its end.",
         blank="the end of life", whole=True, within=LIFE, needs=("target_irr",),
-        section=Section.EQUITY, also_called=("IRR target year", "flip target year"))
+        section=Section.EQUITY, role=Role.STANDING,
+        also_called=("IRR target year", "flip target year"))
     equity_timing: Literal["close", "first_year"] = choice(
         "Equity is paid in at",
         "first_year: beside the first year's cash flow, which lowers the price.",

@@ -142,7 +142,7 @@ class Cover:
     @cached_property
     def min_dscr_floor(self) -> Amount:
         support = self._deal.support
-        cover = self._as_sized("floor") if support.revenue_floor is not None else None
+        cover = self._as_sized("floor") if support.has_floor else None
         if cover is None:
             return np.nan
         years = (

@@ -1,6 +1,6 @@
 """The limits on debt that rest on its balance or its interest: the LLCR, FFO and EBITDA."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -109,12 +109,7 @@ class CreditRatios:
             ceilings["target_llcr"] = np.where(self._layer.test.in_time, allowed, np.inf)
         tested = self._tested_years[timeline.year] & lead.live
         for name, limit in self._yearly.items():
-            left = self._left(limit, [*self._ahead, *beside])
-            if name == "min_ffo_to_interest":
-                ceiling = self._paying(most, left, lambda each: self._needs(limit, each))  # noqa: B023
-            else:
-                level = self._needs(limit, Schedule(interest=lead.rate * lead.live, balance=1.0))
-                ceiling = ratio(left, level, np.inf)[timeline.year]
+            ceiling = self._paying(most, limit, self._left(limit, [*self._ahead, *beside]))
             # Only what is owed at the start of a year counts, unless its interest does.
             counts = tested & (self._starts_year | (limit.per_interest > 0))
             ceilings[name] = np.where(counts, ceiling, np.inf)
@@ -125,15 +120,20 @@ class CreditRatios:
         timeline = self._timeline
         return timeline.column(np.isin(np.arange(len(timeline.year)), timeline.year_starts))
 
-    def _paying(self, most: Flows, left: Flows, needs: Callable[[Schedule], Flows]) -> Flows:
-        """Opening balances that use up each year's limit, when `most` is paid all through it."""
-        lead = self._layer.lead
+    def _paying(self, most: Flows, limit: _Yearly, left: Flows) -> Flows:
+        """Opening balances that use what is `left` of a limit, when each year pays the `most`."""
+        lead, timeline = self._layer.lead, self._timeline
+        # A year cannot pay more than it is sure to be allowed to owe.
+        level = ratio(left, self._needs(limit, Schedule(0.0, lead.rate * lead.live, 1.0)), np.inf)
+        whole = np.add.reduceat(most, timeline.year_starts)
+        most = most * np.clip(ratio(level, whole, 1.0), 0.0, 1.0)[timeline.year]
         # What is owed on a loan of 1 that pays nothing, and what paying has taken off that.
-        grown = opening(lead.uplift / lead.discount)
-        paid = opening(running(most * lead.discount)) * grown
+        grown = lead.uplift / lead.discount
+        paid = running(most * lead.discount) * grown
 
-        def needed(owed: Flows) -> Flows:
-            return needs(Schedule(interest=owed * lead.rate * lead.live))
+        def needs(closing: Flows) -> Flows:
+            interest = opening(closing) * lead.rate * lead.live
+            return self._needs(limit, Schedule(interest=interest, balance=closing))
 
-        loan = ratio(left + needed(paid), needed(grown), np.inf)
-        return loan[self._timeline.year] * grown - paid
+        loan = ratio(left + needs(paid), needs(grown), np.inf)
+        return loan[timeline.year] * opening(grown) - opening(paid)

@@ -23,6 +23,9 @@ class LayerSize:
     estimates: Estimates = NO_ESTIMATES
 
 
+NOT_SIZED = LayerSize(0.0, {}, 0.0, 0.0)
+
+
 @dataclass(slots=True, eq=False)
 class Debt:
     """The debt as scheduled. Anything that a project does not have is a plain zero."""

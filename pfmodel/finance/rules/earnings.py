@@ -39,8 +39,9 @@ class Earnings:
     # Credits that can only be used against tax, in the same two parts.
     credits: FlowsOrZero = 0.0
     credits_outside: FlowsOrZero = 0.0
-    # Credits that are paid in cash.
+    # Credits that are paid in cash, and the part of them that is outside CFADS.
     untaxed: FlowsOrZero = 0.0
+    untaxed_outside: FlowsOrZero = 0.0
     receivables: FlowsOrZero = 0.0
     payables: FlowsOrZero = 0.0
     om_reserve: FlowsOrZero = 0.0
@@ -79,6 +80,7 @@ def add_up(deal: Deal, priced: Priced) -> Earnings:
         credits=carried[True],
         credits_outside=carried[False],
         untaxed=added(paid.values()),
+        untaxed_outside=paid[False],
         receivables=_owed(deal, deal.working_capital.receivable_days, revenue[True]),
         payables=_owed(deal, deal.working_capital.payable_days, costs[True]),
     )

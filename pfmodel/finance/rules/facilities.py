@@ -75,11 +75,26 @@ class Facilities:
         shares = zip(self.main.shares, self.main.loans, strict=True)
         return added(share * loan.annual_rate for share, loan in shares)
 
+    def fee_periods(self, loan: Loan, at_close: bool = False) -> Flows:
+        """The weights by which a loan's fees are written off: those `at_close`, or later ones.
+
+        A term sheet has each loan's own tenor, and the simple convention the longest.
+        """
+        live = loan.live
+        if not self.deal.follows_term_sheet:
+            live = self._live_from_close if at_close else self.live
+        return live * self.timeline.fullness
+
     @cached_property
-    def _per_period_of_tenor(self) -> Flows:
-        early = [loan for loan in self.loans if loan.at_close]
-        periods = _any_live(early, self.timeline.operating) * self.timeline.fullness
-        return periods / total(periods)
+    def _live_from_close(self) -> Flags:
+        return _any_live([loan for loan in self.loans if loan.at_close], self.timeline.operating)
+
+    @cached_property
+    def _first_fee_rates(self) -> dict[int, Flows]:
+        """For each loan at close, the share of its fees that is written off in each period."""
+        early = (place for place, loan in enumerate(self.loans) if loan.at_close)
+        periods = {place: self.fee_periods(self.loans[place], at_close=True) for place in early}
+        return {place: weights / total(weights) for place, weights in periods.items()}
 
     def fee_written_off(self, loan: Loan) -> FlowsOrZero:
         """Of the fee on each unit of a later loan."""
@@ -153,7 +168,6 @@ class Facilities:
         the `last` estimate of them, unless what is `drawn` to date is settled already.
         """
         self._hold_reserve(debt)
-        first_fees = debt.upfront_fee
         if self.timeline.start and len(self.later) < len(self.loans):
             if drawn is None:
                 uses = uses_of_funds(self.case, price, debt, debt.amount * last.unit_costs)
@@ -161,11 +175,10 @@ class Facilities:
             rate = self._building_rate(debt)
             debt.building = fund_construction(self.deal, debt.amount, rate, drawn)
             debt.interest_depreciation = total(debt.building.interest) * self.case.assets.rates
-            first_fees = first_fees + total(debt.building.commitment_fees)
         else:
             debt.building = Building(debt.amount)
         if self.deducts_fees:
-            self._write_off_fees(debt, first_fees)
+            self._write_off_fees(debt)
         interest = added((debt.senior.interest, debt.junior.interest))
         written_off = (
             debt.interest_depreciation,
@@ -205,12 +218,20 @@ class Facilities:
         )
         return ratio(added(rates), debt.amount, 0.0)
 
-    def _write_off_fees(self, debt: Debt, first_fees: Amount) -> None:
-        if anywhere(first_fees):
-            debt.first_fees_written_off = first_fees * self._per_period_of_tenor
-        later = [debt.amounts[at] * self.fee_written_off(self.loans[at]) for at in self.later]
-        if is_flow(debt.senior.fees):
-            later.append(write_off(debt.senior.fees, self.live * self.timeline.fullness))
+    def _write_off_fees(self, debt: Debt) -> None:
+        building, amounts, loans = debt.building, debt.amounts, self.loans
+        commitment: Amount = 0.0
+        if is_flow(building.commitment_fees):
+            commitment = ratio(total(building.commitment_fees), debt.amount, 0.0)
+        if anywhere(debt.upfront_fee + commitment):
+            debt.first_fees_written_off = added(
+                amounts[at] * (loans[at].terms.upfront_fee + commitment) * rates
+                for at, rates in self._first_fee_rates.items()
+            )
+        later = [amounts[at] * self.fee_written_off(loans[at]) for at in self.later]
+        for loan, schedule in zip(loans, debt.loans, strict=True):
+            if is_flow(schedule.fees):
+                later.append(write_off(schedule.fees, self.fee_periods(loan)))
         debt.later_fees_written_off = added(later)
 
 

@@ -32,7 +32,7 @@ from pfmodel.values.arrays import (
 
 # A period repays at most this many times what its own cover leaves.
 _MOST_MADE_UP = 2.0
-_VAST = 1e300
+_VAST, _ROUNDING = 1e300, 1e-12
 # The ceilings on the lead's balance by their names, from the loans beside it and what it can pay.
 Ceilings = Callable[[list[tuple[Loan, Schedule]], Flows], dict[str, Flows]]
 
@@ -50,9 +50,10 @@ class Room(NamedTuple):
 class Estimates(NamedTuple):
     """What one pass hands to the next, in money."""
 
-    # The lead's interest: on the largest loan by cover, on the largest within the credit ratios
-    # too, and as it is scheduled where it is repaid early.
+    # The lead's interest: on the largest loan by cover, by its own DSCR alone, and within the
+    # credit ratios too; and as it is scheduled where it is repaid early.
     by_cover: FlowsOrZero = 0.0
+    by_own_dscr: FlowsOrZero = 0.0
     by_ratios: FlowsOrZero = 0.0
     repaid_early: FlowsOrZero = 0.0
     # All that the first of those pays but sculpted principal, with the loans beside it.
@@ -86,7 +87,7 @@ class Fitting:
         self.by_cover = most_debt(room.by_test, layer.test.totals(fixed) * layer.test.rows)
         self.estimates = Estimates()
         if layer.sculpts:
-            largest = self._largest(last.by_cover)
+            largest = self._largest(room, last.by_cover)
             self.by_cover = smaller(self.by_cover, largest.debt)
             self.units[0] = self._unit(largest.sculpted)
             self.estimates = Estimates(largest.interest)
@@ -98,7 +99,7 @@ class Fitting:
             debt = np.where(np.isfinite(self.by_cover), self.by_cover, 0.0)
             self.estimates = self.estimates._replace(unavoidable=debt * added(due))
 
-    def _payable(self, due: Flows, repays: Flows) -> Flows:
+    def _payable(self, room: Room, due: Flows, repays: Flows) -> Flows:
         """What each period that `repays` can pay on top of what is `due`. In money:
 
             wanted  = max(min(its cover, its cash) − due, 0)
@@ -106,13 +107,23 @@ class Fitting:
             payable = min(wanted × the least share of the tests that hold the period, cash − due)
 
         So a thin season pays only its interest, and the seasons around it make room for that.
+        Beside a bad year that cuts too deep, so what the tests then leave is shared out again.
         """
-        room, test = self._room, self._test
+        test = self._test
         spare = np.maximum(room.cash - due, 0.0) * repays
         wanted = np.minimum(np.maximum(room.by_period - due, 0.0), spare)
         left = np.maximum(room.by_test - test.totals(due), 0.0)
-        share = np.minimum(ratio(left, test.totals(wanted), _MOST_MADE_UP), _MOST_MADE_UP)
-        return np.minimum(wanted * self._least_holding(share, otherwise=1.0), spare)
+        paid = np.minimum(self._shared(left, wanted, _MOST_MADE_UP), spare)
+        if not test.trails:
+            return paid
+        left = np.maximum(left - test.totals(paid), 0.0)
+        wanted = np.clip(wanted - paid, 0.0, self._least_holding(left, otherwise=0.0))
+        return paid + self._shared(left, wanted, 1.0)
+
+    def _shared(self, left: Flows, wanted: Flows, most: float) -> Flows:
+        """What is `wanted`, times the least share of it that any test holding it has `left`."""
+        share = np.minimum(ratio(left, self._test.totals(wanted), most), most)
+        return wanted * self._least_holding(share, otherwise=1.0)
 
     def _least_holding(self, values: Flows, otherwise: float) -> Flows:
         """For each period, the least of `values` at the ends of the tests that hold it."""
@@ -127,37 +138,39 @@ class Fitting:
         if not loan.sculpts:
             return layer.fixed[place]
         if not layer.forbids_growth:
-            return layer.follower(place, self._payable(self._zero, self._lead.live))
-        due = self._payable(self._last.unavoidable + self._zero, self._lead.live) * loan.amortising
+            return layer.follower(place, self._payable(self._room, self._zero, self._lead.live))
+        unavoidable = self._last.unavoidable + self._zero
+        due = self._payable(self._room, unavoidable, self._lead.live) * loan.amortising
         due = np.where(total(due) > 0, due, loan.amortising * layer.deal.timeline.fullness)
         return layer.shares[place] * loan.repaying(ratio(due, due + still_to_come(due), 0.0))
 
-    def _most(self, others: Flows, interest: FlowsOrZero) -> Flows:
+    def _most(self, room: Room, others: Flows, interest: FlowsOrZero) -> Flows:
         """The most that the lead can pay beside `others`, if this is its `interest`."""
         due = interest * self._pays_interest
-        return due + self._payable(others + due, self._lead.amortising)
+        return due + self._payable(room, others + due, self._lead.amortising)
 
-    def _ceiling(self, others: Flows, by_ratios: list[Flows]) -> Flows:
+    def _ceiling(self, room: Room, others: Flows, by_ratios: list[Flows]) -> Flows:
         """The most that the lead may owe at the start of each period in which it repays."""
         lead, test = self._lead, self._test
-        left = np.maximum(self._room.by_test - test.totals(others), 0.0)
+        left = np.maximum(room.by_test - test.totals(others), 0.0)
         bearable = ratio(left, test.totals(lead.rate * self._pays_interest), np.inf)
         bearable = np.where(self._pays_interest, self._least_holding(bearable, np.inf), np.inf)
         ceiling = reduce(np.minimum, by_ratios, bearable)
-        # A balance that cannot grow, but for capitalised fees, is under every earlier ceiling too.
-        fees = accumulate(np.multiply, lead.uplift + self._zero) / lead.uplift
-        so_far = accumulate(np.minimum, ceiling / fees) * fees
-        carries_on = self._layer.forbids_growth | ~opening(lead.amortising)
-        return np.where(lead.amortising, np.where(carries_on, so_far, ceiling), np.inf)
+        # A balance grows only by fees and unpaid interest, so an earlier ceiling holds it too.
+        unpaid = 1 + lead.rate * ~self._pays_interest
+        grown = accumulate(np.multiply, unpaid * lead.uplift) / (unpaid * lead.uplift)
+        return np.where(lead.amortising, accumulate(np.minimum, ceiling / grown) * grown, np.inf)
 
-    def _largest(self, interest: FlowsOrZero, ceilings: Ceilings | None = None) -> Largest:
+    def _largest(
+        self, room: Room, interest: FlowsOrZero, ceilings: Ceilings | None = None
+    ) -> Largest:
         layer, lead = self._layer, self._lead
 
         def sculpted(debt: Amount) -> Flows:
             others = debt * added(self._beside, self._zero)
-            most = self._most(others, interest)
+            most = self._most(room, others, interest)
             by_ratios = list(ceilings(self._held(debt), most).values()) if ceilings else []
-            ceiling = self._ceiling(others, by_ratios)
+            ceiling = self._ceiling(room, others, by_ratios)
             return largest_loan(most, ceiling, lead.compounding, lead.amortising)
 
         def excess(debt: Amount) -> Amount:
@@ -184,10 +197,10 @@ class Fitting:
     def within(self, ceilings: Ceilings) -> dict[str, Amount]:
         """The most debt within the credit ratios, under the name of the tightest of them."""
         lead, interest = self._lead, self._last.by_ratios
-        self._by_ratios = largest = self._largest(interest, ceilings)
+        self._by_ratios = largest = self._largest(self._room, interest, ceilings)
         self.estimates = self.estimates._replace(by_ratios=largest.interest)
         # Each ceiling allows what can be paid before it, and then itself.
-        most = self._most(largest.debt * added(self._beside, self._zero), interest)
+        most = self._most(self._room, largest.debt * added(self._beside, self._zero), interest)
         paid, discount = opening(running(most * lead.discount)), lead.discount * (1 + lead.rate)
         alone = {
             name: (paid + ceiling * discount).min(axis=0)
@@ -197,6 +210,19 @@ class Fitting:
         return {
             name: np.where(each == least, largest.debt, np.inf)[()] for name, each in alone.items()
         }
+
+    def lean_toward(self, own: Room, amount: Amount) -> None:
+        """Bring the lead as near to the shape of its `own` DSCR as the others allow at an `amount`.
+
+        A loan that something else holds down is then not reshaped by a DSCR that it passes.
+        """
+        largest, test = self._largest(own, self._last.by_own_dscr), self._test
+        self.estimates = self.estimates._replace(by_own_dscr=largest.interest)
+        change = self._unit(largest.sculpted) - self.units[0]
+        spare = np.maximum(self._room.by_test - amount * test.totals(added(self.units)), 0.0)
+        more = amount * test.totals(change) * test.rows
+        share = np.minimum(most_debt(spare, more * (more > _ROUNDING * amount)), 1.0)
+        self.units = [self.units[0] + share * change * (largest.debt > 0), *self._beside]
 
     def at_amount(self, amount: Amount, early: bool) -> list[Flows]:
         """The `units` for an amount. Every payment is scaled alike, but the lead never owes more
@@ -216,7 +242,9 @@ class Fitting:
             within = to_repay(self._by_ratios.sculpted) * per_unit
             owed = np.where(lent, np.minimum(owed, within), owed)
         if early:
-            most = self._most(amount * added(self._beside, self._zero), self._last.repaid_early)
+            most = self._most(
+                self._room, amount * added(self._beside, self._zero), self._last.repaid_early
+            )
             paid = running(most * lead.amortising * lead.discount) * per_unit
             owed = np.minimum(owed, np.maximum(layer.to_sculpt - paid, 0.0))
         unit = layer.fixed[0] - movement(owed) / lead.discount * lead.amortising

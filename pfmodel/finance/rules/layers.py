@@ -44,6 +44,11 @@ class Layer:
         self.test = cover_test(
             deal, self.lead.live, self.terms.first_year, self.at_close or self.terms.is_main
         )
+        # Whether the deal's own limits on P90, P99 and the credit ratios hold for it.
+        is_sized_senior = self.is_senior and self.terms.amount is None
+        self.keeps_deals_limits = self.terms.is_main or (
+            deal.follows_term_sheet and is_sized_senior
+        )
         self.sculpts = self.lead.sculpts
         self._only_sculpts = self.sculpts and not shares and not anywhere(self.terms.grace_years)
         self.forbids_growth = deal.sizing.negative_principal == "forbidden"

@@ -124,7 +124,7 @@ def _warn_of_cover(model: Model, findings: Findings) -> None:
     fixed = deal.fixed_by or (None if deal.main_loan else "each loan's amount")
     if fixed is None:
         return
-    if model.solver.lender and model.solver.lender.case is not model.plan:
+    if model.solver.bank and model.solver.bank.case is not model.plan:
         findings.warn(
             model.cover.min_dscr_lender
             < np.min(np.broadcast_to(floor, thin.shape), axis=0) * (1 - 1e-7),

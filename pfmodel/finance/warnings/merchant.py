@@ -16,7 +16,7 @@ _USUAL_DSCR = 1.2
 
 
 def warn_of_merchant_risk(model: Model, findings: Findings) -> None:
-    deal, lender = model.deal, model.solver.lender
+    deal, lender = model.deal, model.solver.bank
     if lender is None:
         return
     terms, splits = lender.case.deal, deal.sizing.merchant_dscr is not None

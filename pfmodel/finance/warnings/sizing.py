@@ -14,6 +14,7 @@ from pfmodel.finance.inputs.cases import is_actual
 from pfmodel.finance.inputs.loans import LOANS_TABLE, Rank, Repayment
 from pfmodel.finance.model import Model
 from pfmodel.finance.rules.facilities import Facilities
+from pfmodel.finance.rules.sizing import cover_as_sized
 from pfmodel.values.arrays import Amount, Flows, Truth, anywhere, either, ratio, total, weighted
 from pfmodel.values.findings import Findings, Pick
 from pfmodel.values.rows import Table, row_key
@@ -118,9 +119,9 @@ class _Review:
         if not anywhere(applies) or not (remedies := dict(self._remedies())):
             return
         debts = {remedy: self.debt_with(changes) for remedy, changes in remedies.items()}
-        lender = self.model.solver.lender
+        lender = self.model.solver.bank
         assert lender is not None
-        cover = lender.cover("p50", self.solution.price, self.solution.debt)
+        cover = cover_as_sized(lender, "p50", self.solution.price, self.solution.debt)
         # With no debt there is no ratio, and the thinnest period is the one with the least CFADS.
         cfads = np.where(
             self.facilities.test.rows, self.facilities.test.totals(self.solution.cfads), np.inf
@@ -218,7 +219,7 @@ class _Review:
                 yield f'the loan "{terms.name}"', rest | starting(f"{row_key(terms.name)}.")
 
     def merchant_years(self) -> None:
-        deal, lender = self.deal, self.model.solver.lender
+        deal, lender = self.deal, self.model.solver.bank
         if (
             deal.sizing.target_dscr is None
             or deal.sizing.merchant_dscr is not None

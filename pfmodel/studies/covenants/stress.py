@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,7 @@ from pfmodel.finance.inputs import TENOR
 from pfmodel.finance.inputs.cases import is_actual
 from pfmodel.finance.inputs.loans import Rank
 from pfmodel.finance.model import Model
-from pfmodel.finance.rules.covenants import fails_covenant
+from pfmodel.finance.rules.covenants import covered_service, fails_covenant
 from pfmodel.finance.rules.operations import Operations
 from pfmodel.finance.rules.waterfall import run_waterfall
 from pfmodel.finance.rules.waterfall.record import Settlement
@@ -51,6 +51,10 @@ class Years:
     locked_up: Flows
     defaulted: Flows
     to_equity: Flows
+
+
+def _covered(plan: Model, settled: Settlement) -> Flows:
+    return covered_service(plan.deal, settled.senior.service, settled.letter_costs)
 
 
 class Stress:
@@ -183,7 +187,8 @@ class Stress:
         timeline, ppa_price = plan.timeline, plan.solution.price
         # The history brings its own seasons, which take the place of the plan's.
         unseasoned = {n: v for n, v in plan.deal.as_typed.items() if n != "seasonal_output"}
-        case = Operations(build_deal(unseasoned, len(self.cover)))
+        deal = build_deal(unseasoned, len(self.cover))
+        case = Operations(replace(deal, construction_interest=plan.deal.construction_interest))
         # The fund for working capital was raised on the plan, and that is what is released.
         more_funded = (
             plan.cash_flow.working_capital_fund - case.earnings(ppa_price).working_capital_fund
@@ -224,7 +229,7 @@ class Stress:
         paths = max(math.ceil(self.settings["draws"] / (tested.stop - tested.start)), 2)
         batches = []
         for revenue, settled in self.settle(plan, tested.stop, paths, output, price):
-            cover = ratio(window.totals(settled.cfads), window.totals(settled.senior.service))
+            cover = ratio(window.totals(settled.cfads), window.totals(_covered(plan, settled)))
             batches.append(
                 (
                     yearly(timeline, revenue)[tested],
@@ -245,7 +250,7 @@ class Stress:
         # The paper's ratio takes the place of a missed payment. The covenant stands.
         covenants = plan.deal.covenants
         window = timeline.window(covenants.covenant_test_months)
-        tested = window.totals(settled.cfads), window.totals(settled.senior.service)
+        tested = window.totals(settled.cfads), window.totals(_covered(plan, settled))
         missed = fails_covenant(*tested, covenants.default_dscr) & (settled.senior.service > 0)
         failed = service > DEFAULT_RATIO * yearly(timeline, settled.cfads)
         return (failed | in_each_year(timeline, missed)) & (service > 0)

@@ -69,7 +69,8 @@ class _Bid:
         for name in given:
             if is_actual(name):
                 raise InputError(f"Leave {name} blank: the bid draws the actual case.", name)
-            if name.removeprefix("lender.") in support and name not in support:
+            is_set = name.removeprefix("lender.") in support and name not in support
+            if is_set or name.endswith((f"{FLOOR}_per_mwh", f"{CEILING}_per_mwh")):
                 raise InputError(f"Leave {name} blank: the bid sets the support.", name)
         if "target_irr" not in given:
             raise InputError("target_irr is needed, as the hurdle of the bid.", "target_irr")
@@ -83,7 +84,7 @@ class _Bid:
                 "A PPA price that is solved for meets the hurdle with no support. Give ppa_price.",
                 "ppa_price",
             )
-        if not self.bare.plan.merchant_share(self.bare.solution.price).any():
+        if not self.bare.plan.merchant_share_of_income(self.bare.solution.price).any():
             raise InputError("All revenue is contracted, so a floor has nothing to support.")
         if len(self.bare.timeline.times) * settings["paths"] > _MOST_CELLS:
             most = _MOST_CELLS // len(self.bare.timeline.times)

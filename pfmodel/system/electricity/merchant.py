@@ -38,6 +38,11 @@ class Merchant:
         for name in ("capacity_mw", "capacity_factor"):
             if name not in given:
                 raise InputError(f"{name} is needed for a project to be a plant of a market.", name)
+        if "target_irr_years" in given:
+            raise InputError(
+                "Leave target_irr_years blank: a market costs a plant over its whole life.",
+                "target_irr_years",
+            )
         self.is_store = bool(project.costs.storage_hours)
         self.heat_rate = float(heat_rate(project.costs))
         self.emissions_intensity = float(emissions(project.costs))

@@ -18,7 +18,7 @@ from pfmodel.finance.rules.sponsors import ShareholderLoan
 from pfmodel.finance.rules.tax import TaxAccount
 from pfmodel.finance.rules.waterfall import steps
 from pfmodel.finance.rules.waterfall.books import Books, JuniorDue, Offer, Owed, Period, Rules
-from pfmodel.finance.rules.waterfall.record import Record, Settlement, credits_outside_cfads
+from pfmodel.finance.rules.waterfall.record import Record, Settlement
 from pfmodel.values.arrays import (
     Amount,
     added,
@@ -108,6 +108,7 @@ def _opening_books(
     books = Books(rules)
     if facilities is not None:
         books.unswept = [1.0] * facilities.seniors
+        books.fee_write_offs = [0.0] * facilities.seniors
         books.is_running = [float(loan.at_close) for loan in facilities.loans]
         books.borrowed = [0.0] * len(facilities.loans)
         books.juniors = [Owed() for _ in facilities.loans[facilities.seniors :]]
@@ -159,11 +160,10 @@ def _periods(
             fee, written_off = loan.terms.upfront_fee, facilities.fee_written_off(loan)
             amount = schedule.balance * loan.at_draw
             offers.append(map(offer, amount, repeat(fee), each(written_off)))
-    weight = (
-        facilities.live * timeline.fullness
-        if facilities and facilities.deducts_fees
-        else timeline.zero
-    )
+    fee_terms = []
+    if facilities and facilities.deducts_fees and is_flow(debt.senior.fees):
+        for weights in map(facilities.fee_periods, facilities.loans[:count]):
+            fee_terms.append(zip(weights, ratio(1.0, still_to_come(weights), 0.0), strict=True))
     rolled_up = added(total(loan.building_interest) for loan in lent) * case.assets.rates
     first_costs = debt.first_fees_written_off + debt.interest_depreciation + rolled_up
     window = timeline.window(deal.covenants.covenant_test_months)
@@ -174,7 +174,7 @@ def _periods(
         "window": map(window.size_at, range(rows)),
         "earned": own(earnings.cash),
         "outside": own(earnings.cash_outside),
-        "credits_outside": own(credits_outside_cfads(case, earnings)),
+        "credits_outside": own(earnings.untaxed_outside),
         "taxable": own(earnings.taxable),
         "written_off": each(first_costs + timeline.zero),
         "untaxed": own(earnings.untaxed),
@@ -189,8 +189,7 @@ def _periods(
         "letter_fee": each(deal.reserves.letter_of_credit_fee * timeline.accrual),
         "letter_rate": each(facilities.annual_rate * timeline.accrual if facilities else 0.0),
         "sweep_share": each(timeline.by_period(deal.covenants.cash_sweep) + timeline.zero),
-        "fee_weight": each(weight),
-        "fee_spread": each(ratio(1.0, still_to_come(weight), 0.0)),
+        "fee_terms": by_loan(fee_terms),
     }
     periods = map(Period._make, zip(*(columns[name] for name in Period._fields), strict=False))
     return islice(periods, timeline.start + 1, None)

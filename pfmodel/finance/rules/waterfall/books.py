@@ -62,9 +62,9 @@ class Period(NamedTuple):
     letter_fee: Amount = 0.0
     letter_rate: Amount = 0.0
     sweep_share: Amount = 0.0
-    # A refinancing fee is written off by `fee_spread` of itself times each later `fee_weight`.
-    fee_weight: Amount = 0.0
-    fee_spread: Amount = 0.0
+    # For each senior loan, a weight and a spread. A refinancing fee is written off by its
+    # period's spread of itself, times each later period's weight.
+    fee_terms: tuple[tuple[Amount, Amount], ...] = ()
 
 
 @dataclass(frozen=True)
@@ -116,7 +116,7 @@ class Books:
     retained_earnings: Amount = 0.0
     juniors: list[Owed] = field(default_factory=list)
     shareholders: list[Owed] = field(default_factory=list)
-    fee_write_off: Amount = 0.0
+    fee_write_offs: list[Amount] = field(default_factory=list)
     locked_up: Amount = 0.0
     in_default: Amount = 0.0
     tests_failed: Amount = 0.0

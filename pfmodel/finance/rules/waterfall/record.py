@@ -6,7 +6,6 @@ from operator import attrgetter
 
 import numpy as np
 
-from pfmodel.finance.inputs.lines import Kind
 from pfmodel.finance.rules.covenants import (
     covered_service,
     fails_covenant,
@@ -14,7 +13,6 @@ from pfmodel.finance.rules.covenants import (
     is_test_date,
 )
 from pfmodel.finance.rules.debt import Debt
-from pfmodel.finance.rules.earnings import Earnings
 from pfmodel.finance.rules.loans import Schedule, together
 from pfmodel.finance.rules.operations import Operations
 from pfmodel.finance.rules.tax import TaxBill
@@ -28,7 +26,6 @@ from pfmodel.values.arrays import (
     anywhere,
     is_flow,
     opening,
-    ratio,
 )
 
 
@@ -68,24 +65,6 @@ class Settlement:
     shareholders: Sequence[Schedule] = ()
 
 
-def credits_outside_cfads(case: Operations, earnings: Earnings) -> Amount:
-    """TEMP"""
-    if not (case.deal.owners_pay_tax and is_flow(earnings.untaxed)):
-        return 0.0
-    paid = {
-        e: f
-        for e, f in case.lines(1.0).items()
-        if e.kind is Kind.CREDIT and not e.carried and not e.in_construction
-    }
-    share = ratio(
-        added((f for e, f in paid.items() if not e.in_cfads), case.timeline.zero),
-        added(paid.values()),
-        0.0,
-    )
-    share = share[: len(earnings.untaxed)]
-    return earnings.untaxed * (share[:, None] if earnings.untaxed.ndim > share.ndim else share)
-
-
 def on_schedule(
     case: Operations, price: Amount, taxed: tuple[TaxBill, Flows], debt: Debt
 ) -> Settlement | None:
@@ -108,7 +87,7 @@ def on_schedule(
         fees_written_off=debt.later_fees_written_off,
     )
     if deal.owners_pay_tax:
-        credits = credits_outside_cfads(case, case.earnings(price)) - added(debt.pledged)
+        credits = case.earnings(price).untaxed_outside - added(debt.pledged)
         settled.owners_tax = owners_tax(bill, credits)
     covenants, senior = deal.covenants, debt.senior
     has_covenants = covenants.lockup_dscr is not None or covenants.default_dscr is not None

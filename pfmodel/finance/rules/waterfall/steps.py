@@ -50,11 +50,14 @@ def fall_due(period: Period, books: Books) -> None:
         books.service, books.interest, books.balance, books.fees = map(
             added, zip(*books.seniors, strict=True)
         )
-    books.fees_written_off = books.fee_write_off * period.fee_weight
+    books.fees_written_off = 0.0
+    for place, (weight, spread) in enumerate(period.fee_terms):
+        books.fees_written_off = books.fees_written_off + books.fee_write_offs[place] * weight
+        more = books.seniors[place].fees * spread
+        books.fee_write_offs[place] = books.fee_write_offs[place] + more
     for offer in period.offers:
         on_drawing = books.borrowed[offer.place] * offer.written_off
         books.fees_written_off = books.fees_written_off + on_drawing
-    books.fee_write_off = books.fee_write_off + books.fees * period.fee_spread
     for junior, due_to, is_running in _juniors(period, books):
         on_arrears = junior.rolled_up * due_to.rate
         junior.interest = due_to.loan.interest * is_running + on_arrears
