@@ -26,6 +26,7 @@ _NOT_APPLICABLE = {
     "min_dscr_lender": _NO_DEBT,
     "min_dscr_p90": "it needs debt and output_uncertainty",
     "min_dscr_p99": "it needs debt and output_uncertainty",
+    "min_dscr_floor": "it needs debt and a floor",
     "ffo_to_interest": "there is no interest",
     "ffo_to_debt": _NO_DEBT,
     "debt_to_ebitda": "there is no debt, or a year with debt has no EBITDA",

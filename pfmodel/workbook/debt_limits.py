@@ -12,6 +12,7 @@ LIMITS = {
     "max_debt_to_ebitda": "most debt to EBITDA",
     "max_gearing": "maximum gearing",
     "debt_amount": "debt amount",
+    "equity_amount": "equity amount",
 }
 # As each reads alone.
 LIMIT_LABELS = {

@@ -11,8 +11,8 @@ _ALWAYS = ("ppa_price", "debt", "gearing", "min_dscr", "equity_irr")
 # fmt: off
 _GROUPED = (
     *_ALWAYS, "binding_constraint", "average_dscr", "min_dscr_lender", "min_dscr_p90",
-    "min_dscr_p99", "llcr", "min_llcr", "plcr", "ffo_to_interest", "ffo_to_debt", "debt_to_ebitda",
-    "periods_locked_up", "periods_in_default", "capex", "financing_fees",
+    "min_dscr_p99", "min_dscr_floor", "llcr", "min_llcr", "plcr", "ffo_to_interest", "ffo_to_debt",
+    "debt_to_ebitda", "periods_locked_up", "periods_in_default", "capex", "financing_fees",
     "interest_during_construction", "initial_dsra", "total_uses", "equity",
 )
 # fmt: on

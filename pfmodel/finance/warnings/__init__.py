@@ -3,6 +3,7 @@
 from pfmodel.finance.inputs import INPUTS
 from pfmodel.finance.inputs.cases import changes_in
 from pfmodel.finance.model import Model
+from pfmodel.finance.warnings.conventions import warn_of_conventions
 from pfmodel.finance.warnings.loans import warn_of_loans
 from pfmodel.finance.warnings.plant import warn_of_plant
 from pfmodel.finance.warnings.returns import warn_of_returns
@@ -26,4 +27,5 @@ def add_warnings(model: Model, findings: Findings) -> None:
     warn_of_loans(model, findings)
     warn_of_waterfall(model, findings)
     warn_of_sizing(model, findings)
+    warn_of_conventions(model, findings)
     warn_of_returns(model, findings)

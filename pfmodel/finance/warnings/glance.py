@@ -5,10 +5,11 @@ from pfmodel.finance.rules.debt import Debt
 from pfmodel.finance.rules.discounting import equity_discount
 from pfmodel.finance.rules.operations import Deductions, Operations
 from pfmodel.finance.solver import Solver
+from pfmodel.finance.warnings.balloon import refinanceable
 from pfmodel.values.arrays import Amount, added, weighted
 from pfmodel.values.findings import Findings
 
-FIGURES = ("cash", "debt", "service", "service_by_loan", "costs_of_debt", "actual_cash")
+FIGURES = ("cash", "debt", "service", "service_by_loan", "costs_of_debt", "actual_cash", "balloon")
 _ANY_RATE = 0.1
 
 
@@ -41,6 +42,9 @@ class Glance:
         building = debt.building.interest + debt.building.commitment_fees
         held = debt.dsra + debt.dsra_interest + debt.letter_fees
         self.costs_of_debt = weighted(building + held + debt.senior.fees + zero, discount)
+        self.balloon: Amount = 0.0
+        if solver.bank is not None and deal.sizing.sizing_years is not None:
+            self.balloon = refinanceable(solver.bank, solution)
 
     def figure(self, name: str) -> Amount:
         """One of `FIGURES`."""

@@ -1,23 +1,23 @@
-"""Warnings of the loans and their cover."""
+"""Warnings of the loans."""
 
+from collections import defaultdict
 from functools import partial
 
 import numpy as np
 
 from pfmodel.finance.headings import Heading
-from pfmodel.finance.inputs import FIXING_INPUTS, SIZING_INPUTS
+from pfmodel.finance.inputs.loans import Terms
 from pfmodel.finance.model import Model
+from pfmodel.finance.warnings.cover import warn_of_cover
 from pfmodel.finance.warnings.wording import NEGLIGIBLE, periods_named
-from pfmodel.values.arrays import Amount, ratio
+from pfmodel.values.arrays import Amount, Flags
 from pfmodel.values.findings import Findings, Pick
 
 HIGH_GEARING = 0.9
-_CHECKED_ANYWAY = {*FIXING_INPUTS, "target_dscr"}
 
 
 def warn_of_loans(model: Model, findings: Findings) -> None:
-    deal, cash_flow = model.deal, model.cash_flow
-    negligible, when = NEGLIGIBLE * model.funding.total_uses, partial(periods_named, deal.timeline)
+    deal = model.deal
     if deal.has_debt and deal.main_loan is not None:
         unwanted = deal.named(deal.fixed_by) == 0 if deal.fixed_by else 0
         if deal.sizing.max_gearing is not None:
@@ -41,13 +41,69 @@ def warn_of_loans(model: Model, findings: Findings) -> None:
             "Consider max_gearing."
         ),
     )
-    growing = cash_flow.principal < -negligible
-    findings.warn(
-        growing.any(axis=0),
-        lambda at: f"Principal is negative in {when(at(growing))}: interest is added to the loan.",
-    )
-    _warn_of_cover(model, findings)
+    _warn_of_negative_principal(model, findings)
+    warn_of_cover(model, findings)
     _warn_of_empty_loans(model, findings)
+    _warn_of_later_loans(model, findings)
+
+
+def _warn_of_negative_principal(model: Model, findings: Findings) -> None:
+    """Of each loan's schedule, since one may grow while the total falls."""
+    loans = model.facilities.loans if model.facilities else ()
+    negligible = NEGLIGIBLE * model.funding.total_uses
+
+    def say(name: str, growing: Flags, at: Pick) -> str:
+        which = f'"{name}"' if len(principal) > 1 else "the loan"
+        when = periods_named(model.timeline, at(growing))
+        return f"Principal is negative in {when}: interest is added to {which}."
+
+    # A regearing is more of the main loan.
+    principal: dict[Terms, Amount] = defaultdict(float)
+    for loan, schedule in zip(loans, model.accounts.debt.loans, strict=True):
+        terms = loan.terms.adds_to or loan.terms
+        principal[terms] = principal[terms] + schedule.service - schedule.interest
+    for terms, repaid in principal.items():
+        growing = repaid + model.timeline.zero < -negligible
+        findings.warn(growing.any(axis=0), partial(say, terms.name, growing))
+
+
+def _warn_of_later_loans(model: Model, findings: Findings) -> None:
+    deal, facilities, funding = model.deal, model.facilities, model.funding
+    if facilities is None or not facilities.later:
+        return
+    stopped = (model.cover.locked_up + model.cover.in_default > 0) & deal.follows_term_sheet
+
+    def say(name: str, offered: Amount, at: Pick) -> str:
+        return (
+            f'"{name}" is not drawn, as there is a lock-up or a default on its date. It would have '
+            f"raised {at(offered):,.0f}."
+        )
+
+    for place in facilities.later:
+        loan, offered = facilities.loans[place], model.accounts.debt.amounts[place]
+        is_barred = (stopped & (loan.at_draw > 0)).any(axis=0) & (offered > 0)
+        findings.warn(is_barred, partial(say, loan.terms.name, offered))
+    if facilities.regearing is not None:
+        drawn = model.cash_flow.lenders_loans[facilities.regearing.new].drawn.any(axis=0)
+        findings.warn(
+            np.logical_not(drawn | model.accounts.debt.regears),
+            lambda _: (
+                "The regearing comes to nothing: regear_dscr and the other limits allow no more "
+                "than the main loan then owes, so that loan runs on."
+            ),
+        )
+    if deal.sizing.max_gearing is not None and facilities.later[0] < facilities.seniors:
+        base = funding.capex if deal.sizing.gearing_basis == "capex" else funding.total_uses
+        peak = (model.cash_flow.debt_balance * (model.journal.total(Heading.DEBT_DRAWN) > 0)).max(
+            axis=0
+        )
+        findings.warn(
+            peak > np.maximum(deal.sizing.max_gearing * base, funding.debt) * (1 + 1e-7),
+            lambda at: (
+                f"A later loan takes senior debt to {at(peak):,.0f}, a gearing of "
+                f"{at(peak / base):.1%}. That is above max_gearing, which holds only at close."
+            ),
+        )
 
 
 def _warn_of_empty_loans(model: Model, findings: Findings) -> None:
@@ -64,76 +120,13 @@ def _warn_of_empty_loans(model: Model, findings: Findings) -> None:
             f"or pass what {limit} allows, and are not held to it."
         )
 
-    for layer, size in zip(model.facilities.layers, model.solution.debt.layers, strict=True):
+    for layer, size in zip(model.facilities.layers, model.accounts.debt.layers, strict=True):
         terms = layer.terms
+        if terms.adds_to and model.facilities.regearing:
+            continue
         if terms.is_main or (terms.amount is None and terms.share is None):
             findings.warn(
                 (size.amount <= negligible) & (ahead > negligible),
                 partial(say, terms.name, size.limits, ahead),
             )
         ahead = ahead + size.amount
-
-
-def _warn_of_cover(model: Model, findings: Findings) -> None:
-    deal, cash_flow, facilities = model.deal, model.cash_flow, model.facilities
-    if facilities is None:
-        return
-    floor = (
-        1.0 if deal.sizing.target_dscr is None else deal.timeline.by_period(deal.sizing.target_dscr)
-    )
-    if deal.sizing.merchant_dscr is not None:
-        floor = np.minimum(floor, deal.sizing.merchant_dscr)
-    for layer in facilities.layers:
-        if layer.is_senior and layer.terms.dscr is not None and not layer.terms.is_main:
-            floor = np.where(layer.lead.live, np.minimum(floor, layer.terms.dscr), floor)
-    thin = (
-        facilities.test.ratios(
-            cash_flow.cfads / floor,
-            model.journal.total(Heading.DEBT_SERVICE),
-            model.journal.total(Heading.INTEREST),
-        )
-        < 1 - 1e-7
-    )
-    target = "1" if deal.sizing.target_dscr is None else "target_dscr"
-    what = "trailing DSCR" if facilities.test.trails else "DSCR"
-    findings.warn(
-        thin.any(axis=0),
-        lambda at: (
-            f"The {what} is under {target} in "
-            f"{periods_named(deal.timeline, at(thin))}; its lowest is "
-            f"{at(model.cover.min_tested_dscr):.2f}x."
-        ),
-    )
-    if deal.sizing.sizing_years is not None:
-        covered = facilities.test.totals
-        untested = (
-            ratio(
-                covered(cash_flow.cfads / floor), covered(model.journal.total(Heading.DEBT_SERVICE))
-            )
-            < 1 - 1e-7
-        )
-        untested &= facilities.live & ~facilities.test.in_time
-        findings.warn(
-            untested.any(axis=0),
-            lambda at: (
-                f"A balloon of {at(model.funding.balloon):,.0f} is owed by the end of "
-                "sizing_years. If it is not refinanced, the DSCR is as low as "
-                f"{at(model.cover.min_dscr):.2f}x."
-            ),
-        )
-    fixed = deal.fixed_by or (None if deal.main_loan else "each loan's amount")
-    if fixed is None:
-        return
-    if model.solver.bank and model.solver.bank.case is not model.plan:
-        findings.warn(
-            model.cover.min_dscr_lender
-            < np.min(np.broadcast_to(floor, thin.shape), axis=0) * (1 - 1e-7),
-            lambda at: (
-                f"The lender's case has a DSCR of only {at(model.cover.min_dscr_lender):.2f}x."
-            ),
-        )
-    passed_over = (
-        SIZING_INPUTS - _CHECKED_ANYWAY - ({"max_gearing"} if fixed == "gearing" else set())
-    )
-    unused = ", ".join(sorted(passed_over & deal.given.keys()))
-    findings.warn(bool(unused), lambda _: f"{fixed} is fixed, so the debt is not held to {unused}.")

@@ -15,7 +15,19 @@ from pfmodel.finance.inputs.loans import LOANS_TABLE, Rank, Repayment
 from pfmodel.finance.model import Model
 from pfmodel.finance.rules.facilities import Facilities
 from pfmodel.finance.rules.sizing import cover_as_sized
-from pfmodel.values.arrays import Amount, Flows, Truth, anywhere, either, ratio, total, weighted
+from pfmodel.finance.timeline import MOMENT
+from pfmodel.values.arrays import (
+    Amount,
+    Flows,
+    Truth,
+    anywhere,
+    either,
+    lowest,
+    ratio,
+    still_to_come,
+    total,
+    weighted,
+)
 from pfmodel.values.findings import Findings, Pick
 from pfmodel.values.rows import Table, row_key
 from pfmodel.values.schema import Values, varies
@@ -52,6 +64,7 @@ def warn_of_sizing(model: Model, findings: Findings) -> None:
         review.overridden_cover(deal.fixed_by)
     else:
         review.thin_period()
+        review.late_llcr()
         review.costly_options()
         review.merchant_years()
         review.negative_cfads()
@@ -122,11 +135,12 @@ class _Review:
         lender = self.model.solver.bank
         assert lender is not None
         cover = cover_as_sized(lender, "p50", self.solution.price, self.solution.debt)
-        # With no debt there is no ratio, and the thinnest period is the one with the least CFADS.
+        # Sculpting gives many periods the least cover, of which the thinnest holds the loan down.
         cfads = np.where(
             self.facilities.test.rows, self.facilities.test.totals(self.solution.cfads), np.inf
         )
-        thinness = np.where(self.debt > 0, np.nan_to_num(cover, nan=np.inf), cfads)
+        is_tightest = ~(self.debt > 0) | (cover <= lowest(cover) * (1 + 1e-7))
+        thinness = np.where(is_tightest, cfads, np.inf)
 
         def said(at: Pick) -> str:
             better = [(at(debt), remedy) for remedy, debt in debts.items()]
@@ -134,7 +148,7 @@ class _Review:
                 (each for each in better if self._is_better(each[0], at(self.debt))), reverse=True
             )
             ways = ", or ".join(f"{debt:,.0f} with {remedy}" for debt, remedy in better)
-            row = int(np.round(at(thinness), 9).argmin())
+            row = int(np.round(at(thinness), 3).argmin())
             return (
                 f"One period sizes the loan: {self.deal.timeline.name(row)}. Debt is "
                 f"{at(self.debt):,.0f}, and would be {ways}."
@@ -177,6 +191,24 @@ class _Review:
                     terms.input("tenor_years"): self.main.terms.tenor_years,
                 }
                 yield f"the balloon refinanced, by {terms.input('refinance_years')}", refinanced
+
+    def late_llcr(self) -> None:
+        """With under a year to run, the LLCR is only the DSCR of a season."""
+        target, timeline = self.deal.sizing.target_llcr, self.deal.timeline
+        if target is None or timeline.periods_per_year == 1:
+            return
+        llcr, live = self.model.cover.loan_life_cover, self.main.lead.live
+        is_late = live & (still_to_come(timeline.length * live) < 1 - MOMENT)
+        earlier = lowest(np.where(is_late, np.nan, llcr))
+        self.findings.warn(
+            (self.model.funding.binding_constraint == "target_llcr")
+            & (lowest(np.where(is_late, llcr, np.nan)) < earlier * (1 - _WORTH_A_REMEDY)),
+            lambda at: (
+                "The LLCR sets the debt in its last year, where one thin period or a payment of "
+                f"tax weighs most. Before that it is at least {at(earlier):.2f}x. To test it only "
+                "until then, set sizing_years."
+            ),
+        )
 
     def costly_options(self) -> None:
         # Options move CFADS but not EBITDA, and the years beyond a sizing window limit nothing.
@@ -290,14 +322,14 @@ class _Review:
             )
 
     def seniors_over_cap(self) -> None:
-        """`max_gearing` does not size the senior loans that come after the main one."""
+        """Under the simple convention, `max_gearing` sizes no loan after the main one."""
         deal, model, layers = self.deal, self.model, self.facilities.layers
         after = [
             each
             for each in layers[layers.index(self.main) + 1 :]
             if each.is_senior and each.at_close
         ]
-        if deal.sizing.max_gearing is None or not after:
+        if deal.sizing.max_gearing is None or deal.follows_term_sheet or not after:
             return
         base = (
             model.funding.capex

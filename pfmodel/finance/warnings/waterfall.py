@@ -26,6 +26,14 @@ def warn_of_waterfall(model: Model, findings: Findings) -> None:
             f"There is a shortfall in {when(at(short))}: equity has to put in {at(needed):,.0f}."
         ),
     )
+    arrears = cash_flow.junior_arrears
+    findings.warn(
+        (arrears > negligible).any(axis=0),
+        lambda at: (
+            f"Junior lenders are in arrears in {when(at(arrears > negligible))}, by as much as "
+            f"{at(arrears.max(axis=0)):,.0f}."
+        ),
+    )
     reserve = "DSRA" if deal.reserves.dsra_funding == "cash" else "letter of credit"
     for flags, event in (
         (cash_flow.dsra_drawn > negligible, f"The {reserve} is drawn"),

@@ -8,7 +8,7 @@ from pfmodel.templates.battery.results import BATTERY, DEAL, LINES, write_result
 from pfmodel.templates.kit import contracts
 from pfmodel.templates.kit.order import Order
 from pfmodel.templates.kit.study import Study
-from pfmodel.templates.kit.typical import ILLUSTRATIVE, LENDERS_RULES
+from pfmodel.templates.kit.typical import ILLUSTRATIVE
 from pfmodel.xlsx.references import Area, parse_area
 
 TITLE = "Illustrative 100 MW, 4-hour battery"
@@ -42,7 +42,7 @@ EXAMPLE = {
     "tax_rate": 0.3,
     "depreciation_years": 15,
     "target_irr": 0.1,
-    **LENDERS_RULES,
+    "conventions": "term_sheet",
 }
 # fmt: off
 GUIDE = {

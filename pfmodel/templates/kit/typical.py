@@ -1,7 +1,6 @@
 """The project that the templates start from. Its figures are illustrative."""
 
 TITLE = "Illustrative 200 MW wind farm"
-LENDERS_RULES: dict[str, float | str] = {"conventions": "term_sheet"}
 TYPICAL: dict[str, float | str] = {
     "capacity_mw": 200,
     "capacity_factor": 0.38,
@@ -28,7 +27,7 @@ TYPICAL: dict[str, float | str] = {
     "depreciation_years": 20,
     "tax_losses": "carry_forward",
     "target_irr": 0.09,
-    **LENDERS_RULES,
+    "conventions": "term_sheet",
 }
 # The typical project with its rate in two parts, for studies that change the spread.
 WITH_SPREAD = {**TYPICAL, "interest_rate": None, "swap_rate": 0.042, "credit_spread": 0.018}

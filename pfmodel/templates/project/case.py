@@ -1,5 +1,7 @@
 """The case that the workbook shows: the inputs, as the selected scenario changes them."""
 
+from functools import cached_property
+
 from pfmodel.finance.inputs import INPUTS
 from pfmodel.finance.inputs.cases import ACTUAL, ACTUAL_INPUTS
 from pfmodel.finance.inputs.debt import LENDERS_DEFAULTS
@@ -90,9 +92,14 @@ class Case:
             self._values[name] = self._workings.value(f"In use: {name}", formula)
         return self._values[name]
 
+    @cached_property
+    def follows_term_sheet(self) -> str:
+        formula = f'{key_of(self["conventions"])}="{name_key("term_sheet")}"'
+        return self._workings.value("It follows a term sheet", formula)
+
     def in_force(self, name: str) -> str:
         """The same for a number that `conventions` supplies if it is left out."""
-        term_sheet = f'{key_of(self["conventions"])}="{name_key("term_sheet")}"'
+        term_sheet = self.follows_term_sheet
         formula = f'IF(AND({self[name]}="",{term_sheet}),{LENDERS_DEFAULTS[name]:g},{self[name]})'
         return self._workings.value(f"In force: {name}", formula)
 

@@ -340,7 +340,8 @@ class CashFlow:
         line, years = self.periods(name), self.periods("year")
         if name in RATIOS:
             top, *parts = map(self._by_year, RATIOS[name])
-            bottom = f"({'+'.join(parts)})"
+            letter = f"{self._by_year('letter_of_credit_costs')}*{self._case.follows_term_sheet}"
+            bottom = f"({'+'.join((*parts, letter))})"
             return f'IF({bottom}>0,{top}/{bottom},"{NONE}")'
         if name in OPENING:
             return _or_dash(name, f'INDEX({line},1,COUNTIF({years},"<"&{self._years})+1)')

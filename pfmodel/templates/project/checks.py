@@ -15,7 +15,7 @@ _SAME_MONEY = "ABS({found}-{wanted})<=1E-3+1E-8*MAX(ABS({wanted}),out_total_uses
 USES = ("capital_spending", "upfront_fees", "commitment_fees", "construction_interest")
 RESERVES = ("dsra_balance", "om_reserve", "working_capital_fund")
 CASH_IN = ("revenue", "credits", "terminal_value", "reserve_interest", "debt_drawn",
-           "junior_drawn", "equity_invested", "shortfall")
+           "junior_drawn", "equity_invested", "shortfall", "owners_tax")
 CASH_OUT = ("operating_costs", "working_capital_movement", "working_capital_fund_movement",
             "maintenance", "maintenance_reserve_movement", "tax", "debt_service",
             "refinancing_fees", "letter_of_credit_costs", "dsra_movement", "junior_service",

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from pfmodel.errors import FileError
 from pfmodel.templates.kit.order import Order
-from pfmodel.templates.kit.typical import ILLUSTRATIVE, LENDERS_RULES
+from pfmodel.templates.kit.typical import ILLUSTRATIVE
 from pfmodel.templates.project.changes import Scenario
 from pfmodel.values.parsing import suggestion
 
@@ -25,7 +25,7 @@ def _line(name: str, kind: str, amount: float, **fields: float | str) -> dict[st
 
 # fmt: off
 _BANKED = {
-    **LENDERS_RULES,
+    "conventions": "term_sheet",
     "periods_per_year": 4, "year_end_month": 12, "inflation": 0.025,
     "repayment": "sculpted", "upfront_fee": 0.0175, "commitment_fee": 0.006, "dsra_months": 6,
     "lockup_dscr": 1.1, "default_dscr": 1.05, "shortfall_funding": "reserves",
@@ -36,14 +36,14 @@ _WIND = Deal(
     "AUD",
     "A PPA takes 80% of the energy for 20 years, at the price that earns the target return. "
     "Certificates are sold to the end of 2030. The loan is a mini-perm: it is sculpted over 20 "
-    "years and refinanced every five.",
+    "years and refinanced every five. The site is cleared at the end of life.",
     _BANKED | {
         "financial_close": "2027-06-30", "construction_months": 24, "year_end_month": 6,
         "day_count": "actual/365", "spending_profile": (0.2, 0.3, 0.35, 0.15),
         "capacity_mw": 300, "capacity_factor": 0.4, "degradation": 0.002, "loss_factor": 0.95,
         "life_years": 30, "seasonal_output": (0.94, 0.99, 1.09, 0.98),
         "capex_per_kw": 2900, "contingency": 0.03, "fixed_om_per_mw": 32_000,
-        "connection_cost_per_mw": 6000, "variable_om_per_mwh": 1.5,
+        "connection_cost_per_mw": 6000, "variable_om_per_mwh": 1.5, "decommissioning_cost": 12e6,
         "ppa_cover": 0.8, "ppa_tenor_years": 20, "merchant_price": 85,
         "certificate_price": 12, "certificate_years": 1.5,
         "target_dscr": 1.3, "merchant_dscr": 1.8, "max_gearing": 0.75, "debt_tenor_years": 20,
@@ -65,8 +65,9 @@ _SOLAR = Deal(
     "USD",
     "A level PPA takes all the energy for 25 years, at the price that earns the target return. "
     "Nine tenths of the cost earn a 30% investment tax credit, as cash in the first year, and are "
-    "written off by five-year MACRS, less half of the credit. The owner has other income to set "
-    "losses against. Repayments follow the seasons.",
+    "written off by five-year MACRS, less half of the credit. That assumes that construction began "
+    "by 4 July 2026, as the credit requires of a plant in service after 2027. The owner meets the "
+    "tax, and has other income to set losses against. Inverters are replaced in year 15.",
     _BANKED | {
         "financial_close": "2026-12-31", "construction_months": 12, "day_count": "actual/360",
         "capacity_mw": 150, "capacity_factor": 0.29, "degradation": 0.005, "life_years": 35,
@@ -74,7 +75,6 @@ _SOLAR = Deal(
         "capex_per_kw": 1450, "fixed_om_per_mw": 15_000, "price_escalation": 0,
         "ppa_tenor_years": 25, "merchant_price": 40,
         "target_dscr": 1.35, "max_gearing": 0.6, "debt_tenor_years": 18, "cfads_basis": "pre_tax",
-        "sizing_test_months": 3,
         "swap_rate": 0.04, "credit_spread": 0.0175,
         "dsra_funding": "letter_of_credit", "letter_of_credit_fee": 0.0175,
         "output_uncertainty": 0.05, "p99_dscr": 1,
@@ -82,23 +82,25 @@ _SOLAR = Deal(
         "depreciation_method": "macrs", "depreciation_years": 5,
         "depreciation_share_2": 0.1, "depreciation_method_2": "macrs", "depreciation_years_2": 15,
         "target_irr": 0.09,
-        "lines": [_line("new inverters", "capex", 9e6, from_year=25, to_year=25, reserve_years=5),
+        "lines": [_line("new inverters", "capex", 9e6, from_year=15, to_year=15, reserve_years=5),
                   _line("land lease", "cost", 600_000),
                   _line("insurance", "cost", 0.003, per="capex", escalation=0.025),
                   _line("property tax", "cost", 0.004, per="capex"),
-                  _line("tax credit", "credit", 0.27, per="capex", to_year=1, basis_reduction=0.5)],
+                  _line("tax credit", "credit", 0.27, per="capex", to_year=1, basis_reduction=0.5,
+                        depreciation="macrs 5")],
     },
     (Scenario("Low sun", {"actual_output": 0.94}),
-     Scenario("No credit", {"tax_credit.amount": 0, "tax_credit.basis_reduction": 0}),
+     Scenario("Credit lost", {"actual.tax_credit.amount": 0}),
      Scenario("Cost overrun", {"cost_overrun": 0.1}),
      Scenario("Dearer debt", {"swap_rate": 0.05})),
 )
 _BATTERY = Deal(
     "Illustrative 100 MW, four-hour battery under a toll",
     "AUD",
-    "The offtaker pays a toll for each MW for 15 years, and buys the energy and keeps what it "
-    "earns. The last five years are merchant. Cells are added in years 6 and 11 to keep the "
-    "contracted storage, out of a reserve. The toll is given, so the return is the result.",
+    "The offtaker pays a toll for each MW for 15 years, indexed at 2.5% a year. It buys the energy "
+    "and keeps what it earns. The last five years are merchant. Cells are added in years 6 and 11 "
+    "to keep the contracted storage, out of a reserve. The toll is given, so the return is the "
+    "result.",
     _BANKED | {
         "financial_close": "2026-12-31", "construction_months": 18, "year_end_month": 6,
         "day_count": "actual/365", "spending_profile": (0.3, 0.5, 0.2),
@@ -108,7 +110,8 @@ _BATTERY = Deal(
         "swap_rate": 0.042, "credit_spread": 0.019, "reserve_interest_rate": 0.03,
         "tax_rate": 0.3, "depreciation_years": 15, "depreciation_method": "diminishing_value",
         "target_irr": 0.09,
-        "lines": [_line("toll", "revenue", 210_000, per="mw", to_year=15, contracted="yes"),
+        "lines": [_line("toll", "revenue", 210_000, per="mw", to_year=15, contracted="yes",
+                        escalation=0.025),
                   _line("merchant margin", "revenue", 150_000, per="mw", from_year=16),
                   _line("insurance", "cost", 0.004, per="capex", escalation=0.025),
                   _line("first augmentation", "capex", 8e6, from_year=6, to_year=6,

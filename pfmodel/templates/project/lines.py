@@ -36,18 +36,20 @@ CASH_FLOW = {
                    "decommissioning", "tax", "state_tax", "cfads_adjustment", "cfads"),
     "Waterfall": ("interest", "principal", "debt_service", "refinancing_fees",
                   "letter_of_credit_costs", "reserve_interest", "cfads_adjustment", "credits",
-                  "terminal_value", "later_proceeds", "om_reserve_movement", "dsra_movement",
+                  "owners_tax", "terminal_value", "later_proceeds", "om_reserve_movement",
+                  "dsra_movement",
                   "junior_service", "cash_swept", "trapped_cash_movement", "shareholder_service",
                   "shortfall", "distributions"),
     "Cover": ("dscr", "tested_dscr", "combined_dscr", "covenant_dscr", "loan_life_cover",
               "locked_up", "in_default"),
     "Construction and equity": ("capital_spending", "grants", "upfront_fees", "commitment_fees",
-                                "construction_interest", "equity_invested", "withholding_tax",
+                                "construction_interest", "equity_invested", "owners_tax",
+                                "withholding_tax",
                                 "equity_cash_flow", "share_cash_flow",
                                 "shareholder_loan_cash_flow", "equity_to_come"),
     "Senior debt": ("opening_debt", "debt_drawn", "fees_capitalised", "principal", "cash_swept",
                     "debt_balance", *_BALANCES, *_SERVICES),
-    "Junior debt": _JUNIOR,
+    "Junior debt": (*_JUNIOR, "junior_arrears"),
     "Shareholder loans": _SHAREHOLDER,
     "Reserves": ("dsra_drawn", "dsra_balance", "letter_of_credit_drawn", "maintenance_reserve",
                  "om_reserve", "working_capital_fund_movement", "working_capital_fund",
@@ -86,7 +88,8 @@ PLAIN = {("Statements", name) for name in ("revenue", "operating_costs", "debt_b
 OPENING = {"opening_debt", "loan_life_cover"}
 CLOSING = {"period_end", "covenant_dscr", "dsra_balance", "maintenance_reserve", "trapped_cash",
            "om_reserve", "tax_losses_carried", "credits_carried", "interest_carried", *_BALANCES,
-           "tested_dscr", "working_capital_fund", "equity_to_come", *STATEMENTS["Balance sheet"]}
+           "tested_dscr", "working_capital_fund", "equity_to_come", "junior_arrears",
+           *STATEMENTS["Balance sheet"]}
 # The first line over the sum of the others.
 RATIOS = {"dscr": ("cfads", "debt_service"),
           "combined_dscr": ("cfads", "debt_service", "junior_service")}
@@ -103,7 +106,7 @@ OPTIONAL = {
         "credits_carried", "interest_carried", *_BALANCES, *_SERVICES, "grants",
         "working_capital_fund_movement", "working_capital_fund", "letter_of_credit_costs",
         "letter_of_credit_drawn", "withholding_tax", *_JUNIOR, *_SHAREHOLDER, *IN_OPERATION,
-        "hedge_settlement", "certificate_revenue", *_SUPPORT)},
+        "hedge_settlement", "certificate_revenue", "owners_tax", "junior_arrears", *_SUPPORT)},
     "combined_dscr": "junior_service",
     "share_cash_flow": "shareholder_drawn",
     "shareholder_loan_cash_flow": "shareholder_drawn",

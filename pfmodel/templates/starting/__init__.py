@@ -22,7 +22,13 @@ from pfmodel.xlsx.package import Package
 PROJECT = "project"
 _SHARED_COSTS = {"inflation", "index_first_year", "price_base_date"}
 # Amounts of money and shapes of output, in the other groups.
-_OF_ONE_PLANT = {"debt_amount", "decommissioning_cost", "terminal_value", "seasonal_output"}
+_OF_ONE_PLANT = {
+    "debt_amount",
+    "equity_amount",
+    "decommissioning_cost",
+    "terminal_value",
+    "seasonal_output",
+}
 
 
 @dataclass(frozen=True)
