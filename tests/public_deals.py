@@ -56,7 +56,7 @@ CREST = {
         line("Twenty-year plant", "capex", 90_000, depreciation="half_year 20"),
         line("Not depreciable", "capex", 100_000, depreciation="none", bonus=0.5),
         line("Building interest", "capex", 68_750, depreciation="half_year 20"),
-        line("Grant, after tax", "credit", 6_500, from_year=0),
+        line("Grant, after tax", "credit", 6_500, from_year=0, basis_reduction=0),
         _inverters(10, 517_000),
         _inverters(20, 539_000),
         line("Insurance", "cost", 27_500),

@@ -49,9 +49,18 @@ def test_debt_is_within_a_thousandth(name):
 @pytest.mark.parametrize(
     ("name", "starts"),
     [
-        (AUSTRALIAN, ["Construction is one period", "A balloon of", "Merchant revenue is sized"]),
+        (
+            AUSTRALIAN,
+            [
+                "Construction is one period",
+                "A balloon of",
+                "The lender's case can refinance only",
+                "Merchant revenue is sized",
+                "Loan documents would not allow this: the letter",
+            ],
+        ),
         (FRENCH, []),
-        (INDIAN, ["There is a shortfall in 8 periods", "The DSCR is under 1 in 8 periods"]),
+        (INDIAN, ["The DSCR is under 1 in 8 periods", "There is a shortfall in 8 periods"]),
         (NREL, []),
         (BATTERIES, ["There is a shortfall in 5 periods", "Merchant revenue is sized at"]),
     ],

@@ -135,9 +135,8 @@ def test_a_floor_far_below_revenue_changes_nothing_but_the_blend_of_dscrs():
     deal = FLAT | {"tax_rate": 0.3, "depreciation_years": 4, "merchant_haircut": 0.2}
     one_dscr, floor = deal | {"merchant_dscr": None}, {"revenue_floor": 1 * M}
     plain, floored = solve(one_dscr), solve(one_dscr | floor)
-    np.testing.assert_equal(
-        *([getattr(each, name) for name in RESULTS] for each in (plain, floored))
-    )
+    names = RESULTS.keys() - {"min_dscr_floor"}
+    np.testing.assert_equal(*([getattr(each, name) for name in names] for each in (plain, floored)))
     assert floored.cash_flow.equals(plain.cash_flow)
     assert any("no effect from revenue_floor" in each for each in floored.warnings)
     # With two DSCRs, a million a year moves from the one to the other.

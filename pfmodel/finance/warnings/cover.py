@@ -94,8 +94,8 @@ def _warn_of_balloon(model: Model, bank: Bank, target: Amount, findings: Finding
         most < owed * _NEARLY,
         lambda at: (
             f"The lender's case can refinance only {at(most):,.0f} of the balloon of "
-            f"{at(owed):,.0f} at the end of sizing_years, at the deal's own DSCRs and within its "
-            "tenor."
+            f"{at(owed):,.0f} that is scheduled at the end of sizing_years, at the deal's own "
+            "DSCRs and within its tenor."
         ),
     )
 

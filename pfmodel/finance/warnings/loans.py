@@ -5,12 +5,12 @@ from functools import partial
 
 import numpy as np
 
-from pfmodel.finance.headings import Heading
 from pfmodel.finance.inputs.loans import Terms
 from pfmodel.finance.model import Model
+from pfmodel.finance.rules.facilities import Facilities
 from pfmodel.finance.warnings.cover import warn_of_cover
 from pfmodel.finance.warnings.wording import NEGLIGIBLE, periods_named
-from pfmodel.values.arrays import Amount, Flags
+from pfmodel.values.arrays import Amount, Flags, added, running
 from pfmodel.values.findings import Findings, Pick
 
 HIGH_GEARING = 0.9
@@ -68,7 +68,7 @@ def _warn_of_negative_principal(model: Model, findings: Findings) -> None:
 
 
 def _warn_of_later_loans(model: Model, findings: Findings) -> None:
-    deal, facilities, funding = model.deal, model.facilities, model.funding
+    deal, facilities = model.deal, model.facilities
     if facilities is None or not facilities.later:
         return
     stopped = (model.cover.locked_up + model.cover.in_default > 0) & deal.follows_term_sheet
@@ -92,18 +92,30 @@ def _warn_of_later_loans(model: Model, findings: Findings) -> None:
                 "than the main loan then owes, so that loan runs on."
             ),
         )
-    if deal.sizing.max_gearing is not None and facilities.later[0] < facilities.seniors:
-        base = funding.capex if deal.sizing.gearing_basis == "capex" else funding.total_uses
-        peak = (model.cash_flow.debt_balance * (model.journal.total(Heading.DEBT_DRAWN) > 0)).max(
-            axis=0
-        )
-        findings.warn(
-            peak > np.maximum(deal.sizing.max_gearing * base, funding.debt) * (1 + 1e-7),
-            lambda at: (
-                f"A later loan takes senior debt to {at(peak):,.0f}, a gearing of "
-                f"{at(peak / base):.1%}. That is above max_gearing, which holds only at close."
-            ),
-        )
+    if deal.sizing.max_gearing is not None:
+        _warn_of_later_gearing(model, facilities, deal.sizing.max_gearing, findings)
+
+
+def _warn_of_later_gearing(
+    model: Model, facilities: Facilities, cap: Amount, findings: Findings
+) -> None:
+    """A main loan that is drawn later is held to the cap. Any other later senior loan is not."""
+    funding, loans, zero = model.funding, model.cash_flow.lenders_loans, model.timeline.zero
+    free = (
+        at
+        for at in facilities.later
+        if at < facilities.seniors and at not in facilities.main.places
+    )
+    owed = model.cash_flow.debt_balance * (added((loans[at].drawn for at in free), zero) > 0)
+    base = funding.capex if model.deal.sizing.gearing_basis == "capex" else funding.total_uses
+    gearing = (owed / (base + running(model.case.assets.upkeep_outside + zero))).max(axis=0)
+    findings.warn(
+        gearing > np.maximum(cap, funding.debt / base) * (1 + 1e-7),
+        lambda at: (
+            f"A later loan takes senior gearing to {at(gearing):.1%}. That is above max_gearing, "
+            "which holds only at close."
+        ),
+    )
 
 
 def _warn_of_empty_loans(model: Model, findings: Findings) -> None:
