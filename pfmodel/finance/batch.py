@@ -36,8 +36,9 @@ Typed = Sequence[object] | Column
 Build = Callable[[Project, Findings], Model | Glance]
 
 _WORDS = {name for name, output in RESULTS.items() if output.unit == TEXT}
-# The PLCR runs a loan's terms on past its end, which does not put them in use.
-_PROBED = [name for name in RESULTS if name not in _WORDS and name != "plcr"]
+# The PLCR runs a loan's terms on past its end, and the cover at the floor calls on a floor that may
+# never pay. Neither puts those terms in use.
+_PROBED = [name for name in RESULTS if name not in (*_WORDS, "plcr", "min_dscr_floor")]
 
 
 @dataclass
