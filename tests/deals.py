@@ -378,5 +378,54 @@ def random_credits(seed):
     return _given(deal)
 
 
+def _further_loans(draw, deal):
+    """Loans that `random_financing` does not have, and the credit that repays a bridge."""
+    one_of, maybe = draw.one_of, draw.maybe
+    credit = {"name": "refund", "kind": "credit", "amount": 0.08, "per": "capex"}
+    credit |= one_of({"to_year": 2}, {"paid_after_months": 9}, {"per": "mwh", "amount": 9})
+    bridge = {"name": "bridge", "kind": "junior", "repaid_from": "Refund", "interest_rate": 0.05}
+    options = [
+        bridge | {"tenor_years": 2} | one_of({"share": 0.9}, {"amount": 1.1e7}),
+        _loan(draw, "notes", {"dscr": 1.28}, tenor_years=maybe(draw.life)),
+        _loan(draw, "tranche C", {"share": 0.1}, tenor_years=3, repayment="sculpted"),
+    ]
+    return {"lines": [*deal["lines"], credit], "loans": deal["loans"] + draw.some(options, 0.3)}
+
+
+def random_gated(seed):
+    """`random_financing` or `random_credits` under a term sheet, with more limits and loans, and
+    often with covenants that the actual case breaks.
+    """
+    deal, draw = (random_financing, random_credits)[seed % 4 == 3](seed), _Draw(seed)
+    draw.rng = np.random.default_rng([seed, 7])
+    draw.between = draw.rng.uniform
+    one_of, maybe, between = draw.one_of, draw.maybe, draw.between
+    deal |= {"conventions": "term_sheet", **_further_loans(draw, deal)}
+    unfixed = {"gearing": None, "debt_amount": None}
+    bad_year = [1.0] * draw.life
+    bad_year[one_of(1, 1, 2)] = between(0.3, 0.75)
+    options = [
+        unfixed | {"target_dscr": 1.45, "max_gearing": 0.75, "repayment": "sculpted"},
+        {"output_uncertainty": 0.1, "p90_dscr": maybe(1.25), "p99_dscr": 1.05},
+        {"target_llcr": maybe(between(1.4, 1.9)), "min_ffo_to_interest": maybe(between(7, 12))}
+        | {"max_debt_to_ebitda": maybe(between(1.5, 2.5))},
+        {"seasonal_output": [1.7, 0.3], "dsra_months": 6},
+        {"lockup_dscr": 1.15, "default_dscr": maybe(1.05), "lockup_sweep": maybe(0.5)},
+        {"actual_output": bad_year, "shortfall_funding": maybe("reserves")},
+        {"refinance_years": 2, "regear_dscr": one_of(1.2, 1.2, 2.5), "refinance_fee": 0.01},
+        {"construction_months": 14, "construction_interest_paid_by": one_of("loan", "equity")},
+    ]
+    rarely = [
+        {"negative_principal": "allowed"},
+        {"capped_repayment": "early"},
+        {"tax_losses": "refund", "cfads_basis": "pre_tax"}
+        | {"loss_offset_limit": None, "loss_expiry_years": None},
+        unfixed | {"equity_amount": 8e7},
+    ]
+    for option in draw.some(options, 0.45) + draw.some(rarely, 0.15):
+        deal |= option
+    return _given(deal)
+
+
 def _given(values):
     return {name: value for name, value in values.items() if value is not None}

@@ -4,6 +4,7 @@ Its formulas follow the documented method in a modeller's way, and share no code
 """
 
 from collections.abc import Mapping
+from functools import partial
 
 from pfmodel.audit import front
 from pfmodel.audit.build import lay_out
@@ -50,6 +51,7 @@ def uncalculated(inputs: Mapping[str, object], title: str = TITLE) -> bytes:
     results = next(page for page in model.sheets if page.title == "Results")
     typed = [f"{loan.key}_{part}" for loan in model.loans if loan.fields for part in LOAN_PARTS]
     for name in (*LINES, *(line.key for line in model.lines), *typed):
-        if row := results.model.find(results.case, name):
+        find = partial(results.model.find, results.case)
+        if row := find(f"{name}_regeared") or find(name):
             guide.define(f"line_{name}", area(row))
     return book.close()

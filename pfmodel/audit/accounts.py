@@ -62,6 +62,7 @@ def accounts(model: Model, case: str) -> None:
         "retained_earnings",
         "Retained earnings",
         ("+retained", "net income", "[net_income]"),
+        *[("+met_by_owners", "tax met by the owners", "[owners_tax]")] * page.has("owners_tax"),
         ("-paid_out", "distributions", "[distributions]"),
     )
 
@@ -88,7 +89,7 @@ def accounts(model: Model, case: str) -> None:
     lenders += "+[letter_of_credit_drawn?]-[letter_of_credit_drawn-1?]"
     lenders += "+[shareholder_drawn?]-[shareholder_service?]"
     fees = "-[upfront_fees?]-[commitment_fees?]-[refinancing_fees?]"
-    page.line("cash_from_financing", f"[paid_in]-[paid_out]{lenders}{fees}")
+    page.line("cash_from_financing", f"[paid_in]-[paid_out]+[owners_tax?]{lenders}{fees}")
     change = "[cash_from_operations]+[cash_from_investing]+[cash_from_financing]"
     page.line("net_cash_flow", change, bold=True)
     gap = "ABS([cash_balance]-[cash_balance-1]-[net_cash_flow])"

@@ -7,24 +7,23 @@ from pfmodel.audit.assets import capital
 from pfmodel.audit.cover import dscr
 from pfmodel.audit.dates import MOMENT, share_between
 from pfmodel.audit.depreciation import reduce_basis
+from pfmodel.audit.gates import traps
 from pfmodel.audit.indices import indexed
 from pfmodel.audit.lines import total
 from pfmodel.audit.pricing import haircut, on_one_date, priced
-from pfmodel.audit.rows import FACTOR, NUMBER, TIMING, Model, Page
+from pfmodel.audit.rows import ACTUAL, FACTOR, NUMBER, PLAN, TIMING, Model, Page
 from pfmodel.audit.tax import Assessment, credits_received, without_debt
 from pfmodel.audit.windows import FUNDED_DAYS, of_last, of_next
 from pfmodel.finance.inputs.contracts import CEILINGS, FLOORS
-from pfmodel.finance.outputs import LINES, MONEY, RATE
-
-PLAN, ACTUAL = "plan", "actual"
+from pfmodel.finance.outputs import LINES, MONEY, RATE, TIMES
 
 
 def operations(model: Model, page: Page) -> None:
     """A lender's case has defined `output_share` and `merchant_share` already, if it has them."""
-    if page.case == ACTUAL:
+    if page.has_setbacks:
         for name in ("loss_factor", "merchant_price"):
             if model.has(f"actual_{name}"):
-                model.replaced[ACTUAL, name] = f"actual_{name}"
+                model.replaced[page.case, name] = f"actual_{name}"
     _revenue(model, page)
     _costs(model, page)
     page.line("ebitda", "[revenue]-[operating_costs]", bold=True)
@@ -35,7 +34,7 @@ def operations(model: Model, page: Page) -> None:
         page.row("om_reserve", "Balance", MONEY, held)
         page.line("om_reserve_movement", "[om_reserve]-[om_reserve-1]")
         page.flow("first_om_reserve", "First balance, a use of funds", "[om_reserve]*[at_start]")
-    overruns = page.case == ACTUAL and model.has("cost_overrun")
+    overruns = page.has_setbacks and model.has("cost_overrun")
     if overruns:
         capital(model, page, "*(1+[cost_overrun])")
     for line in model.lines:
@@ -90,7 +89,7 @@ def _fund(model: Model, page: Page) -> None:
 def _revenue(model: Model, page: Page) -> None:
     has_plant = model.has("capacity_factor")
     page.heading("Energy and revenue" if has_plant else "Revenue")
-    if page.case == ACTUAL and model.has("delay_months"):
+    if page.has_setbacks and model.has("delay_months"):
         running = share_between("[delay_months]/12", "[life_years]")
         page.row("running", "Share of the period after the delay", RATE, running)
     if has_plant:
@@ -117,14 +116,14 @@ def _revenue(model: Model, page: Page) -> None:
 def _sales(page: Page) -> None:
     output = "[capacity_mw]*8760*[length]*[capacity_factor]*(1-[auxiliary_load?])"
     output += "*(1-[forced_outage_rate?])*[degraded?]*[season?]*[output_share?]"
-    if page.case == ACTUAL:
+    if page.has_setbacks:
         output += "*[actual_output?]*[running?]"
-    contracts.energy_sales(page, output, "*[actual_ppa_factor?]" * (page.case == ACTUAL))
+    contracts.energy_sales(page, output, "*[actual_ppa_factor?]" * page.has_setbacks)
 
 
 def _costs(model: Model, page: Page) -> None:
     page.heading("Operating costs")
-    om = "*[actual_om?]" if page.case == ACTUAL else ""
+    om = "*[actual_om?]" if page.has_setbacks else ""
 
     def cost(name: str, quantity: str, index: bool = True) -> str:
         formula = f"{quantity}*[{name}]{indexed(page, name) * index}"
@@ -184,7 +183,7 @@ def _tax(model: Model, page: Page) -> None:
     page.heading("Taxable income")
     reserves = ("dsra_balance", "maintenance_reserve", "om_reserve")
     held = [f"[{each}-1]" for each in reserves if page.has(each)]
-    if settles and (model.limits_distributions or (model.lent and model.has("lockup_dscr"))):
+    if settles and (model.limits_distributions or traps(model)):
         held.append("[trapped_cash-1]")
     if held and model.has("reserve_interest_rate"):
         page.line("reserve_interest", f"({'+'.join(held)})*[reserve_interest_rate]*[accrual]")
@@ -235,20 +234,24 @@ def _cfads(model: Model, page: Page) -> None:
     page.line("cfads", "[earned]+[cfads_adjustment?]" + "-[tax]" * after_tax, bold=True)
 
 
-def lenders_case(model: Model, level: str) -> None:
-    """The plan at P50, P90 or P99 output, with merchant prices cut and the debt as scheduled."""
-    about = f"The plan as a lender sees it at {level.upper()}: its own tax, and no sweep."
-    page = model.page(f"Lender {level.upper()}", about, level)
-    cuts = model.has("merchant_haircut")
+def lenders_case(page: Page, level: str) -> None:
+    """At P50, P90 or P99 output, with merchant prices cut; or at the `floor`, with none."""
+    cuts = page.model.has("merchant_haircut")
     if cuts or level != "p50":
         page.heading("What the lender changes")
-    if level != "p50":
+    if level in ("p90", "p99"):
         share = f"1-NORMSINV(0.{level[1:]})*[output_uncertainty]"
         page.figure("output_share", "Output, as a share of P50", FACTOR, share)
-    if cuts:
-        page.figure("merchant_share", "Uncontracted income kept", FACTOR, "1-[merchant_haircut]")
-    operations(model, page)
+    if cuts or level == "floor":
+        kept = "0" if level == "floor" else "1-[merchant_haircut]"
+        page.figure("merchant_share", "Uncontracted income kept", FACTOR, kept)
+    operations(page.model, page)
     dscr(page)
+    if level == "floor":
+        runs = f"[age]<=[support_years]+{MOMENT}" if page.model.has("support_years") else "[n]>0"
+        page.row(
+            "floor_dscr", "The same, while the floor runs", TIMES, f'IF({runs},[tested_dscr],"")'
+        )
 
 
 def merchant_split(page: Page) -> None:

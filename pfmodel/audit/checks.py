@@ -1,5 +1,6 @@
 """The checks: of the solved figures against their conditions, and of the model's own sums."""
 
+from pfmodel.audit.loans import Loan
 from pfmodel.audit.rows import CHECK, Model, Page
 
 TOLERANCE = 1e-7
@@ -43,7 +44,7 @@ def checks(model: Model, case: str) -> None:
         left = "+".join(
             f"ABS(SUMIFS([{which}{loan.key}_balance:],[n:],[{loan.key}_n]))"
             for loan in model.lent
-            for which in (("", ".") if page.has(f"{loan.key}_owed") else ("",))
+            for which in (("", ".") if _leaves_schedule(page, loan) else (".",))
         )
         within = ",".join(f"[{loan.key}_n]<=[life]" for loan in model.lent)
         _check(
@@ -75,23 +76,28 @@ def checks(model: Model, case: str) -> None:
     _check_layout(model, page)
 
 
+def _leaves_schedule(page: Page, loan: Loan) -> bool:
+    """Whether a senior loan has an account in the case. A junior one may run on in arrears."""
+    return page.has(f"{loan.key}_owed") or page.has(f"{loan.key}_standing")
+
+
 def _check_layers(model: Model, page: Page) -> None:
-    leads = [layer[0].key for layer in model.layers]
-    rooms = ",".join(f"[test.{lead}_layer_headroom]" for lead in leads)
-    whole = "The debt" if len(leads) == 1 else "Each layer of debt"
-    _check(page, "limit_met", f"{whole} reaches a limit", f"MAX({rooms})<[tolerance]")
+    found = {kind: ",".join(references) for kind, references in model.proofs.items()}
+    whole = "The debt" if len(model.layers) == 1 else "Each layer of debt"
+    _check(page, "limit_met", f"{whole} reaches a limit", f"MAX({found['headroom']})<[tolerance]")
+    rooms = ",".join(filter(None, map(found.get, ("headroom", "kept"))))
     _check(page, "limits_kept", "It breaks no limit", f"MIN({rooms})>-[tolerance]")
-    if gaps := ",".join(f"[test.{loan.key}_gap:]" for loan in model.lent if loan.sculpts):
-        label = "Debt service follows the cash flow that sizes it"
-        _check(page, "sculpting", label, _small(f"MAX({gaps})"))
-    early = [
-        f"OR([test.{lead}_layer_spare]<[tolerance],SUM([test.{lead}_paying:])<2)"
-        for lead in leads
-        if page.has(f"test.{lead}_layer_spare")
-    ]
-    if early:
+    gaps = {
+        "sculpting": "Debt service follows the cash flow that sizes it",
+        "largest_loans": "The figures of each largest loan come back as pasted",
+        "held_back": "The DSRA holds back what its next top-ups need",
+    }
+    for kind, label in gaps.items():
+        if kind in found:
+            _check(page, kind, label, _small(f"MAX({found[kind]})"))
+    if "early" in found:
         label = "A loan that is repaid early pays all that cover allows"
-        _check(page, "early_repayment", label, f"AND({','.join(early)})")
+        _check(page, "early_repayment", label, f"AND({found['early']})")
 
 
 def _check_layout(model: Model, page: Page) -> None:
@@ -102,6 +108,7 @@ def _check_layout(model: Model, page: Page) -> None:
         else f"{each.cell(name)}={value:.12g}"
         for each in model.family
         for name, value in sorted(each.layout.items())
+        if not name.endswith(("_share_of", "_repaid_from"))
     ]
     if len(same) > _TESTS_AT_ONCE:
         batches = [same[at : at + _TESTS_AT_ONCE] for at in range(0, len(same), _TESTS_AT_ONCE)]

@@ -33,6 +33,11 @@ class Test:
         return f"SUMIFS([{key}:now],[period:now],{since},[{self.live}:now],1)"
 
 
+def is_whole(years: str, months: str) -> str:
+    """Whether so many `years` make up the input `months`, and a whole period."""
+    return f"{years}>=MAX([{months}],[step])/12-{MOMENT}"
+
+
 def cover_test(model: Model, live: str, lead: Loan, limited: bool) -> Test:
     heading = "Tests of cover: " + ("senior loans" if live == "senior_live" else lead.label)
     in_time = rows = live
@@ -44,9 +49,13 @@ def cover_test(model: Model, live: str, lead: Loan, limited: bool) -> Test:
         periods = "MAX(ROUND([sizing_test_months]/[step],0),1)"
         label = "Periods in each test"
         model.offer(TIMING, "Sizing", "sizing_window", label, NUMBER, periods, figure=True)
+    if trails or model.follows_term_sheet:
         whole = f"[age]>={lead.at_age('[sizing_test_months]/12')}-{MOMENT}"
+        if model.follows_term_sheet:
+            whole = is_whole(f"SUMIFS([length:now],[{live}:now],1)", "sizing_test_months")
         ends = f"IF(OR({whole},[{in_time}+1]=0),[{in_time}],0)"
-        model.offer("Debt", heading, rows := f"{live}_tested", "Ends a test", FLAG, ends)
+        label = "Ends a test" + ", within sizing_years" * (in_time != live)
+        model.offer("Debt", heading, rows := f"{in_time}_tested", label, FLAG, ends)
     return Test(live, in_time, rows, trails)
 
 
@@ -59,21 +68,30 @@ def _cover(cfads: str, service: str, interest: str) -> str:
     return f"IF({service}>[tiny],{cfads}/{service},{unpaid})"
 
 
+def covered(model: Model) -> str:
+    """The row of the service that a DSCR counts."""
+    has_letter = model.has("dsra_months") and model.chooses("dsra_funding", "letter_of_credit")
+    return "covered" if has_letter and model.follows_term_sheet else "debt_service"
+
+
 def dscr(page: Page) -> None:
-    page.row("dscr", "DSCR", TIMES, _cover("[cfads]", "[debt_service]", "[interest]"))
+    if (service := covered(page.model)) != "debt_service":
+        label = "Debt service, with the letter of credit's costs"
+        page.flow(service, label, "[debt_service]+[letter_of_credit_costs?]")
+    page.row("dscr", "DSCR", TIMES, _cover("[cfads]", f"[{service}]", "[interest]"))
     test = senior_test(page.model)
     if test.rows == test.live:
         page.alias("tested_dscr", "dscr")
     else:
         cover = "[dscr]"
         if test.trails:
-            flows = {"cfads": "CFADS", "debt_service": "Debt service", "interest": "Interest"}
+            flows = {"cfads": "CFADS", service: "Debt service", "interest": "Interest"}
             for key, label in flows.items():
                 page.row(f"window_{key}", f"{label} of the test", MONEY, test.total(key))
             cover = _cover(*(f"[window_{key}]" for key in flows))
         page.row("tested_dscr", "DSCR, as tested", TIMES, f'IF([{test.rows}]=1,{cover},"")')
     if page.has("junior_service"):
-        both = "([debt_service]+[junior_service])", "([interest]+[junior_interest])"
+        both = f"([{service}]+[junior_service]-[pledged?])", "([interest]+[junior_interest])"
         page.row("combined_dscr", "Combined DSCR", TIMES, _cover("[cfads]", *both))
     else:
         page.alias("combined_dscr", "dscr")

@@ -1,18 +1,14 @@
-"""The lenders' loans and their reserve: as scheduled at close, and again where cash is swept."""
+"""The lenders' loans as scheduled, and again where a sweep or a gate changes them."""
 
 from pfmodel.audit.fees import write_off_fees
 from pfmodel.audit.loan_terms import any_live, instalment, terms
-from pfmodel.audit.loans import Loan, added
-from pfmodel.audit.rows import FACTOR, PLANNED, SIZED, Model, Page
+from pfmodel.audit.loans import Loan, added, standing
+from pfmodel.audit.reserve import scheduled_reserve
+from pfmodel.audit.rows import FACTOR, LATER, PLANNED, SIZED, TESTED, Model, Page
 from pfmodel.audit.shareholders import shareholder_terms
 from pfmodel.audit.timing import builds_mid_period
-from pfmodel.audit.windows import of_next
-from pfmodel.finance.outputs import LINES, MONEY, RATE
-
-
-def amount(model: Model, loan: Loan) -> str:
-    lead = next(layer[0] for layer in model.layers if loan in layer)
-    return f"[{lead.key}_size]*[{loan.key}_part?]"
+from pfmodel.finance.outputs import FLAG, LINES, MONEY, RATE
+from pfmodel.values.rows import row_key
 
 
 def debt(model: Model) -> None:
@@ -21,13 +17,12 @@ def debt(model: Model) -> None:
     page = model.page("Debt", "The debt as scheduled at close, before any sweep.")
     if model.lent:
         _lenders(model, page)
-    if model.scope != "lender":
+    if TESTED not in model.roles:
         shareholder_terms(model, page)
 
 
 def _lenders(model: Model, page: Page) -> None:
     page.heading("Drawdown")
-    early = [loan for loan in model.lent if not loan.after]
     if model.has_one_layer:
         page.alias(f"{model.main[0].key}_size", "debt")
     else:
@@ -52,16 +47,16 @@ def _lenders(model: Model, page: Page) -> None:
     else:
         page.alias("debt_rate", f"{model.main[0].key}_rate")
     _upfront_fees(model, page)
-    if page.has("drawdowns") and model.scope == "lender":
+    if page.has("drawdowns") and TESTED in model.roles:
         # The lender's rates apply in operation. What construction costs is the plan's.
         for key in ("idc", "commitment_fees"):
-            if page.has(f"{PLANNED}.{key}"):
-                page.alias(key, f"{PLANNED}.{key}")
+            if page.has(f"{TESTED}.{key}"):
+                page.alias(key, f"{TESTED}.{key}")
     elif page.has("drawdowns"):
-        _construction(model, page, early)
+        _construction(model, page)
     write_off_fees(page)
     if model.has("dsra_months"):
-        _reserve(model, page)
+        scheduled_reserve(model, page)
 
 
 def _drawing(page: Page) -> str:
@@ -72,33 +67,42 @@ def _other_totals(model: Model, page: Page) -> None:
     page.under("All senior loans")
     any_live(page, "senior_live", "Within the tenor of any", model.seniors)
     page.line("debt_drawn", added(model.seniors, "drawn"))
-    if juniors := [loan for loan in model.lent if loan.kind == "junior"]:
-        page.heading("All junior loans")
-        for part in ("drawn", "interest", "service", "balance"):
-            key = f"junior_{part}"
-            page.row(key, LINES[key].label, MONEY, added(juniors, part)).totalled = (
-                part != "balance"
-            )
+    junior_totals(page, "drawn", "interest", "service", "balance")
+    if bridges := [loan for loan in model.lent if loan.bridges]:
+        page.flow("pledged", "Service that credits pay", added(bridges, "pledged"))
     if later := [loan for loan in model.lent if loan.after]:
         page.heading("All loans drawn in operation")
         page.flow("drawn_later", "Drawn", added(later, "drawn"))
 
 
+def junior_totals(page: Page, *parts: str) -> None:
+    juniors = [loan for loan in page.model.lent if loan.kind == "junior"]
+    for part in parts if juniors else ():
+        key, total = f"junior_{part}", added(juniors, part)
+        row = page.under("All junior loans").row(key, LINES[key].label, MONEY, total)
+        row.totalled = part not in ("balance", "arrears")
+
+
 def _upfront_fees(model: Model, page: Page) -> None:
     charged = [loan for loan in model.lent if loan.term("upfront_fee")]
-    early = [f"{amount(model, e)}*{e.term('upfront_fee')}" for e in charged if not e.after]
+    early = [f"{model.amount(e)}*{e.term('upfront_fee')}" for e in charged if not e.after]
     if model.has_one_layer and all(e.term("upfront_fee") == "[upfront_fee]" for e in model.lent):
         page.flow("first_fees", LINES["upfront_fees"].label, "[debt]*[upfront_fee]*[at_close]")
     elif early:
         page.flow("first_fees", "Upfront fees at close", f"({'+'.join(early)})*[at_close]")
-    for loan in (later := [loan for loan in charged if loan.after]):
+    later_fees(page)
+    if early and not page.has("later_fees"):
+        page.alias("upfront_fees", "first_fees")
+
+
+def later_fees(page: Page) -> None:
+    later = [loan for loan in page.model.lent if loan.after and loan.term("upfront_fee")]
+    for loan in later:
         fee = f"[{loan.key}_drawn]*{loan.term('upfront_fee')}"
         page.flow(f"{loan.key}_upfront", f"{loan.label}: upfront fee", fee)
     if later:
         page.flow("later_fees", "Upfront fees in operation", added(later, "upfront"))
         page.line("upfront_fees", "[first_fees?]+[later_fees]")
-    elif early:
-        page.alias("upfront_fees", "first_fees")
 
 
 def weighted_rate(model: Model, senior_rate: str = "") -> str:
@@ -106,17 +110,17 @@ def weighted_rate(model: Model, senior_rate: str = "") -> str:
     if model.has_one_layer:
         return senior_rate or "[debt_rate]"
     costs = "+".join(
-        f"{amount(model, loan)}*{senior_rate * (loan.kind == 'senior') or f'[{loan.key}_rate]'}"
+        f"{model.amount(loan)}*{senior_rate * (loan.kind == 'senior') or f'[{loan.key}_rate]'}"
         for loan in model.lent
         if not loan.after
     )
     return f"IF([debt]>0,({costs or 0})/[debt],0)"
 
 
-def _construction(model: Model, page: Page, early: list[Loan]) -> None:
+def _construction(model: Model, page: Page) -> None:
     label = "Share of a year's interest, in construction"
     page.flow("building", label, "[accrual]*(1-[operating])", FACTOR)
-    average = "[opening_debt]" if model.has_one_layer else added(early, "balance_opening")
+    average = "[opening_debt]" if model.has_one_layer else "SUM([drawn_early:before])"
     if builds_mid_period(model):
         average = f"({average}+[drawn_early]/2)"
     label = "Balance that bears interest in construction"
@@ -129,26 +133,25 @@ def _construction(model: Model, page: Page, early: list[Loan]) -> None:
         page.line("commitment_fees", "([debt]-[average])*[commitment_fee]*[building]")
 
 
-def _reserve(model: Model, page: Page) -> None:
-    page.heading("DSRA target")
-    target = of_next(model, "dsra_months", "debt_service")
-    if model.scope:
-        target = f"[{PLANNED}.reserve_target]"
-    page.row("reserve_target", "Target balance", MONEY, target)
-    if not model.chooses("dsra_funding", "letter_of_credit"):
-        page.alias("dsra_balance", "reserve_target")
-        page.flow("first_dsra", "First balance, a use of funds", "[dsra_balance]*[at_start]")
-    elif model.has("letter_of_credit_fee"):
-        page.line("letter_of_credit_costs", "[reserve_target-1]*[letter_of_credit_fee]*[accrual]")
-
-
 def _scheduled(model: Model, loan: Loan) -> str:
     """Principal is worked out at the lender's own rates if there are any, and is then held."""
+    key = loan.key
     if loan.sculpts:
-        return f"{amount(model, loan)}*[{loan.key}_repayments]"
-    if model.homes[SIZED] is not model:
-        return f"[{PLANNED if model.scope else SIZED}.{loan.key}_principal]"
-    return instalment(model, loan, f"[{loan.key}_balance_opening]")
+        return f"{model.amount(loan)}*[{key}_repayments]"
+    if loan.bridges:
+        return f"IF([n]=[{key}_n],[{key}_balance_opening],[{key}_pledged])"
+    if loan.after and LATER in model.roles:
+        if model.roles[LATER] is not model:
+            return f"[{LATER}.{key}_principal]"
+    elif model.homes[SIZED] is not model:
+        return f"[{PLANNED if model.scope else SIZED}.{key}_principal]"
+    return instalment(model, loan, f"[{key}_balance_opening]")
+
+
+def credit_for(model: Model, loan: Loan, case: str) -> str:
+    """The key of the row of the credit that repays a bridge loan."""
+    named = row_key(str(loan.fields["repaid_from"]))
+    return next(f"{case}.{line.key}" for line in model.lines if row_key(line.name) == named)
 
 
 def _after_sweeps(model: Model, page: Page, key: str) -> str:
@@ -161,33 +164,72 @@ def _after_sweeps(model: Model, page: Page, key: str) -> str:
     return f"IF({scheduled}>[tiny],[.{key}_principal]*{opening}/{scheduled},0)"
 
 
-def balances(model: Model, page: Page, swept: bool = False) -> None:
-    """Each loan's account, and the totals of the senior ones."""
-    capitalised = False
-    for loan in model.seniors if swept else model.lent:
-        key, opening = loan.key, f"[{loan.key}_balance_opening]"
-        drawn = f"[drawn_early]*[{key}_part?]"
-        if not model.has_one_layer:
-            drawn = f"{amount(model, loan)}*{f'[{key}_at_draw]' if loan.after else _drawing(page)}"
-        due = _after_sweeps(model, page, key) if swept else _scheduled(model, loan)
-        moves = [(f"+{key}_drawn", "drawn", drawn), (f"-{key}_principal", "principal", due)]
-        fee = f"({opening}-[{key}_principal])*[refinance_fee]*[{key}_due]"
-        has_fee = page.has(f"{key}_due") and model.has("refinance_fee")
-        if has_fee and (capitalised := model.fixed("refinance_fee_treatment") == "capitalised"):
-            moves.append((f"+{key}_fee", "refinancing fee", fee))
-        if swept:
-            share = f"IF([owed]>[tiny],[cash_swept]*[{key}_owed]/[owed],0)"
-            moves.append((f"-{key}_swept", "its share of the sweep", share))
-        page.account(f"{key}_balance", loan.label + ", after sweeps" * swept, *moves)
-        if swept:
-            owed = f"{opening}-[{key}_principal]" + f"+[{key}_fee]" * (has_fee and capitalised)
-            owed += f"+[{key}_drawn]" * bool(loan.after)
-            page.row(f"{key}_owed", "Owed before the sweep", MONEY, owed)
-        if has_fee and not capitalised:
-            page.flow(f"{key}_fee", "Refinancing fee", fee)
-        page.flow(f"{key}_interest", "Interest", f"{opening}*[{key}_rate]*[accrual]*[operating]")
-        page.flow(f"{key}_service", "Debt service", f"[{key}_interest]+[{key}_principal]")
+def _account(model: Model, page: Page, loan: Loan, swept: bool) -> None:
+    key, opening, regearing = loan.key, f"[{loan.key}_balance_opening]", model.regearing
+    gated = bool(page.case) and model.draws_later
+    drawn = f"[drawn_early]*[{key}_part?]"
+    if not model.has_one_layer:
+        when = f"[{key}_{'goes' if gated else 'at_draw'}]" if loan.after else _drawing(page)
+        drawn = f"{model.amount(loan)}*{when}"
+    # What is drawn on a regearing is only the increase.
+    moves = [(f"+{key}_{'raised' if loan is regearing else 'drawn'}", "drawn", drawn)]
+    due = _after_sweeps(model, page, key) if page.case else _scheduled(model, loan)
+    moves.append((f"-{key}_principal", "principal", due))
+    fee = f"({opening}-[{key}_principal])*[refinance_fee]*[{key}_due]"
+    has_fee = page.has(f"{key}_due") and model.has("refinance_fee")
+    if capitalised := has_fee and model.fixed("refinance_fee_treatment") == "capitalised":
+        moves.append((f"+{key}_fee", "refinancing fee", fee))
+    before = f"{opening}-[{key}_principal]" + f"+[{key}_fee]" * capitalised
+    owed = before + f"+[{moves[0][0][1:]}]" * bool(loan.after)
+    if gated and regearing and loan.is_main:
+        moves.append(("-regeared", "repaid by the regearing", f"[{key}_standing]*[regear_goes]"))
+        owed += "-[regeared]"
+    if swept:
+        share = f"IF([owed]>[tiny],[cash_swept]*[{key}_owed]/[owed],0)"
+        moves.append((f"-{key}_swept", "its share of the sweep", share))
+    state = ", as it turns out" if gated else ", after sweeps" * swept
+    page.account(f"{key}_balance", loan.label + state, *moves)
+    if gated:
+        page.row(f"{key}_standing", "Owed before any drawing", MONEY, before)
+    if swept:
+        page.row(f"{key}_owed", "Owed before the sweep", MONEY, owed)
+    if has_fee and not capitalised:
+        page.flow(f"{key}_fee", "Refinancing fee", fee)
+    if loan.bridges:
+        received = f"MIN(MAX([{credit_for(model, loan, model.case)}],0)*[{key}_live],{opening})"
+        page.flow(f"{key}_pledged", "Principal that the credit repays", received)
+    page.flow(f"{key}_interest", "Interest", f"{opening}*[{key}_rate]*[accrual]*[operating]")
+    page.flow(f"{key}_service", "Debt service", f"[{key}_interest]+[{key}_principal]")
 
+
+def is_worth_regearing(owed: str) -> str:
+    return f"[regear_size]>{owed}*(1+1E-6)"
+
+
+def _regear(page: Page, old: str) -> None:
+    """Each loan's account is as it was offered. These flags say which of the two stands."""
+    page.heading("Regearing, if it is the larger loan")
+    goes = f"IF({is_worth_regearing(f'[{old}_balance]')},[regear_at_draw],0)"
+    page.flow("regear_goes", "It repays the main loan", goes, FLAG)
+    page.flow(
+        "regear_drawn", "Increase in the debt", f"([regear_size]-[{old}_balance])*[regear_goes]"
+    )
+    standing_flags(page, "regear", old)
+
+
+def standing_flags(page: Page, key: str, old: str = "") -> None:
+    page.row(f"{key}_stands", "Has been drawn", FLAG, f"[{key}_stands-1]+[{key}_goes]")
+    if old:
+        page.row(f"{old}_stands", "The main loan still stands", FLAG, f"1-[{key}_stands]")
+
+
+def balances(model: Model, page: Page, swept: bool = False) -> None:
+    """Each loan's account, and the totals of the senior ones. A case has only those."""
+    for loan in model.seniors if page.case else model.lent:
+        _account(model, page, loan, swept)
+    if regears := bool(model.regearing) and not page.case:
+        _regear(page, model.main[0].key)
+    capitalised = model.chooses("refinance_fee_treatment", "capitalised")
     if len(model.seniors) != 1:
         page.heading("All senior loans")
     totals = [
@@ -196,13 +238,15 @@ def balances(model: Model, page: Page, swept: bool = False) -> None:
         ("principal", "principal", "Principal"),
         ("debt_service", "service", "Debt service"),
         ("fees_capitalised" if capitalised else "refinancing_fees", "fee", "Refinancing fees"),
+        ("standing", "standing", "Owed before any drawing"),
         ("owed", "owed", "Owed before the sweep"),
         ("debt_balance", "balance", "Closing debt"),
     ]
     for key, part, label in totals:
-        parts = [each for loan in model.seniors if page.has(each := f"{loan.key}_{part}")]
-        if len(parts) == 1:
-            page.alias(key, parts[0])
-        elif parts or part not in ("fee", "owed"):
-            row = page.row(key, label, MONEY, "+".join(f"[{each}]" for each in parts) or "0")
-            row.totalled = bool(parts) and model.row(page.case, parts[0]).totalled
+        loans = [loan for loan in model.seniors if page.has(f"{loan.key}_{part}")]
+        if len(loans) == 1 and not regears:
+            page.alias(key, f"{loans[0].key}_{part}")
+        elif loans or part not in ("fee", "owed", "standing"):
+            total = standing(loans, part) if regears else added(loans, part)
+            row = page.row(key, label, MONEY, total)
+            row.totalled = part in ("interest", "principal", "service", "fee")

@@ -31,7 +31,7 @@ def equity(model: Model, page: Page, left: str) -> None:
     if withheld:
         page.line("withholding_tax", "+".join(withheld))
     to_equity = "[distributions]-[shortfall]-[equity_invested]"
-    to_equity += "+[shareholder_service?]-[withholding_tax?]"
+    to_equity += "+[shareholder_service?]-[withholding_tax?]-[owners_tax?]"
     page.flow("to_equity", "Equity cash flow, as paid", to_equity).bold = True
 
 
@@ -39,11 +39,11 @@ def _limit(page: Page, left: str) -> None:
     page.heading("Cash for shares")
     in_hand = f"{left}+[retained_cash-1]-[retained_used]"
     page.row("in_hand", "With what is still held from before", MONEY, in_hand)
-    payable = "MIN(MAX([in_hand],0),MAX([distributable_opening]+[profit],0))"
+    payable = "MIN(MAX([in_hand],0),MAX([distributable_opening]+[profit],0))*(1-[stopped?])"
     page.account(
         "distributable",
         "Earnings that may be distributed",
-        ("+profit", "net income", "[taxable_income]-[tax?]+[credits?]+[grants?]"),
+        ("+profit", "net income", "[taxable_income]-[tax?]+[credits?]+[grants?]+[owners_tax?]"),
         ("-dividends", "dividends", payable),
     )
     held = "(MAX([in_hand],0)-[dividends])*(1-[at_end])"

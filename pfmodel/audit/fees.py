@@ -1,6 +1,7 @@
 """How the fees for raising and refinancing the loans are written off."""
 
 from pfmodel.audit.loan_terms import any_live
+from pfmodel.audit.loans import Loan, standing
 from pfmodel.audit.rows import Page
 from pfmodel.finance.outputs import MONEY
 
@@ -13,7 +14,7 @@ def write_off_fees(page: Page) -> None:
 
     first = total("first_fees", "commitment_fees")
     later = total("refinancing_fees", "fees_capitalised")
-    if model.has_one_layer:
+    if model.has_one_layer and not (model.lent[1:] and model.follows_term_sheet):
         if incurred := "+".join(filter(None, (first, later))):
             lead = model.main[0].key
             title = "Financing fees not yet written off"
@@ -21,12 +22,11 @@ def write_off_fees(page: Page) -> None:
         return
     pools = {"first_": ("Fees at close", first, "early_live")}
     pools["later_"] = ("Refinancing fees", later, "senior_live")
+    if model.follows_term_sheet:
+        first, pools = "", {}
     for loan in model.lent:
-        pools[f"{loan.key}_"] = (
-            f"{loan.label}: fee",
-            total(f"{loan.key}_upfront"),
-            f"{loan.key}_live",
-        )
+        own = _own_fees(page, loan) if model.follows_term_sheet else total(f"{loan.key}_upfront")
+        pools[f"{loan.key}_"] = f"{loan.label}: fees", own, f"{loan.key}_live"
     pools = {prefix: pool for prefix, pool in pools.items() if pool[1]}
     if not pools:
         return
@@ -43,6 +43,18 @@ def write_off_fees(page: Page) -> None:
         page.line("fees_written_off", written_off)
     held = total(*(f"{prefix}unamortised_fees" for prefix in pools))
     page.row("unamortised_fees", "Not yet written off", MONEY, held)
+
+
+def _own_fees(page: Page, loan: Loan) -> str:
+    """All the fees on one loan. The commitment fee is shared out by amounts."""
+    key, amount, fees = loan.key, page.model.amount(loan), []
+    if upfront := loan.term("upfront_fee"):
+        fees.append(f"[{key}_upfront]" if loan.after else f"{amount}*{upfront}*[at_close]")
+    if page.has("commitment_fees") and not loan.after:
+        fees.append(f"IF([debt]>0,[commitment_fees]*{amount}/[debt],0)")
+    if page.has(f"{key}_fee"):
+        fees.append(standing([loan], "fee"))
+    return "+".join(fees)
 
 
 def _account(page: Page, prefix: str, title: str, incurred: str, live: str, left: str) -> None:

@@ -15,7 +15,7 @@ TOP = 6
 _LONGEST = 8192
 
 _OPTIONAL = re.compile(r"\*\(1[-+]\[([\w.]+)\?\]\)|([-+*/]?)\[([\w.]+)(?:-1)?\?\]")
-_REFERENCE = re.compile(r"\[([\w.]+)(-1|\+1|:now|:before|:typed|:)?\]")
+_REFERENCE = re.compile(r"\[([\w.]+)(-1|\+1|:now|:before|:typed|:\+\d+|:)?\]")
 _RESOLVED = re.compile(r"\[([^]]*)\]")
 _LEADING_ZERO = re.compile(r"(^|[(,])0(?:\+|(?=-))")
 # Stand for the letters of the column before, this one and the next.
@@ -76,7 +76,7 @@ def resolve(row: Row) -> tuple[str, list[Row | str]]:
 
 
 def pattern(row: Row) -> str:
-    """The row's formula, to be formatted with the letters of three neighbouring columns."""
+    """The row's formula, to be formatted with the letters of the columns from the one before."""
     text, targets = resolve(row)
     sheet, remaining = row.page.title, iter(targets)
 
@@ -90,6 +90,8 @@ def pattern(row: Row) -> str:
         so_far = f"${xl_col_to_name(EMPTY)}{number}:"
         start = {"": _NOW, "-1": _BEFORE, "+1": _AFTER}
         start |= {":now": so_far + _NOW, ":before": so_far + _BEFORE}
+        if part.startswith(":+"):
+            start[part] = f"{_NOW}{number}:{{{int(part[2:]) + 1}}}"
         return f"{_prefix(target, sheet)}{start[part]}{number}"
 
     return _RESOLVED.sub(reference, text)

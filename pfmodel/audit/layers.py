@@ -4,20 +4,34 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from pfmodel.audit.cover import Test, cover_test
-from pfmodel.audit.loans import Loan, added
-from pfmodel.audit.rows import Model, Page
+from pfmodel.audit.loans import Loan, added, standing
+from pfmodel.audit.rows import PLAN, Model, Page
 from pfmodel.finance.outputs import MONEY
+
+# A limit's label, the formula for its name as a result, and the formula for its headroom.
+Headroom = tuple[str, str, str]
+
+
+def limit_name(loan: Loan, limit: str) -> str:
+    if loan.is_main or not loan.fields:
+        return f'"{limit}"'
+    return f'[{loan.key}_name]&".{limit}"'
 
 
 @dataclass
 class Layer:
-    """`lender` is the case that sizes it. `planned` is the plan as scheduled, which caps that."""
+    """`lender` is the case that sizes it. `planned` is the plan as scheduled, which caps that.
+
+    It is lent to the `case`, and the names of the lender's other cases have that `prefix`.
+    """
 
     page: Page
     loans: list[Loan]
     ahead: list[Loan]
     lender: str
     planned: str
+    case: str = PLAN
+    prefix: str = ""
 
     @property
     def model(self) -> Model:
@@ -37,6 +51,21 @@ class Layer:
         lead = self.lead
         return cover_test(self.model, f"{lead.key}_live", lead, lead.is_main or not lead.after)
 
+    @cached_property
+    def whole_test(self) -> Test:
+        """The same to the end of the tenor, whatever `sizing_years` says."""
+        return cover_test(self.model, self.test.live, self.lead, limited=False)
+
+    @property
+    def keeps_deals_limits(self) -> bool:
+        """Whether P90, P99 and the credit ratios hold for it."""
+        is_sized = self.lead.kind == "senior" and not self.lead.term("amount")
+        return self.lead.is_main or (is_sized and self.model.follows_term_sheet)
+
+    def prove(self, kind: str, key: str) -> None:
+        """Hand a row to the check of its kind."""
+        self.model.proofs[kind].append(f"[{self.page.case}.{key}]")
+
     def heading(self, text: str) -> None:
         self.page.under(text if len(self.model.layers) == 1 else f"{self.lead.label}: {text}")
 
@@ -45,7 +74,9 @@ class Layer:
         return added(self.loans, part, self.lender)
 
     def before(self, part: str) -> str:
-        return added(self.ahead, part, self.lender)
+        """The same of the loans ahead. A junior loan is sized after any regearing."""
+        is_regeared = self.model.regearing in self.ahead
+        return (standing if is_regeared else added)(self.ahead, part, self.lender)
 
     def growth(self, loan: Loan) -> tuple[str, str]:
         """A loan's interest on 1 in the period, and the term that takes out a capitalised fee."""

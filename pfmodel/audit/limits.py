@@ -1,46 +1,23 @@
 """The limits on one layer of loans, and the headroom under each."""
 
-from pfmodel.audit.cases import PLAN
-from pfmodel.audit.layers import Layer
-from pfmodel.audit.loans import Loan, added
-from pfmodel.audit.ratios import value_to_come, yearly
-from pfmodel.audit.sculpting import sculpting
-from pfmodel.errors import InputError
-from pfmodel.finance.outputs import FLAG, MONEY, RATE, TEXT, TIMES
-
-_CREDIT_LIMITS = ("min_ffo_to_interest", "min_ffo_to_debt", "max_debt_to_ebitda")
-# The headroom of a limit that has nothing to test.
-_AMPLE = "1"
-
-# A limit's label, the formula for its name as a result, and the formula for its headroom.
-Room = tuple[str, str, str]
+from pfmodel.audit.debt import credit_for
+from pfmodel.audit.fitting import fitted_limits
+from pfmodel.audit.layers import Headroom, Layer, limit_name
+from pfmodel.audit.loans import added
+from pfmodel.audit.rows import PLANNED
+from pfmodel.audit.simple_limits import simple_limits
+from pfmodel.finance.outputs import RATE, TEXT
 
 
 def limits(layer: Layer) -> None:
     """Write the layer's `_headroom`; and for the main one, the limit that is `binding`."""
     model, lead, page = layer.model, layer.lead, layer.page
     rooms = _given_size(layer)
-    fixed = bool(rooms) and (lead.is_main or bool(lead.term("amount")))
-    sculpts = any(loan.sculpts for loan in layer.loans)
-    covers = _covers(layer) if sculpts or not fixed else {}
-    early = lead.sculpts and bool(covers) and model.chooses("capped_repayment", "early")
-    ratios = lead.is_main and not fixed and model.has("target_llcr", *_CREDIT_LIMITS)
-    if early and layer.loans[1:] and (ratios or model.chooses("negative_principal", "forbidden")):
-        raise InputError(
-            "The audit workbook cannot check capped_repayment at early for a loan that has others "
-            "as shares with it, together with a limit on the LLCR, FFO or EBITDA, or with "
-            "negative_principal at forbidden. Leave one of them out to audit the rest.",
-            "capped_repayment",
-        )
-    if sculpts:
-        sculpting(layer, list(covers), early)
-    by_cover = _cover_rooms(layer, covers) if early or not fixed else []
-    if early:
-        by_cover = [_repaid_early(layer, by_cover)]
+    fixed = bool(rooms) and (lead.is_main or lead.bridges or bool(lead.term("amount")))
+    if not lead.bridges:
+        rooms += (fitted_limits if model.follows_term_sheet else simple_limits)(layer, fixed)
     if not fixed:
-        rooms += by_cover + (_ratio_rooms(layer, early) if ratios else [])
-        if cap := lead.term("max_gearing"):
-            rooms.append(("max_gearing", _name(lead, "max_gearing"), _gearing_room(layer, cap)))
+        rooms += _caps(layer)
 
     layer.heading("Headroom: none at the limit that binds, and never less")
     keys = [
@@ -49,201 +26,71 @@ def limits(layer: Layer) -> None:
     ]
     least = f"MIN({','.join(f'[{key}]' for key in keys)})"
     page.figure(f"{layer.key}_headroom", "Least headroom", RATE, least).bold = True
+    layer.prove("headroom", f"{layer.key}_headroom")
     if layer.loans is model.main:
         binding = '"none"'
         for key, (_, name, _) in reversed(list(zip(keys, rooms, strict=True))):
-            binding = f"IF([{key}]<[tolerance],{name},{binding})"
-        page.figure("binding", "Debt is set by", TEXT, binding)
+            binding = f"IF([{key}]<[{PLANNED}.tolerance],{name},{binding})"
+        layer.prove("binding", page.figure("binding", "Debt is set by", TEXT, binding).key)
 
 
-def _name(loan: Loan, limit: str) -> str:
-    if loan.is_main or not loan.fields:
-        return f'"{limit}"'
-    return f'[{loan.key}_name]&".{limit}"'
+def _caps(layer: Layer) -> list[Headroom]:
+    """Its own cap on gearing, and under a term sheet the deal's, on senior debt at close."""
+    lead, main = layer.lead, layer.model.main[0]
+    caps = {lead: "max_gearing"}
+    if layer.keeps_deals_limits and not lead.after:
+        caps.setdefault(main, "The deal's max_gearing")
+    return [
+        (label, limit_name(loan, "max_gearing"), _gearing_room(layer, cap))
+        for loan, label in caps.items()
+        if (cap := loan.term("max_gearing"))
+    ]
 
 
 def _owed_ahead(layer: Layer) -> str:
-    drawn = f"[{layer.lead.key}_at_draw:],1"
-    return "+".join(f"SUMIFS([{loan.key}_balance:],{drawn})" for loan in layer.ahead) or "0"
+    owed, is_regeared = [], layer.model.regearing in layer.ahead
+    for loan in layer.ahead:
+        flag = f"{loan.key}_stands"
+        stands = f",[{flag}:],1" * (is_regeared and layer.page.has(flag))
+        owed.append(f"SUMIFS([{loan.key}_balance:],[{layer.lead.key}_at_draw:],1{stands})")
+    return "+".join(owed) or "0"
 
 
-def _gearing_room(layer: Layer, gearing: str) -> str:
-    base = "[plan_uses]"
+def _gearing_room(layer: Layer, gearing: str, payer: str = "both") -> str:
+    """The `payer` of interest during construction says whether that is geared too."""
+    base = "[plan_uses]" if payer == "both" else "([plan_uses]-[idc])"
     if layer.model.chooses("gearing_basis", "capex"):
-        base = f"SUM([{PLAN}.capital_spending:])"
-    if layer.lead.after and layer.page.has("upkeep_outside"):
-        base = f'({base}+SUMIFS([upkeep_outside:],[n:],"<="&[{layer.lead.key}_from]))'
+        base = f"SUM([{layer.case}.capital_spending:])"
+    if layer.lead.after and layer.page.has(built := f"{layer.case}.upkeep_outside"):
+        base = f'({base}+SUMIFS([{built}:],[n:],"<="&[{layer.lead.key}_from]))'
+    if payer == "loan":
+        base = f"({base}/(1-IF([debt]>0,[idc]/[debt],0)))"
     if layer.ahead:
         gearing = f"MAX({gearing}-({_owed_ahead(layer)})/{base},0)"
     return f"{gearing}-[{layer.lead.key}_size]/{base}"
 
 
-def _given_size(layer: Layer) -> list[Room]:
+def _given_size(layer: Layer) -> list[Headroom]:
     lead, model = layer.lead, layer.model
     if lead.is_main and model.has("gearing"):
-        return [("gearing", '"gearing"', _gearing_room(layer, "[gearing]"))]
+        payer = "construction_interest_paid_by"
+        applies = model.has(payer) and layer.page.has("idc") and not lead.after
+        room = _gearing_room(layer, "[gearing]", str(model.fixed(payer)) if applies else "both")
+        return [("gearing", '"gearing"', room)]
     if lead.is_main and model.has("debt_amount"):
         name, size = "debt_amount", "[debt_amount]"
         if layer.ahead:
             size = f"MAX({size}-{added(layer.ahead, 'size')},0)"
+    elif lead.is_main and model.has("equity_amount"):
+        others = "[debt]" if lead.after else f"([debt]-[{lead.key}_size])"
+        name, size = "equity_amount", f"MAX([plan_uses]-[equity_amount]-{others},0)"
     elif lead.term("amount"):
         name, size = "amount", lead.term("amount")
+    elif lead.bridges:
+        credit = f"SUMPRODUCT([{credit_for(model, lead, layer.case)}:],[{lead.key}_live:])"
+        name, size = "share", f"{lead.term('share')}*{credit}"
     elif (share := lead.term("share")) and not lead.is_main:
         name, size = "share", f"({_owed_ahead(layer)})*{share}/(1-{share})"
     else:
         return []
-    return [(name, _name(lead, name), f"({size}-[{lead.key}_size])/[plan_uses]")]
-
-
-def _covers(layer: Layer) -> dict[str, str]:
-    """The name of each DSCR, by the row of the service that it allows."""
-    model, lead, covers = layer.model, layer.lead, {}
-    dscrs = {"target_dscr" if lead.is_main else "dscr": (layer.lender, lead.term("dscr"))}
-    for level in ("p90", "p99") if lead.is_main else ():
-        dscrs[f"{level}_dscr"] = level, f"[{level}_dscr]" * model.has(f"{level}_dscr")
-    for name, (case, dscr) in dscrs.items():
-        if not dscr:
-            continue
-        limit, share, cfads = name, f"/{dscr}", f"[{case}.cfads]"
-        if case == layer.lender and lead.kind == "senior" and model.has("merchant_dscr"):
-            merchant = f"[{case}.merchant]"
-            limit = f"{name} and merchant_dscr"
-            share = f"*((1-{merchant})/{dscr}+{merchant}/[merchant_dscr])"
-        if layer.planned not in ("", case):
-            cfads = f"MIN({cfads},[{layer.planned}.cfads])"
-        layer.heading("Debt service that each DSCR allows")
-        allowed = f"{cfads}*[{layer.test.live}]{share}"
-        covers[layer.page.flow(f"{layer.key}_by_{name}", f"By {limit}", allowed).key] = limit
-    return covers
-
-
-def _least(layer: Layer, key: str, label: str, allowed: str, taken: str, when: str) -> str:
-    """The headroom of a limit that is tested in each period."""
-    lead = layer.lead.key
-    layer.heading("What each limit allows, over what is taken")
-    # A limit that allows nothing in some period is met exactly by having no debt.
-    barred = f'IF(AND([{lead}_size]=0,{allowed}<=0),1,"")'
-    cover = f'IF({when}=0,"",IF({taken}>[tiny],{allowed}/{taken},{barred}))'
-    layer.page.row(key, label, TIMES, cover)
-    return f"IF(COUNT([{key}:])>0,MIN([{key}:])-1,{_AMPLE})"
-
-
-def _cover_rooms(layer: Layer, covers: dict[str, str]) -> list[Room]:
-    page, test, lead, key = layer.page, layer.test, layer.lead, layer.key
-    if not covers:
-        return []
-    taken, ahead, when = layer.own("service"), layer.before("service"), f"[{test.rows}]"
-    if test.trails:
-        layer.heading("Debt service in each test")
-        taken = test.total(page.flow(f"{key}_service", "In the period", taken).key)
-        taken = f"[{page.row(f'{key}_taken', 'In the test', MONEY, taken).key}]"
-        if layer.ahead:
-            ahead = test.total(page.flow(f"{key}_ahead", "Of the loans ahead", ahead).key)
-        if lead.sculpts and lead.term("grace_years"):
-            repaying = f"{lead.key}_repaying"
-            leaving = f"AND([{repaying}]=1,{test.total(repaying)}<{test.total(test.live)})"
-            label = "Ends a test that does not straddle the grace"
-            when = f"[{page.flow(f'{key}_sizes', label, f'IF({leaving},0,{when})', FLAG).key}]"
-    names = {row: _name(lead, limit) for row, limit in covers.items()}
-    if lead.sculpts and len(covers) > 1:
-        names = dict.fromkeys(covers, _tightest(layer, covers))
-    rooms = []
-    for row, limit in covers.items():
-        allowed = f"({test.total(row)}-{ahead})" if layer.ahead else test.total(row)
-        rooms.append((limit, names[row], _least(layer, f"{row}_x", limit, allowed, taken, when)))
-    name, scale = rooms[0][1], f"[{lead.key}_scale]"
-    if lead.sculpts and (test.rows != test.live or page.has(f"{lead.key}_steady")):
-        rooms.append(("The sculpted shape", name, f"IF({scale}>0,1/{scale}-1,{_AMPLE})"))
-    if lead.sculpts and layer.model.chooses("negative_cfads", "counted"):
-        rooms.append(("Negative CFADS, counted", name, _counted(layer, list(covers))))
-    return rooms
-
-
-def _counted(layer: Layer, covers: list[str]) -> str:
-    layer.heading("Present values, with negative CFADS counted")
-    allowed = f"MIN({','.join(f'[{row}]' for row in covers)})"
-    if layer.ahead:
-        allowed = f"MIN({allowed},MAX({allowed}-{layer.before('service')},0))"
-    most = layer.worth(f"{layer.key}_most", "Of all that cover allows", allowed)
-    paid = f"[{layer.lead.key}_sculpted]"
-    paid += f"+{added(layer.loans[1:], 'service', layer.lender)}" * (len(layer.loans) > 1)
-    taken = layer.worth(f"{layer.key}_paid", "Of the sculpted service", paid)
-    return f"IF({taken}>[tiny],{most}/{taken}-1,IF({most}>[tiny],{_AMPLE},0))"
-
-
-def _repaid_early(layer: Layer, rooms: list[Room]) -> Room:
-    """The loan uses all its cover while it lasts, so cover sizes it only if it lasts to the end."""
-    page, key, lead = layer.page, layer.key, layer.lead.key
-    layer.heading("Early repayment")
-    least = f"MIN({','.join(room for _, _, room in rooms)})"
-    page.figure(f"{key}_spare", "Headroom of cover while it is being repaid", RATE, least)
-    unused = f"SUM([{lead}_sculpted:])-SUM([{layer.lender}.{lead}_service:])"
-    page.figure(f"{key}_unused", "Service that is not needed, once it is repaid", MONEY, unused)
-    room = f"[{key}_spare]+IF([{key}_spare]>-[tolerance],[{key}_unused]/[plan_uses],0)"
-    return "Cover, over the whole tenor", rooms[0][1], room
-
-
-def _tightest(layer: Layer, covers: dict[str, str]) -> str:
-    """Sculpting may meet several DSCRs. The one named is that which would lend least by itself."""
-    layer.heading("Debt that each DSCR would allow by itself")
-    first = {
-        name: layer.worth(f"{row}_alone", f"By {name}", f"MAX([{row}],0)")
-        for row, name in covers.items()
-    }
-    layer.page.figure("least", "The least at close", MONEY, f"MIN({','.join(first.values())})")
-    *earlier, last = first
-    tightest = f'"{last}"'
-    for name in reversed(earlier):
-        tightest = f'IF({first[name]}=[least],"{name}",{tightest})'
-    layer.page.figure("tightest", "The tightest DSCR", TEXT, tightest)
-    return "[tightest]"
-
-
-def _as_if_scaled(layer: Layer) -> tuple[str, str]:
-    """The opening balance and interest with every payment scaled alike, which the ratios size."""
-    page, key = layer.page, layer.lead.key
-    layer.worth("to_follow", "Value of the shape to come", f"[{key}_followed]")
-    first = f"[n:],[{key}_n]-SUM([{key}_repaying:])+1"
-    scale = f"IFERROR(SUMIFS([{key}_balance_opening:],{first})/SUMIFS([to_follow:],{first}),0)"
-    page.figure("scaled", "Share of it that would repay the loan", RATE, scale)
-    opening = f"IF([{key}_repaying]=1,[scaled]*[to_follow],[{key}_balance_opening])"
-    page.row("scaled_opening", "Opening balance, if not repaid early", MONEY, opening)
-    return "[scaled_opening]", f"[scaled_opening]*{layer.growth(layer.lead)[0]}"
-
-
-def _ratio_rooms(layer: Layer, early: bool) -> list[Room]:
-    page, model, lender, in_time = layer.page, layer.model, layer.lender, layer.test.in_time
-    layer.heading("Credit ratios in the lender's case")
-    owed, interest = layer.own("balance_opening"), layer.own("interest")
-    if early:
-        owed, interest = _as_if_scaled(layer)
-    # For each limit: what there is, what the loans need of it, and when it is tested.
-    tests = {}
-    if model.has("target_llcr"):
-        cfads = f"[{lender}.cfads]*[senior_live]"
-        value_to_come(page, "loan_life", "CFADS to come in the tenor", cfads, lender)
-        tests["target_llcr"] = "[loan_life]", "{owed}*[target_llcr]", f"[{in_time}]"
-    if model.has(*_CREDIT_LIMITS):
-        agency = model.chooses("ffo_basis", "after_interest_and_tax")
-        page.flow("layer_interest", "Interest", interest)
-        flows = {"year_interest": ("Interest", "layer_interest")}
-        if layer.ahead:
-            page.flow("ahead_interest", "Interest on the loans ahead", layer.before("interest"))
-            flows["year_ahead"] = "Interest on the loans ahead", "ahead_interest"
-        yearly(page, lender, flows)
-        ffo = "[year_after_tax]" if agency else "[year_ffo]"
-        ratios = {
-            "min_ffo_to_interest": (ffo, "{interest}*[min_ffo_to_interest]"),
-            "min_ffo_to_debt": (ffo, "({owed}*[min_ffo_to_debt]" + "+{interest}" * agency + ")"),
-            "max_debt_to_ebitda": ("[year_ebitda]", "{owed}/[max_debt_to_ebitda]"),
-        }
-        when = f"[new_year]*[{in_time}]"
-        tests |= {name: (*each, when) for name, each in ratios.items() if model.has(name)}
-    rooms = []
-    for name, (earned, needs, when) in tests.items():
-        if layer.ahead:
-            ahead = needs.format(owed=layer.before("balance_opening"), interest="[year_ahead]")
-            earned = f"({earned}-{ahead})"
-        taken = f"({needs.format(owed=owed, interest='[year_interest]')})"
-        rooms.append((name, f'"{name}"', _least(layer, f"cover_{name}", name, earned, taken, when)))
-    return rooms
+    return [(name, limit_name(lead, name), f"({size}-[{lead.key}_size])/[plan_uses]")]

@@ -9,7 +9,7 @@ from pfmodel.finance.outputs import FLAG, RATE
 def terms(model: Model, page: Page, loan: Loan, layer: list[Loan]) -> None:
     key = loan.key
     page.heading(f"{loan.label}: terms")
-    for name in loan.cells.keys() & {"kind", "repayment"}:
+    for name in loan.cells.keys() & {"kind", "repayment", "repaid_from"}:
         model.fixed(loan.cells[name])
     if len(layer) > 1:
         rest = "1" + "".join(f"-{each.term('share')}" for each in layer[1:])

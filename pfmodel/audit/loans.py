@@ -41,7 +41,11 @@ class Loan:
 
     @property
     def sculpts(self) -> bool:
-        return self.repayment == "sculpted"
+        return self.repayment == "sculpted" and not self.bridges
+
+    @property
+    def bridges(self) -> bool:
+        return "repaid_from" in self.fields
 
     def inputs(self) -> dict[str, tuple[Input, Value]]:
         """Each field's declaration and value, by the name of its cell."""
@@ -122,3 +126,10 @@ def added(loans: list[Loan], part: str, case: str = "") -> str:
     """The sum of one row of each loan."""
     terms = [f"[{case}{'.' * bool(case)}{loan.key}_{part}]" for loan in loans]
     return f"({'+'.join(terms)})" if len(terms) > 1 else "".join(terms) or "0"
+
+
+def standing(loans: list[Loan], part: str, case: str = "") -> str:
+    """As `added`, without a loan that a regearing has repaid, or one that was never drawn."""
+    when, start = "" if part in ("balance", "reserve") else "-1", case + "." * bool(case)
+    terms = [f"[{start}{e.key}_{part}]*[{start}{e.key}_stands{when}?]" for e in loans]
+    return f"({'+'.join(terms) or 0})"

@@ -1,6 +1,6 @@
 """The results, each named as the engine's with `out_` before it."""
 
-from pfmodel.audit.debt import amount
+from pfmodel.audit.cover import covered
 from pfmodel.audit.loans import Loan
 from pfmodel.audit.rows import Model, Page
 from pfmodel.finance.outputs import RESULTS
@@ -34,7 +34,8 @@ def results(model: Model, case: str, lender: str) -> None:
     debt_cost = f"[out_gearing]*SUMIFS([{rate}:],[n:],1)*{after_tax}+" * borrows
 
     def lent(loans: list[Loan]) -> str:
-        return "+".join(amount(model, loan) for loan in loans) or "0"
+        drawn = (total(f"{e.key}_drawn") if e.after else model.amount(e) for e in loans)
+        return "+".join(drawn) or "0"
 
     def highest(*keys: str) -> str:
         return next((f"MAX([{key}:])" for key in keys if page.has(key)), "0")
@@ -43,7 +44,7 @@ def results(model: Model, case: str, lender: str) -> None:
         "debt": "[debt?]",
         "gearing": "[out_debt]/[out_total_uses]",
         "equity_irr": "[equity_irr]",
-        "binding_constraint": "[test.binding]" if borrows else '"none"',
+        "binding_constraint": model.proofs["binding"][-1] if borrows else '"none"',
         "project_irr": "[project_irr]",
         "wacc": f"{debt_cost}(1-[out_gearing])*[cost_of_equity]",
         "wacc_pre_tax": f"[out_wacc]/{after_tax}" if tax else "[out_wacc]",
@@ -106,8 +107,8 @@ def _cover(model: Model, lender: str) -> dict[str, str]:
         "min_dscr": _lowest("dscr"),
         "min_tested_dscr": _lowest("tested_dscr"),
         "min_combined_dscr": _lowest("combined_dscr"),
-        "average_dscr": _over("SUM([covering:])", "SUM([debt_service:])"),
-        "llcr": _over(f"SUMIFS([loan_life:],{first})", owed),
+        "average_dscr": _over("SUM([covering:])", f"SUM([{covered(model)}:])"),
+        "llcr": _over(f"SUMIFS([loan_life:],{first})", f"SUMIFS([llcr_debt:],{first})"),
         "plcr": _over(f"SUMIFS([project_life:],{first})", owed),
         "agency_ffo_to_interest": _lowest("agency_cover"),
         "agency_ffo_to_debt": _lowest("agency_ffo_cover"),
@@ -120,4 +121,6 @@ def _cover(model: Model, lender: str) -> dict[str, str]:
     if model.has("output_uncertainty"):
         for level in ("p90", "p99"):
             formulas[f"min_dscr_{level}"] = _lowest(f"{level}.tested_dscr")
+    if "floor" in model.homes:
+        formulas["min_dscr_floor"] = _lowest("floor.floor_dscr")
     return formulas

@@ -4,10 +4,12 @@ from pfmodel.audit.cover import senior_test
 from pfmodel.audit.dates import MOMENT, share_between
 from pfmodel.audit.debt import weighted_rate
 from pfmodel.audit.lines import total
-from pfmodel.audit.ratios import value_to_come, yearly
+from pfmodel.audit.loan_life import LoanLife, value_to_come
+from pfmodel.audit.ratios import yearly
 from pfmodel.audit.rows import FACTOR, NUMBER, Model, Page
 from pfmodel.audit.tax import credits_received, rate, without_debt
 from pfmodel.finance.outputs import MONEY, RATE, TIMES
+from pfmodel.finance.solve import LOAN_PARTS
 
 STEPS = 60
 
@@ -56,6 +58,8 @@ def returns(model: Model, case: str) -> None:
     if page.has("debt"):
         _cover(page)
         _balloon(model, page)
+    if model.regearing:
+        _as_one_loan(page, model.main[0].key)
 
     about = "Each column is a step: NPV at rates far apart, then halving the gap where it turns."
     search = model.page("IRR", about, case, STEPS)
@@ -100,10 +104,20 @@ def _valuation(model: Model, page: Page) -> None:
     page.figure("value_then", "Value of equity then", MONEY, value)
 
 
+def _as_one_loan(page: Page, key: str) -> None:
+    page.heading("The main loan, with the regearing that runs on in its place")
+    for part in LOAN_PARTS:
+        both = f"[{key}_{part}]+[regear_{part}]"
+        row = page.row(f"{key}_{part}_regeared", part.capitalize(), MONEY, both)
+        row.totalled = part != "balance"
+
+
 def _balloon(model: Model, page: Page) -> None:
     due = [f"[{e.key}_balance]*[{e.key}_due]" for e in model.lent if page.has(f"{e.key}_due")]
     for key in [loan.key for loan in model.lent if loan.repayment in ("bullet", "bond")]:
-        due.append(f"IF(SUM([{key}_repaying:])=1,[{key}_balance_opening]*[{key}_repaying],0)")
+        due.append(f"IF(SUM([{key}_repaying:])=1,[{key}_balance-1]*[{key}_repaying],0)")
+    if model.regearing:
+        due.append("([regear_balance]-[regear_drawn])*[regear_at_draw]")
     formula = "+".join(due)
     if model.has("sizing_years"):
         tested = senior_test(model).in_time
@@ -148,14 +162,13 @@ def _without_debt(model: Model, page: Page) -> None:
 def _cover(page: Page) -> None:
     page.heading("Cover")
     page.flow("covering", "CFADS while there is debt", "IF([opening_debt]>[tiny],[cfads],0)")
-    value_to_come(
-        page, "loan_life", "CFADS to come in the tenor", "[cfads]*[senior_live]", page.case
-    )
+    life = LoanLife(page, "loan_life", page.case, "SUM([regear_drawn:])>0")
+    page.row("llcr_debt", "Debt that it has to repay", MONEY, life.owed(page.model.seniors))
     value_to_come(page, "project_life", "CFADS to come in the life", "[cfads]", page.case)
     yearly(page, page.case, {"year_interest": ("Interest", "interest")})
     page.flow("agency_ffo", "FFO after interest and tax", "[year_after_tax]-[year_interest]")
     ratios = [
-        ("loan_life_cover", "LLCR", TIMES, "loan_life", "opening_debt", "operating"),
+        ("loan_life_cover", "LLCR", TIMES, "loan_life", "llcr_debt", "operating"),
         ("interest_cover", "FFO to interest", TIMES, "year_ffo", "year_interest", "new_year"),
         ("ffo_cover", "FFO to debt", RATE, "year_ffo", "opening_debt", "new_year"),
         ("ebitda_cover", "EBITDA to debt", RATE, "year_ebitda", "opening_debt", "new_year"),

@@ -2,7 +2,8 @@
 
 In a formula, `[name]` is an input, a single figure, or a row in the same period. A row may also be
 taken as `[name-1]` or `[name+1]`, the period before or after; `[name:]`, the whole row; and
-`[name:now]` or `[name:before]`, the row so far. A name is sought in the page's own case and then in
+`[name:now]` or `[name:before]`, the row so far; and `[name:+3]`, this period and the next three.
+A name is sought in the page's own case and then in
 the shared rows; `[plan.name]` says which case, and `[.name]` is the shared row. `[name:typed]` is
 an input's own cells. `Model.replaced` points a case's formulas at other inputs. A case with
 inputs of its own has a `Model` of its own, and so its own shared rows: see `variants`.
@@ -11,6 +12,7 @@ A term marked `?`, as in `-[tax?]` or `*(1-[auxiliary_load?])`, is left out if t
 such thing. That is how a simple project gets short formulas.
 """
 
+from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
@@ -31,6 +33,9 @@ MONTH_COUNT, WORKING = "month count", "working"
 TIMING, SERIES, STEPS, TAX_YEARS = "Timing", "Series", "Steps", "Tax years"
 # In place of a case: the shared rows of the plan, and of the model whose rates set the principal.
 PLANNED, SIZED = "planned", "sized"
+# The same, of the model that a lender's model tests, and of that whose rates set a later loan's.
+TESTED, LATER = "tested", "later"
+PLAN, ACTUAL = "plan", "actual"
 
 
 class Kind(Enum):
@@ -75,6 +80,11 @@ class Page:
     rows: list[Row] = field(default_factory=list)
     # The formulas of the costs within CFADS that may be below zero, and whether each is contracted.
     rebates: list[tuple[str, bool]] = field(default_factory=list)
+
+    @property
+    def has_setbacks(self) -> bool:
+        """Whether it is the actual case, or a lender's view of that."""
+        return self.case.startswith(ACTUAL)
 
     def heading(self, text: str) -> None:
         self.rows.append(Row(self, self.next_place() + bool(self.rows), Kind.HEADING, text))
@@ -152,8 +162,13 @@ class Model:
         self.sheets: list[Page] = plan.sheets if plan else []
         self.homes: dict[str, Model] = plan.homes if plan else {SIZED: self}
         self.family.append(self)
-        # The inputs that have cells of their own in this case.
-        self.differs: set[str] = set()
+        # What the checks look at, by kind: references to the rows of the conditions.
+        self.proofs: dict[str, list[str]] = plan.proofs if plan else defaultdict(list)
+        # The inputs that have cells of their own in this case, and the model that has each cell.
+        self.differs: dict[str, Model] = {}
+        self.roles: dict[str, Model] = {}
+        # The case whose credits repay its bridge loans.
+        self.case = PLAN
         self.lines = [own_line(row) for row in LINES_TABLE.rows(given)]
         self.loans = read_loans(given)
         self.shareholders = [loan for loan in self.loans if loan.kind == "shareholder"]
@@ -188,27 +203,60 @@ class Model:
         return len(self.layers) == 1 and bool(self.seniors) and not self.seniors[0].after
 
     @property
+    def is_fixed(self) -> bool:
+        """Whether an input fixes the main loan, in place of the limits."""
+        return self.has("gearing", "debt_amount", "equity_amount")
+
+    @property
+    def draws_later(self) -> bool:
+        """Whether it has loans that are sized after close, and drawn only through open gates."""
+        return any(loan.after for loan in self.lent) and self.follows_term_sheet
+
+    @property
+    def regearing(self) -> Loan | None:
+        """The loan that repays the main one, if any does."""
+        return next((e for e in self.lent if e.adds_to and self.follows_term_sheet), None)
+
+    @property
+    def holds_back(self) -> bool:
+        """Whether the DSRA holds cash back for its next top-ups."""
+        has_cash = self.has("dsra_months") and not self.chooses("dsra_funding", "letter_of_credit")
+        return bool(self.lent) and has_cash and self.follows_term_sheet
+
+    @property
+    def owners_pay_tax(self) -> bool:
+        is_parents = self.chooses("tax_losses", "refund") and self.chooses("cfads_basis", "pre_tax")
+        return is_parents and self.follows_term_sheet
+
+    @property
     def limits_distributions(self) -> bool:
         return self.chooses("distribution_limit", "retained_earnings")
+
+    def amount(self, loan: Loan) -> str:
+        lead = next(layer[0] for layer in self.layers if loan in layer)
+        return f"[{lead.key}_size]*[{loan.key}_part?]"
 
     def page(self, title: str, about: str, case: str = "", width: int | None = None) -> Page:
         columns, shown = self.periods if width is None else width, title
         if case:
             self.homes[case] = self
         elif self.scope:
-            shown = f"{self.scope.capitalize()} {title.lower()}"
-            about = f"The rows of {title} that differ in the {self.scope} case, or only it needs."
+            whose, at_close, _ = self.scope.partition("at close")
+            shown = " ".join(f"{whose} {title} {at_close}".split()).capitalize()
+            where = f"in the {whose.strip()} case" * bool(whose)
+            where = f"{where} {'with only the loans at close' * bool(at_close)}".strip()
+            about = f"The rows of {title} that differ {where}, or that only it needs."
         self.pages[title] = Page(self, shown, about, case, columns, width is None)
         self.sheets.append(self.pages[title])
         return self.pages[title]
 
     def owner(self, name: str) -> "Model":
         """The model that has the cell of an input."""
-        return self if name in self.differs else self.plan
+        return self.differs.get(name, self.plan)
 
     def cell(self, name: str) -> str:
         """The name of an input's cell."""
-        return f"{self.scope}_case_{name}" if name in self.differs else name
+        return f"{self.owner(name).scope}_case_{name}" if name in self.differs else name
 
     def chooses(self, name: str, choice: str) -> bool:
         """Whether an input is given as this choice. If it is given, it fixes the layout."""
@@ -277,7 +325,7 @@ class Model:
         rows = self.rows
         if "." in key:
             case, key = key.split(".")
-            rows = self.homes.get(case, self.plan).rows if case else rows
+            rows = (self.homes | self.roles).get(case, self.plan).rows if case else rows
         return rows.get((case, key)) or rows.get(("", key))
 
     def row(self, case: str, key: str) -> Row:

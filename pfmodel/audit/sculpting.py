@@ -91,3 +91,4 @@ def _follow(layer: Layer, loan: Loan, beside: list[Loan], early: bool) -> None:
     if early:
         due = f"MIN({due},[{lender}.{key}_balance_opening]+{interest})"
     page.row(f"{key}_gap", "Difference from the schedule", MONEY, f"ABS({due}-{service})")
+    layer.prove("sculpting", f"{key}_gap:")

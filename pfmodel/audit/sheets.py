@@ -15,6 +15,8 @@ DATE_FORMAT = "d mmm yyyy"
 SOLVED_FILL = "#DDF1EE"
 # Rounding left in a balance shows as a dash, like a zero.
 _AMOUNT = '[>=0.5]#,##0_);[<=-0.5](#,##0);"–"_);@_)'
+# The most columns that a formula looks ahead.
+_AHEAD = 120
 _WHOLE = '0_);-0_);"–"_)'
 _FORMATS = {
     **dict.fromkeys(("money", "MWh", "GJ", "tonnes"), _AMOUNT),
@@ -61,7 +63,7 @@ def write_page(sheet: Sheet, page: Page, patterns: dict[Row, str]) -> None:
     periods = [13.0] * page.width or [32.0]
     sheet.start(page.about, [46 if page.width else 50, 14, 27 if wordy else 15, 2, *periods])
     last = FIRST + len(periods) - 1
-    letters = [xl_col_to_name(column) for column in range(EMPTY, last + 2)]
+    letters = [xl_col_to_name(column) for column in range(EMPTY, last + _AHEAD + 1)]
     _header(sheet, page, letters)
     for row in page.rows:
         at = TOP + row.place
@@ -102,7 +104,7 @@ def _write_values(sheet: Sheet, row: Row, formula: str | None, letters: list[str
     else:
         look, write = sheet.book.format(style, number), sheet.raw.write_formula
         for step in range(row.columns):
-            write(at, FIRST + step, formula.format(*letters[step : step + 3]), look)
+            write(at, FIRST + step, formula.format(*letters[step:]), look)
 
 
 def _header(sheet: Sheet, page: Page, letters: list[str]) -> None:

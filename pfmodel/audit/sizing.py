@@ -1,11 +1,10 @@
 """The conditions that the solved price, debt and schedules must meet, tested on the plan."""
 
-from pfmodel.audit.cases import PLAN
 from pfmodel.audit.layers import Layer
 from pfmodel.audit.limits import limits
 from pfmodel.audit.loans import Loan
-from pfmodel.audit.rows import Model, Page
-from pfmodel.finance.outputs import MONEY, RATE
+from pfmodel.audit.rows import PLAN, Model, Page
+from pfmodel.finance.outputs import MONEY
 
 
 def conditions(model: Model, lender: str, planned: str) -> None:
@@ -26,22 +25,31 @@ def conditions(model: Model, lender: str, planned: str) -> None:
         page.flow("plan_value", "Equity cash flow, discounted at target_irr", value)
     if not model.lent:
         return
-    page.figure("plan_gearing", "Gearing", RATE, "[debt]/[plan_uses]")
     if page.has("drawdowns"):
         _drawdowns(model, page)
     ahead: list[Loan] = []
-    for loans in model.layers:
+    for loans in model.layers if not model.follows_term_sheet else ():
         limits(Layer(page, loans, ahead, lender, planned))
-        ahead = ahead + loans
+        ahead = ahead + [loan for loan in loans if not loan.bridges]
 
 
 def _drawdowns(model: Model, page: Page) -> None:
     page.heading("Funding of construction")
-    page.row("used", "Uses to date", MONEY, f"[used-1]+[{PLAN}.uses]")
+    payer = "construction_interest_paid_by"
+    apart, rolls_up = (
+        model.has(payer) and model.fixed(payer) != "both",
+        model.chooses(payer, "loan"),
+    )
+    used = f"[used-1]+[{PLAN}.uses]" + "-[construction_interest]" * apart
+    page.row("used", "Uses to date" + ", other than interest" * apart, MONEY, used)
     page.row("drawn", "Debt drawn to date", MONEY, "[drawn-1]+[drawn_early]")
+    uses = "([plan_uses]-[idc])" if apart else "[plan_uses]"
+    debt = "([debt]-[idc])" if rolls_up else "[debt]"
     if model.fixed("construction_funding") == "pro_rata":
-        label, due = "Debt's share of uses to date", "[used]*[plan_gearing]"
+        label, due = "Debt's share of uses to date", f"[used]*{debt}/{uses}"
     else:
-        label, due = "Uses to date beyond all the equity", "MAX([used]-([plan_uses]-[debt]),0)"
+        label, due = "Uses to date beyond all the equity", f"MAX([used]-({uses}-{debt}),0)"
+    if rolls_up:
+        label, due = f"{label}, and interest", f"{due}+SUM([construction_interest:now])"
     page.row("to_draw", label, MONEY, due)
     page.row("drawdown_gap", "Difference", MONEY, "ABS([drawn]-[to_draw])")

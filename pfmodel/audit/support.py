@@ -7,15 +7,12 @@ from pfmodel.audit.contracts import SPOT, within
 from pfmodel.audit.indices import indexed
 from pfmodel.audit.lines import OwnLine, total
 from pfmodel.audit.pricing import priced
+from pfmodel.audit.ratios import in_year
 from pfmodel.audit.rows import FACTOR, Page
 from pfmodel.finance.inputs.contracts import CEILINGS, FLOORS, SUPPORT_TERM
 from pfmodel.finance.outputs import MONEY, RATE
 
 NET = "+[support_payments?]-[support_clawback?]"
-
-
-def _in_year(key: str) -> str:
-    return f"SUMIFS([{key}:],[year:],[year])"
 
 
 def _uncontracted(page: Page) -> list[OwnLine]:
@@ -43,9 +40,9 @@ def support(page: Page) -> None:
     page.flow("uncontracted", "Uncontracted revenue", f"{SPOT}{total(in_money)}")
     margin = f"([uncontracted]{shares}-[fuel_costs?]){term}"
     page.flow("tested_margin", "Less fuel and charging, within the term", margin)
-    page.row("margin_year", "The same, for the whole year", MONEY, _in_year("tested_margin"))
+    page.row("margin_year", "The same, for the whole year", MONEY, in_year("tested_margin"))
     page.flow("supported", "Years of support in the period", f"[length]{term}*[running?]", FACTOR)
-    part = f"IF([supported]>0,[supported]/{_in_year('supported')},0)"
+    part = f"IF([supported]>0,[supported]/{in_year('supported')},0)"
     page.row("support_part", "The period's part of its year", RATE, part)
     for name in filter(model.has, (*FLOORS, *CEILINGS, "support_cap")):
         key, level = name.removesuffix("_per_mwh"), f"[{name}]*[supported]{indexed(page, name)}"
@@ -57,7 +54,7 @@ def support(page: Page) -> None:
             level = f"{series.amounts(model, name, '0', last)}*[running?]"
         label = model.declared(key).label
         page.flow(f"{key}_period", label, level)
-        page.row(f"{key}_year", f"{label}, for the whole year", MONEY, _in_year(f"{key}_period"))
+        page.row(f"{key}_year", f"{label}, for the whole year", MONEY, in_year(f"{key}_period"))
     if model.has(*FLOORS):
         paid = _due(page, "[revenue_floor_year]-[margin_year]", "floor_share")
         page.line("support_payments", f"{paid}*[support_part]")
@@ -72,11 +69,11 @@ def secured(page: Page) -> None:
     shortfall = "[revenue_floor_year]"
     if outside := _counted(page, (line for line in lines if not line.in_cfads)):
         page.flow("spot_outside", "Tested revenue outside CFADS", f"(0{outside}){term}")
-        shortfall += f"-{_in_year('spot_outside')}"
+        shortfall += f"-{in_year('spot_outside')}"
     label = "The year's support, if the margin were nothing"
     page.row("least_support", label, MONEY, _due(page, shortfall, "floor_share"))
     page.flow("margin_kept", "Margin after support", f"[tested_margin]-[spot_outside?]{NET}")
-    page.row("kept_year", "The same, for the whole year", MONEY, _in_year("margin_kept"))
+    page.row("kept_year", "The same, for the whole year", MONEY, in_year("margin_kept"))
     share = "IF([kept_year]>0,MIN([least_support]/[kept_year],1),0)"
     page.row("secured_share", "Share of it that is secured", RATE, share)
     inside = f"({SPOT}{_counted(page, (line for line in lines if line.in_cfads))}){term}{NET}"
@@ -96,8 +93,8 @@ def after_costs(page: Page, of_income: str) -> None:
     cash += total(line for line in model.own("cost") if not line.in_cfads)
     cash += "-[maintenance?]+[upkeep_outside?]-[maintenance_reserve_movement?]"
     page.flow("after_costs", "Income less costs, within the term", f"({cash}){term}")
-    page.row("after_costs_year", "The same, for the whole year", MONEY, _in_year("after_costs"))
-    share = f"IF([after_costs_year]>0,{_in_year('lost_at_floor')}/[after_costs_year],1)"
+    page.row("after_costs_year", "The same, for the whole year", MONEY, in_year("after_costs"))
+    share = f"IF([after_costs_year]>0,{in_year('lost_at_floor')}/[after_costs_year],1)"
     page.row("at_risk", "Share of that which is lost", RATE, share)
     merchant = f"MAX([unfloored]-MAX([unfloored]-[at_risk],0){term},[of_income])"
     page.row("merchant", "Merchant share", RATE, merchant)

@@ -1,4 +1,4 @@
-"""A case with inputs of its own: `actual.NAME` or `lender.NAME`.
+"""A case with inputs of its own, `actual.NAME` or `lender.NAME`, or with loans of its own.
 
 It is laid out in full as a model of its own. Then every row of its timing, assets and debt that
 turns out to be the plan's is dropped, so that its sheets show just what differs.
@@ -15,30 +15,39 @@ from pfmodel.values.schema import Value
 SCOPES = ("actual", "lender")
 
 
-def variant(plan: Model, given: Mapping[str, Value], scope: str) -> Model:
-    """The model of a case; or the plan, if the case has no inputs of its own."""
-    start = f"{scope}."
-    own = {name[len(start) :]: value for name, value in given.items() if name.startswith(start)}
-    if not own:
-        return plan
+def variant(plan: Model, given: Mapping[str, Value], scope: str, *of: Model) -> Model:
+    """The model of a case: the plan's inputs, with those of each word of `scope` on top in turn.
+
+    It shares the cells and the solved figures of the models that it is made `of`.
+    """
     values = {name: value for name, value in given.items() if name.split(".")[0] not in SCOPES}
-    for one, others in RIVALS.items():
-        for name in [*others] * (one in own) + [one] * any(each in own for each in others):
-            values.pop(name, None)
-    for row in [name.rpartition(".")[0] for name in own if name.endswith(".interest_rate")]:
-        values |= {f"{row}.swap_rate": "", f"{row}.credit_spread": ""}
-    model = Model(values | own, plan.periods, plan, scope)
+    for word in scope.split():
+        own = changes(given, word)
+        for one, others in RIVALS.items():
+            for name in [*others] * (one in own) + [one] * any(each in own for each in others):
+                values.pop(name, None)
+        for row in [name.rpartition(".")[0] for name in own if name.endswith(".interest_rate")]:
+            values |= {f"{row}.swap_rate": "", f"{row}.credit_spread": ""}
+        values |= own
+    model = Model(values, plan.periods, plan, scope)
     keys = {row_key(line.name): line.key for line in model.lines}
     keys |= {row_key(loan.label): loan.key for loan in model.loans if loan.fields}
-    for name in own:
+    for other in of:
+        model.differs |= other.differs
+    for name in changes(given, scope):
         row, _, term = name.rpartition(".")
-        model.differs.add(f"{keys[row]}_{term}" if row else name)
+        model.differs[f"{keys[row]}_{term}" if row else name] = model
         if row and term == "depreciation":
-            model.differs.add(f"{keys[row]}_tax_life")
-    for row_of_plan in plan.pages["Solved"].rows if "Solved" in plan.pages else ():
-        if row_of_plan.key not in model.differs:
-            model.rows["", row_of_plan.key] = row_of_plan
+            model.differs[f"{keys[row]}_tax_life"] = model
+    for (case, key), solved in (of[0] if of else plan).rows.items():
+        if solved.page.title == "Solved" and key not in model.differs:
+            model.rows[case, key] = solved
     return model
+
+
+def changes(given: Mapping[str, Value], scope: str) -> dict[str, Value]:
+    start = f"{scope}."
+    return {name[len(start) :]: value for name, value in given.items() if name.startswith(start)}
 
 
 def drop_repeats(plan: Model) -> None:
@@ -47,7 +56,8 @@ def drop_repeats(plan: Model) -> None:
     patterns(plan)  # Writes the rows that are on offer.
     for model in plan.family[1:]:
         twins = _twins(plan, model)
-        model.rows = {key: twins.get(row, row) for key, row in model.rows.items()}
+        for each in plan.family:
+            each.rows = {key: twins.get(row, row) for key, row in each.rows.items()}
         for page in model.pages.values():
             _keep(page, [row for row in page.rows if row not in twins])
 

@@ -1,7 +1,7 @@
 """The lenders' loans once they are sized: their schedules, fees and reserve."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from pfmodel.finance.rules.construction import Building
 from pfmodel.finance.rules.fitting import Estimates
@@ -21,6 +21,8 @@ class LayerSize:
     first_dsra: Amount
     costs: Amount
     estimates: Estimates = NO_ESTIMATES
+    # The size of the largest loan that each of those is the interest on.
+    largest: dict[str, Amount] = field(default_factory=dict)
 
 
 NOT_SIZED = LayerSize(0.0, {}, 0.0, 0.0)

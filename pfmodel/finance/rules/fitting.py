@@ -81,6 +81,8 @@ class Fitting:
         self._pays_interest = lead.live if layer.forbids_growth else lead.live & ~lead.amortising
         self._beside = [self._follower(place) for place in range(1, len(layer.loans))]
         self._by_ratios: Largest | None = None
+        # The size of each largest loan, by the name of its estimate.
+        self.debts: dict[str, Amount] = {}
 
         self.units = [layer.fixed[0], *self._beside]
         fixed = added(self._beside if layer.sculpts else self.units, self._zero)
@@ -90,7 +92,7 @@ class Fitting:
             largest = self._largest(room, last.by_cover)
             self.by_cover = smaller(self.by_cover, largest.debt)
             self.units[0] = self._unit(largest.sculpted)
-            self.estimates = Estimates(largest.interest)
+            self.estimates, self.debts["by_cover"] = Estimates(largest.interest), largest.debt
         if layer.forbids_growth and any(loan.sculpts for loan in layer.loans[1:]):
             due = (
                 loan.schedule(unit).interest if loan.sculpts else unit
@@ -199,6 +201,7 @@ class Fitting:
         lead, interest = self._lead, self._last.by_ratios
         self._by_ratios = largest = self._largest(self._room, interest, ceilings)
         self.estimates = self.estimates._replace(by_ratios=largest.interest)
+        self.debts["by_ratios"] = largest.debt
         # Each ceiling allows what can be paid before it, and then itself.
         most = self._most(self._room, largest.debt * added(self._beside, self._zero), interest)
         paid, discount = opening(running(most * lead.discount)), lead.discount * (1 + lead.rate)
@@ -218,6 +221,7 @@ class Fitting:
         """
         largest, test = self._largest(own, self._last.by_own_dscr), self._test
         self.estimates = self.estimates._replace(by_own_dscr=largest.interest)
+        self.debts["by_own_dscr"] = largest.debt
         change = self._unit(largest.sculpted) - self.units[0]
         spare = np.maximum(self._room.by_test - amount * test.totals(added(self.units)), 0.0)
         more = amount * test.totals(change) * test.rows

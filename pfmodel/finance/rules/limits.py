@@ -136,8 +136,9 @@ class _Limits:
             services, reserves = self._at_planned_rates()
             first_dsra = self._first_dsra(reserves)
 
-        estimates = NO_ESTIMATES if self._fitting is None else self._fitting.estimates
-        sizing.sizes[place] = LayerSize(amount, limits, first_dsra, costs, estimates)
+        sizing.sizes[place] = size = LayerSize(amount, limits, first_dsra, costs)
+        if self._fitting is not None:
+            size.estimates, size.largest = self._fitting.estimates, self._fitting.debts
         for own, at in enumerate(layer.places):
             sizing.amounts[at] = amount * layer.shares[own]
             sizing.services[at] = service = amount * services[own]
