@@ -87,7 +87,8 @@ def _models(
         return main, reported, []
     rounds, debts = [main], [solved.solution.debt]
     if plan.draws_later and any(not loan.after for loan in plan.lent):
-        rounds.insert(0, Round(*[variant(plan, typed, "at close")] * 2, AT_CLOSE))
+        alone = variant(plan, typed, "at close")
+        rounds.insert(0, Round(alone, alone, AT_CLOSE))
         debts.insert(0, debts[0].at_close)
     if plan.draws_later and reported is not plan:
         rounds.append(Round(reported, reported, AFTER_CLOSE))

@@ -27,9 +27,12 @@ def _last_repayment(model: Model) -> str:
 
 
 class LoanLife:
-    """Writes the row `key`: CFADS to the horizon, which is a regearing's where that `regears`."""
+    """Writes the row `key`: CFADS to the horizon.
 
-    def __init__(self, page: Page, key: str, case: str, regears: str = "") -> None:
+    Under a term sheet a later loan counts only if it has a formula in `lent`, and that is true.
+    """
+
+    def __init__(self, page: Page, key: str, case: str, lent: dict[Loan, str]) -> None:
         model, cfads = page.model, f"[{case}.cfads]*[senior_live]"
         self._key, self._case = key, case
         self._is_plain = all(loan in model.main for loan in model.seniors)
@@ -37,8 +40,12 @@ class LoanLife:
             value_to_come(page, key, "CFADS to come in the tenor", cfads, case)
             return
         last = _last_repayment(model)
-        if regears and model.regearing:
-            last = f"IF(AND({regears},[n]>[regear_from]),[regear_n],{last})"
+        if model.regearing and model.regearing in lent:
+            last = f"IF(AND({lent[model.regearing]},[n]>[regear_from]),[regear_n],{last})"
+        if model.draws_later:
+            lives = [f"[{loan.key}_live]" for loan in model.seniors if not loan.after]
+            lives += [f"[{e.key}_live]*({test})" for e, test in lent.items() if e.kind == "senior"]
+            cfads = f"[{case}.cfads]*MAX({','.join(lives) or 0})"
         horizon = f"IF([n]>{last},[life],{last})"
         page.row(f"{key}_horizon", "Period to which the LLCR looks", NUMBER, horizon)
         factor = f"IF([operating]=1,[{key}_factor-1]/{_growth(case)},1)"

@@ -162,7 +162,8 @@ def _without_debt(model: Model, page: Page) -> None:
 def _cover(page: Page) -> None:
     page.heading("Cover")
     page.flow("covering", "CFADS while there is debt", "IF([opening_debt]>[tiny],[cfads],0)")
-    life = LoanLife(page, "loan_life", page.case, "SUM([regear_drawn:])>0")
+    lent = {loan: f"SUM([{loan.key}_drawn:])>0" for loan in page.model.lent if loan.after}
+    life = LoanLife(page, "loan_life", page.case, lent)
     page.row("llcr_debt", "Debt that it has to repay", MONEY, life.owed(page.model.seniors))
     value_to_come(page, "project_life", "CFADS to come in the life", "[cfads]", page.case)
     yearly(page, page.case, {"year_interest": ("Interest", "interest")})

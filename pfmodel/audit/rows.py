@@ -3,10 +3,10 @@
 In a formula, `[name]` is an input, a single figure, or a row in the same period. A row may also be
 taken as `[name-1]` or `[name+1]`, the period before or after; `[name:]`, the whole row; and
 `[name:now]` or `[name:before]`, the row so far; and `[name:+3]`, this period and the next three.
-A name is sought in the page's own case and then in
-the shared rows; `[plan.name]` says which case, and `[.name]` is the shared row. `[name:typed]` is
-an input's own cells. `Model.replaced` points a case's formulas at other inputs. A case with
-inputs of its own has a `Model` of its own, and so its own shared rows: see `variants`.
+A name is sought in the page's own case and then in the shared rows; `[plan.name]` says which case,
+and `[.name]` is the shared row. `[name:typed]` is an input's own cells. `Model.replaced` points a
+case's formulas at other inputs. A case with inputs or loans of its own has a `Model` of its own,
+and so its own shared rows: see `variants`.
 
 A term marked `?`, as in `-[tax?]` or `*(1-[auxiliary_load?])`, is left out if the project has no
 such thing. That is how a simple project gets short formulas.

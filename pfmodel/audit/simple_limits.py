@@ -160,7 +160,7 @@ def _ratio_rooms(layer: Layer, early: bool) -> list[Headroom]:
     # For each limit: what there is, what the loans need of it, and when it is tested.
     tests = {}
     if model.has("target_llcr"):
-        life = LoanLife(page, "loan_life", lender)
+        life = LoanLife(page, "loan_life", lender, {})
         earned = "[loan_life]"
         if layer.ahead:
             earned = f"([loan_life]-{life.owed(layer.ahead)}*[target_llcr])"

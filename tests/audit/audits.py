@@ -6,15 +6,26 @@ from functools import cache
 
 import numpy as np
 
+from pfmodel import solve
+from pfmodel.audit import uncalculated
 from pfmodel.finance.outputs import LINES, MONEY, RESULTS
 from pfmodel.finance.solve import LOAN_PARTS, line, loan_lines, own_lines
+from pfmodel.workbook.recalc.settings import read_settings
+from pfmodel.xlsx.patch import Patch
 from pfmodel.xlsx.references import parse_area
+from pfmodel.xlsx.structure import Draft
 from tests.templates.shipped import write_csv
 from tests.workbook import books
 
 TOLERANCE = 1e-6
 # Lines that the engine always has, and the workbook only if some input needs them.
 UNNEEDED = {"covenant_dscr": ("lockup_dscr", "default_dscr"), "tax_losses_carried": ("tax_rate",)}
+# With these, the engine ends min_dscr_floor with the actual case's floor, and not the lender's.
+_FLOORS_OF_CASES = {
+    f"{case}.{name}"
+    for case in ("actual", "lender")
+    for name in ("revenue_floor", "revenue_floor_per_mwh", "support_years")
+}
 
 
 _ONE_STYLE = b"""<styleSheet xmlns="http://schemas.openxmlformats.org/spreadsheetml/2006/main">
@@ -71,6 +82,32 @@ def _value(text):
 
 def failed_checks(cells):
     return {name for name, row in cells.items() if name.startswith("check_") and row != [1]}
+
+
+def faults(calculated, projects):
+    """For each project that has any, its differences from the engine and its failed checks."""
+    found = {}
+    for name, project in projects.items():
+        wrong = differences(calculated[name], project, solve(project))
+        wrong |= dict.fromkeys(failed_checks(calculated[name]), False)
+        if _FLOORS_OF_CASES & project.keys() and "min_dscr_floor" in wrong:
+            del wrong["min_dscr_floor"], wrong["check_reconciliation"]
+        found[name] = wrong
+    return {name: wrong for name, wrong in found.items() if wrong}
+
+
+def disagreements(projects, libreoffice, folder):
+    workbooks = {name: uncalculated(project) for name, project in projects.items()}
+    return faults(calculate(libreoffice, folder, workbooks), projects)
+
+
+def changed(book, settings, places):
+    """A copy with new values in named cells; of a row, in the first place or that in `places`."""
+    cells = {}
+    for name, value in settings.items():
+        sheet, address = book.names[book.find_name(name)].split("!")
+        cells[str(list(parse_area(sheet, address).places())[places.get(name, 0)])] = value
+    return Draft(book, Patch(constants=read_settings(book, cells))).pack()
 
 
 def differences(cells, project, result, skipped=()):

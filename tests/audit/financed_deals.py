@@ -39,7 +39,22 @@ LAYERED = PLANT | {
     ],
 }
 EARLY = SCULPTED | {"capped_repayment": "early", "max_gearing": 0.4}
+BRIDGED = SCULPTED | {
+    "construction_months": 12, "cost_overrun": 0.1,
+    "lines": [line('"ITC]', "credit", 0.2, per="capex", paid_after_months=14, with_interest="yes")],
+    "loans": [loan("bridge", 0.05, kind="junior", share=0.9, repaid_from='"ITC]', tenor_years=2)],
+}
+_GEARED = PLANT | {"gearing": 0.6, "interest_rate": 0.06, "construction_months": 24}
 FINANCED = {
+    "a bridge loan": BRIDGED,
+    "interest rolled up": _GEARED | {"construction_interest_paid_by": "loan"},
+    "fixed equity, which pays the interest": _GEARED | {
+        "construction_interest_paid_by": "equity", "gearing": None, "equity_amount": 6e7,
+        "construction_funding": "equity_first",
+    },
+    "a loan that outlasts the LLCR": SCULPTED | {
+        "target_llcr": 1.6, "loans": [loan("long", 0.04, amount=2e7, tenor_years=6)],
+    },
     "every kind of loan": LAYERED,
     "seasons, tested by the year": SCULPTED | {
         "life_years": 4, "periods_per_year": 2, "seasonal_output": [1.6, 0.4], "grace_years": 0.5,

@@ -111,7 +111,7 @@ TERM_DEALS = {
     | {"construction_months": 6}
     | {"financial_close": "2027-06-19"},
     "seasons by date, on anniversaries": _BUILT | _SEASONS | {"total_capex": 3e7},
-} | {f"term sheet {seed}": random_term_sheet(seed) for seed in range(12)}
+} | {f"term sheet {seed}": random_term_sheet(seed) for seed in range(20)}
 TERM_DEALS |= {f"credits {seed}": random_credits(seed) for seed in range(16)}
 TERM_DEALS["a grant under a term sheet"] = {
     "conventions": "term_sheet",

@@ -10,13 +10,9 @@ from pfmodel.audit import audit, coverage, uncalculated
 from pfmodel.errors import InputError, SolveError
 from pfmodel.finance.inputs import INPUTS
 from pfmodel.finance.inputs.lines import LINES_TABLE
-from pfmodel.workbook.recalc.settings import read_settings
 from pfmodel.xlsx.book import Book, Form
 from pfmodel.xlsx.package import Package
-from pfmodel.xlsx.patch import Patch
-from pfmodel.xlsx.references import parse_area
 from pfmodel.xlsx.scanner import render, scan
-from pfmodel.xlsx.structure import Draft
 from tests.audit import audits
 from tests.audit.financed_deals import EARLY, FINANCED, LAYERED
 from tests.audit.special_deals import (
@@ -158,13 +154,7 @@ MOVED_DATE = 46650  # 20 September 2027, in place of the 30th.
 
 
 def changed(book, settings):
-    """A copy with new values in named cells; of a row, in one place."""
-    cells = {}
-    for name, value in settings.items():
-        sheet, address = book.names[book.find_name(name)].split("!")
-        places = list(parse_area(sheet, address).places())
-        cells[str(places[PLACES.get(name, 0)])] = value
-    return Draft(book, Patch(constants=read_settings(book, cells))).pack()
+    return audits.changed(book, settings, PLACES)
 
 
 @pytest.fixture(scope="module")
@@ -200,12 +190,7 @@ def test_libreoffice_gets_the_engines_figures_for_seeded_projects(libreoffice, t
 
 
 def results_and_lines_agree(calculated, projects):
-    found = {
-        name: audits.differences(calculated[name], project, solve(project))
-        | dict.fromkeys(audits.failed_checks(calculated[name]), False)
-        for name, project in projects.items()
-    }
-    assert {name: wrong for name, wrong in found.items() if wrong} == {}
+    assert audits.faults(calculated, projects) == {}
 
 
 def a_changed_cell_gives_the_engines_actual_case(calculated):

@@ -4,7 +4,6 @@ import re
 
 import pytest
 
-from pfmodel import solve
 from pfmodel.audit import coverage, uncalculated
 from pfmodel.errors import InputError
 from pfmodel.finance.inputs.cases import ACTUAL, LENDER
@@ -12,7 +11,7 @@ from pfmodel.finance.inputs.loans import LOANS_TABLE
 from pfmodel.xlsx.book import Book
 from pfmodel.xlsx.package import Package
 from tests.audit import audits
-from tests.audit.financed_deals import EARLY, FINANCED, LAYERED, SCULPTED, loan
+from tests.audit.financed_deals import BRIDGED, EARLY, FINANCED, LAYERED, SCULPTED, loan
 from tests.deals import random_financing
 
 # Every input and field that a case may change, in sets that can be given together.
@@ -90,26 +89,15 @@ IN_CASES = {
 }
 
 
-def disagreements(projects, libreoffice, folder):
-    workbooks = {name: uncalculated(project) for name, project in projects.items()}
-    calculated = audits.calculate(libreoffice, folder, workbooks)
-    found = {
-        name: audits.differences(calculated[name], project, solve(project))
-        | dict.fromkeys(audits.failed_checks(calculated[name]), False)
-        for name, project in projects.items()
-    }
-    return {name: wrong for name, wrong in found.items() if wrong}
-
-
 @pytest.mark.slow
 def test_libreoffice_confirms_every_input_of_both_cases(libreoffice, tmp_path):
-    assert disagreements(IN_CASES, libreoffice, tmp_path) == {}
+    assert audits.disagreements(IN_CASES, libreoffice, tmp_path) == {}
 
 
 @pytest.mark.slow
 def test_libreoffice_confirms_seeded_financings(libreoffice, tmp_path):
     deals = {seed: random_financing(seed) for seed in range(12)}
-    assert disagreements(deals, libreoffice, tmp_path) == {}
+    assert audits.disagreements(deals, libreoffice, tmp_path) == {}
 
 
 @pytest.mark.parametrize("case", [ACTUAL, LENDER], ids=lambda case: case.prefix)
@@ -125,7 +113,8 @@ def test_every_input_of_a_case_is_a_named_cell_of_a_project_tested_here(case):
 
 
 def test_every_field_of_a_loan_is_a_named_cell_of_a_project_tested_here():
-    names = [each.name for each in Book(Package(uncalculated(LAYERED))).names]
+    books = (Book(Package(uncalculated(deal))) for deal in (LAYERED, BRIDGED))
+    names = [each.name for book in books for each in book.names]
     fields = {name.split("_", 2)[2] for name in names if name.startswith("facility_")}
     assert {each.name for each in LOANS_TABLE.fields} == coverage.COVERED_LOAN_FIELDS
     assert coverage.COVERED_LOAN_FIELDS - fields == set()

@@ -2,8 +2,8 @@
 
 import pytest
 
+from tests.audit.audits import disagreements
 from tests.audit.special_deals import TERM_DEALS
-from tests.audit.test_financing import disagreements
 
 
 @pytest.mark.slow

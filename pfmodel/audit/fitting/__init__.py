@@ -122,12 +122,15 @@ class _Fitting:
             self._add("Negative CFADS, counted", name, self._counted())
 
     def _alone(self, cover: Cover) -> str:
-        layer, test, key, label = self._layer, self._layer.test, cover.rows[0], f"By {cover.label}"
+        layer, test, key = self._layer, self._layer.test, cover.rows[0]
+        least_of, debts = f"{key}_least", []
+        self._page.flow(least_of, f"Service by {cover.label}", by_period([cover]))
         if layer.lead.sculpts:
-            return layer.worth(f"{key}_alone", label, f"MAX({by_period([cover])},0)")
-        self._page.flow(f"{key}_least", f"Service by {cover.label}", by_period([cover]))
-        terms = test.total(f"{key}_least"), test.total(f"{self._key}_shaped"), f"[{test.rows}]"
-        return most_debt(layer, f"{key}_alone", label, *terms)
+            debts.append(layer.worth(f"{key}_worth", "Its value", f"MAX([{least_of}],0)"))
+        if self._page.has(shaped := f"{self._key}_shaped"):
+            terms = test.total(least_of), test.total(shaped), f"[{test.rows}]"
+            debts.append(most_debt(layer, f"{key}_alone", "Debt that the test carries", *terms))
+        return least(debts)
 
     def _tightest(self, what: str, debts: dict[str, str]) -> str:
         """The name of the first that allows the least, from the formulas of both."""

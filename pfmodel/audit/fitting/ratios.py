@@ -27,8 +27,9 @@ class Ratios:
         }
         self.names = [name for name in self._terms if model.has(name)]
         if model.has(LLCR):
-            regears = "[regear_size]>=0" * bool(layer.lead.adds_to)
-            self._life = LoanLife(page, f"{layer.key}_life", layer.lender, regears)
+            lent = {e: f"{model.amount(e)}>0" for e in layer.ahead if e.after}
+            lent |= {loan: "TRUE" for loan in layer.loans if loan.after}
+            self._life = LoanLife(page, f"{layer.key}_life", layer.lender, lent)
         if model.has(*CREDIT_LIMITS) and not page.has("year_ebitda"):
             yearly(page, layer.lender, {})
         for name in self.names:

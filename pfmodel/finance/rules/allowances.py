@@ -8,7 +8,7 @@ import numpy as np
 
 from pfmodel.finance.rules.bank import Round
 from pfmodel.finance.rules.layers import Layer
-from pfmodel.values.arrays import Amount, Flows, choose, smaller
+from pfmodel.values.arrays import Amount, Flows, added, choose, smaller
 
 # By the name of each DSCR: CFADS ÷ it, for each case whose CFADS must meet it.
 Allowances: TypeAlias = dict[str, list[Flows]]
@@ -61,16 +61,21 @@ def least(covers: Iterable[list[Flows]]) -> Flows:
 
 
 def credit_to_tightest(
-    layer: Layer, covers: Allowances, by_cover: Amount, service: Flows
+    layer: Layer, covers: Allowances, by_cover: Amount, units: list[Flows]
 ) -> dict[str, Amount]:
     """`by_cover`, under the name of the DSCR that would allow the least debt by itself."""
     if len(covers) < 2:
         return dict.fromkeys(covers, by_cover)
-    alone = {
-        name: layer.lead.capacity(np.maximum(least([cover]), 0.0))
-        if layer.sculpts
-        else layer.test.most(least([cover]), service)
-        for name, cover in covers.items()
-    }
+
+    def by_itself(allowed: Flows) -> Amount:
+        if not layer.sculpts:
+            return layer.test.most(allowed, added(units))
+        worth = layer.lead.capacity(np.maximum(allowed, 0.0))
+        if units[1:] and layer.deal.follows_term_sheet:
+            # The loans beside it must be paid in the worst test too.
+            return smaller(worth, layer.test.most(allowed, added(units[1:])))
+        return worth
+
+    alone = {name: by_itself(least([cover])) for name, cover in covers.items()}
     tightest = reduce(smaller, alone.values())
     return {name: choose(debt == tightest, by_cover, np.inf) for name, debt in alone.items()}

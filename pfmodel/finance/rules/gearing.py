@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pfmodel.finance.rules.debt import Debt
+from pfmodel.finance.rules.debt import Debt, uses_of_funds
 from pfmodel.finance.rules.layers import Layer
 from pfmodel.finance.rules.operations import Operations
 from pfmodel.values.arrays import Amount, is_flow, ratio, total, weighted
@@ -32,6 +32,10 @@ class Uses(NamedTuple):
 
     def _without_layer(self) -> Amount:
         uses, last = self.plan.uses(self.price) + self._built(), self.last
+        if self.plan.deal.follows_term_sheet and not self.layer.at_close:
+            # What construction did cost, which in the actual case is not what was planned.
+            costs = last.building.interest + last.building.commitment_fees
+            return total(uses_of_funds(self.plan, self.price, last, costs)) + self._built()
         for place, size in enumerate(last.layers):
             uses = uses if place == self.place else uses + size.amount * size.costs
         return uses + last.held_back[self.plan.timeline.start] if is_flow(last.held_back) else uses

@@ -180,7 +180,7 @@ class _Limits:
         terms, limits = self._terms, {}
         if terms.share is not None and not terms.is_main:
             limits[terms.input("share")] = self._owed_ahead() * (terms.share / (1 - terms.share))
-        limits |= credit_to_tightest(self._layer, self._covers, self._by_cover, added(self._units))
+        limits |= credit_to_tightest(self._layer, self._covers, self._by_cover, self._units)
         if self._has_ratios:
             limits |= self._by_ratios()
         caps = {} if terms.is_main else {terms.input("max_gearing"): terms.max_gearing}
@@ -211,7 +211,8 @@ class _Limits:
 
     def _by_ratios(self) -> dict[str, Amount]:
         sizing, layer = self._sizing, self._layer
-        life = LoanLife(self._bank.tested, sizing.amounts, regears=self._terms.adds_to is not None)
+        regears = self._terms.adds_to is not None
+        life = LoanLife(self._bank.tested, sizing.amounts, regears, layer.loans)
         ratios = CreditRatios(layer, life, sizing.standing, self._ahead)
         pairs = zip(layer.loans, self._units, strict=True)
         unit = [(loan, loan.schedule(service)) for loan, service in pairs]

@@ -27,13 +27,25 @@ class LoanLife:
                ÷ (senior debt − present value of what the loans drawn so far owe at the horizon)
 
     The horizon is the main loan's last repayment, or the regearing's once that `regears` it.
-    After that, it is the last repayment of any senior loan.
+    After that, it is the last repayment of any senior loan. Under a term sheet a later one counts
+    only if it has an amount, or is among those that are `being_sized`.
     """
 
     def __init__(
-        self, facilities: Facilities, amounts: Sequence[Amount], regears: Truth = False
+        self,
+        facilities: Facilities,
+        amounts: Sequence[Amount],
+        regears: Truth = False,
+        being_sized: Sequence[Loan] = (),
     ) -> None:
         self._facilities, self._timeline = facilities, facilities.timeline
+        self._live = facilities.live
+        if facilities.deal.sizes_later_loans_apart:
+            self._live = facilities.live & False
+            for loan, amount in zip(facilities.loans[: facilities.seniors], amounts, strict=False):
+                is_lent = regears if loan.terms.adds_to else amount > 0
+                counts = loan.at_close or loan in being_sized or is_lent
+                self._live = self._live | (loan.live & counts)
         main = _to_last_repayment(facilities.main.lead)
         if not facilities.main.terms.is_main:
             main = _of_largest(facilities.loans[: facilities.seniors], amounts, main)
@@ -56,7 +68,7 @@ class LoanLife:
 
     def value(self, cfads: Flows) -> Flows:
         """The same, up to the horizon."""
-        cfads = cfads * self._facilities.live
+        cfads = cfads * self._live
         value = self.to_come(cfads)
         for within, applies in self._horizons:
             value = np.where(applies, self.to_come(cfads * within), value)

@@ -71,11 +71,19 @@ def _change_in_estimates(debt: Debt, last: Debt) -> Amount:
 
 
 def cover_as_sized(bank: Bank, level: str, price: Amount, debt: Debt) -> Flows:
-    """The DSCR of each sizing test in one of the lender's cases, with the debt as scheduled."""
+    """The DSCR of each sizing test in one of the lender's cases, with the debt as scheduled.
+
+    At the floor, it is NaN unless the lender's case has one that is running.
+    """
     deductions = bank.cases.deductions(debt.deductions, debt)
     cfads = bank.cases.at(level).tax_and_cfads(price, deductions)[1]
     senior, zero = debt.senior, bank.timeline.zero
     if bank.tested is not bank.facilities:
         senior = bank.tested.held(debt, bank.facilities, price).senior
     service = covered_service(bank.deal, senior.service + zero, debt.letter_fees)
-    return bank.facilities.test.ratios(cfads, service, senior.interest + zero)
+    cover = bank.facilities.test.ratios(cfads, service, senior.interest + zero)
+    if level != "floor":
+        return cover
+    support, timeline = bank.case.deal.support, bank.timeline
+    years = timeline.life_years if support.support_years is None else support.support_years
+    return np.where(timeline.within(years) & support.has_floor, cover, np.nan)
