@@ -124,7 +124,7 @@ def _check_row(deal: Deal, terms: Terms, findings: Findings) -> None:
 
 def _check_bridge(deal: Deal, terms: Terms, typed: Container[str]) -> None:
     for field in filter(typed.__contains__, _NOT_FOR_A_BRIDGE):
-        raise terms.fault(field, "does not go with repaid_from. Give an amount or a share.")
+        raise terms.fault(field, "does not go with repaid_from, so clear it. The credit repays it.")
     credits = {line.key: line for line in deal.own_lines if line.kind is Kind.CREDIT}
     name = terms.repaid_from or ""
     if name not in credits:

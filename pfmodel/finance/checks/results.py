@@ -11,7 +11,7 @@ from pfmodel.finance.rules.discounting import equity_times, toward_target
 from pfmodel.finance.rules.irr import investor_irr
 from pfmodel.finance.rules.loans import Loan
 from pfmodel.values.arrays import Amount, added, is_flow, total
-from pfmodel.values.findings import Findings
+from pfmodel.values.findings import Findings, Pick
 
 # Of all the cash that the project handles.
 TOLERANCE = 1e-9
@@ -29,12 +29,20 @@ def _check_funding(model: Model, findings: Findings) -> None:
     deal, funding = model.deal, model.funding
     advice = "Set max_gearing" if deal.sizing.max_gearing is None else "Lower max_gearing"
     advice = f"Lower {deal.fixed_by}" if deal.fixed_by else advice
+    loans = model.facilities.loans if model.facilities else ()
+
+    def largest(at: Pick) -> str:
+        sizes = [at(amount) for amount in model.solution.debt.amounts]
+        name = loans[int(np.argmax(sizes))].terms.name if len(loans) > 1 else None
+        return f' The largest loan is "{name}", of {max(sizes):,.0f}.' if name else ""
+
     overrun = model.funding.capex - model.plan.assets.cost
     findings.require(
         model.funding.debt < (model.funding.total_uses - np.maximum(overrun, 0)) * (1 - TOLERANCE),
         lambda at: SolveError(
             f"The cash flow would carry debt of {at(funding.debt):,.0f}, against total uses of "
             f"{at(funding.total_uses):,.0f}. That leaves no equity, and so no IRR. {advice}."
+            + largest(at)
         ),
     )
     lent = model.funding.shareholder_loans

@@ -117,5 +117,10 @@ class Funding:
                 due = due + opening(flows.balance) * at_once
         if self._accounts.deal.sizing.sizing_years is not None:
             tested = facilities.test.in_time
-            due = np.maximum(due, cash_flow.debt_balance * (tested & ~following(tested)))
+            owed = cash_flow.debt_balance
+            if self._accounts.deal.follows_term_sheet:
+                # What is newly lent on that day does not fall due on it.
+                drawn = self._accounts.settled.drawings[: facilities.seniors]
+                owed = owed - added(drawn)
+            due = np.maximum(due, owed * (tested & ~following(tested)))
         return due.max(axis=0)

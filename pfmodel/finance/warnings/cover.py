@@ -67,14 +67,20 @@ def _warn_of_thin_tests(
             holds = facilities.test.totals(layer.lead.live * 1.0) > 0
             thin &= ~(holds & (model.cover.tested_dscr >= layer.terms.dscr * _MEETS))
     name = "1" if model.deal.sizing.target_dscr is None else "target_dscr"
+    least = lowest(target + model.timeline.zero)
     what = "trailing DSCR" if facilities.test.trails else "DSCR"
     findings.warn(
         thin.any(axis=0),
         lambda at: (
             f"The {what} is under {name} in {periods_named(model.timeline, at(thin))}; its lowest "
-            f"is {at(model.cover.min_tested_dscr):.2f}x."
+            f"is {_under(at(model.cover.min_tested_dscr), at(least))}x."
         ),
     )
+
+
+def _under(cover: float, target: float) -> str:
+    """To two places, or to as many as it takes to tell it from its target."""
+    return f"{cover:.2f}" if round(cover, 2) != round(target, 2) else f"{cover:.4f}"
 
 
 def _warn_of_balloon(model: Model, bank: Bank, target: Amount, findings: Findings) -> None:
@@ -83,8 +89,9 @@ def _warn_of_balloon(model: Model, bank: Bank, target: Amount, findings: Finding
     findings.warn(
         ((cover < _MEETS) & bank.facilities.live & ~test.in_time).any(axis=0),
         lambda at: (
-            f"A balloon of {at(model.funding.balloon):,.0f} is owed by the end of sizing_years. If "
-            f"it is not refinanced, the DSCR is as low as {at(model.cover.min_dscr):.2f}x."
+            f"A balloon of {at(model.funding.balloon):,.0f} is owed by the end of sizing_years. On "
+            "the debt that runs on after that, the DSCR is as low as "
+            f"{at(model.cover.min_dscr):.2f}x."
         ),
     )
     loans, then = model.solution.debt.at_close.loans, end_of_tests(bank)

@@ -8,12 +8,15 @@ import numpy as np
 from pfmodel.finance.inputs.loans import Terms
 from pfmodel.finance.model import Model
 from pfmodel.finance.rules.facilities import Facilities
+from pfmodel.finance.rules.loans import Loan
 from pfmodel.finance.warnings.cover import warn_of_cover
 from pfmodel.finance.warnings.wording import NEGLIGIBLE, periods_named
-from pfmodel.values.arrays import Amount, Flags, added, running
+from pfmodel.values.arrays import Amount, Flags, added, running, total
 from pfmodel.values.findings import Findings, Pick
 
 HIGH_GEARING = 0.9
+# A change of less than this share is not worth a warning.
+_SOME_OF_A_LOAN = 0.01
 
 
 def warn_of_loans(model: Model, findings: Findings) -> None:
@@ -22,10 +25,10 @@ def warn_of_loans(model: Model, findings: Findings) -> None:
         unwanted = deal.named(deal.fixed_by) == 0 if deal.fixed_by else 0
         if deal.sizing.max_gearing is not None:
             unwanted = unwanted | (deal.sizing.max_gearing == 0)
-        findings.warn(
-            (model.funding.senior_debt == 0) & np.logical_not(unwanted),
-            lambda _: "There is no debt: CFADS is not positive when it would have to be repaid.",
-        )
+        why = "There is no debt: CFADS is not positive when it would have to be repaid."
+        if deal.fixed_by == "equity_amount":
+            why = "There is no senior debt: equity_amount and any other loans meet all the uses."
+        findings.warn((model.funding.senior_debt == 0) & np.logical_not(unwanted), lambda _: why)
     if deal.calendar.construction_timing == "period_end" and deal.timeline.start == 1:
         findings.warn(
             model.funding.debt > 0,
@@ -45,6 +48,7 @@ def warn_of_loans(model: Model, findings: Findings) -> None:
     warn_of_cover(model, findings)
     _warn_of_empty_loans(model, findings)
     _warn_of_later_loans(model, findings)
+    _warn_of_short_bridges(model, findings)
 
 
 def _warn_of_negative_principal(model: Model, findings: Findings) -> None:
@@ -83,6 +87,20 @@ def _warn_of_later_loans(model: Model, findings: Findings) -> None:
         loan, offered = facilities.loans[place], model.accounts.debt.amounts[place]
         is_barred = (stopped & (loan.at_draw > 0)).any(axis=0) & (offered > 0)
         findings.warn(is_barred, partial(say, loan.terms.name, offered))
+    if deal.sizes_later_loans_apart and model.case is not model.plan:
+        planned, actual = (
+            added(debt.amounts[at] for at in facilities.later)
+            for debt in (model.solution.debt, model.accounts.debt)
+        )
+        findings.warn(
+            abs(actual - planned)
+            > _SOME_OF_A_LOAN * planned + NEGLIGIBLE * model.funding.total_uses,
+            lambda at: (
+                f"Later loans are sized at {at(actual):,.0f}, not the plan's {at(planned):,.0f}, "
+                "as their lenders foresee the whole actual case. To test a downside that comes as "
+                "a surprise, give a loan with that amount and drawn_after_years."
+            ),
+        )
     if facilities.regearing is not None:
         drawn = model.cash_flow.lenders_loans[facilities.regearing.new].drawn.any(axis=0)
         findings.warn(
@@ -94,6 +112,24 @@ def _warn_of_later_loans(model: Model, findings: Findings) -> None:
         )
     if deal.sizing.max_gearing is not None:
         _warn_of_later_gearing(model, facilities, deal.sizing.max_gearing, findings)
+
+
+def _warn_of_short_bridges(model: Model, findings: Findings) -> None:
+    facilities = model.accounts.facilities
+
+    def say(loan: Loan, late: Flags, at: Pick) -> str:
+        return (
+            f'"{loan.terms.name}" falls due before the credit that repays it has all come, in '
+            f"{periods_named(model.timeline, at(late))}. Its last repayment is at the last "
+            f"period's end within its tenor, so lengthen {loan.terms.input('tenor_years')}."
+        )
+
+    for place, loan in enumerate(facilities.loans if facilities else ()):
+        if facilities and loan.terms.repaid_from is not None:
+            credit = facilities.credit_for(loan, model.solution.price)
+            is_short = total(credit * loan.live) < model.accounts.debt.amounts[place]
+            late = (credit > 0) & ~loan.live & is_short
+            findings.warn(late.any(axis=0), partial(say, loan, late))
 
 
 def _warn_of_later_gearing(

@@ -13,7 +13,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from pfmodel.finance.inputs import INPUTS, LIST, SIZING_INPUTS
+from pfmodel.finance.inputs import ACTUAL, INPUTS, LIST, SIZING_INPUTS
 from pfmodel.finance.inputs.cases import as_given
 from pfmodel.finance.inputs.lines import Kind, own_lines
 from pfmodel.finance.inputs.loans import LOANS_TABLE
@@ -171,6 +171,13 @@ def _is_typed(cases: Cases, name: str) -> Flags:
 
 
 def _suspects(values: Values) -> Iterator[Suspect]:
+    """The plan's value of what the actual case replaces still sets the price, which probes hold."""
+    for names in _typed(values):
+        if not any(ACTUAL.name_for(name) in values for name in names):
+            yield names
+
+
+def _typed(values: Values) -> Iterator[Suspect]:
     """What was typed, but for zeros and defaults, which are not expected to do anything."""
     in_use = {Role.SIZES_DEBT, Role.STANDING}
     if not SIZING_INPUTS.isdisjoint(values):

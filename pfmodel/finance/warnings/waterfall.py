@@ -12,6 +12,15 @@ from pfmodel.values.findings import Findings
 def warn_of_waterfall(model: Model, findings: Findings) -> None:
     deal, cash_flow = model.deal, model.cash_flow
     negligible, when = NEGLIGIBLE * model.funding.total_uses, partial(periods_named, deal.timeline)
+    lockup, default = deal.covenants.lockup_dscr, deal.covenants.default_dscr
+    if lockup is not None and default is not None:
+        findings.warn(
+            lockup < default,
+            lambda _: (
+                "lockup_dscr is under default_dscr, so a default would come before any lock-up. "
+                "Check that they are not swapped."
+            ),
+        )
     if model.accounts.lent:
         unpaid = cash_flow.shareholder_balance[-1]
         findings.warn(

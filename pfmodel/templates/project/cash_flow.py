@@ -13,6 +13,7 @@ from pfmodel.templates.kit import styles
 from pfmodel.templates.kit.book import BLANK, FIRST_ROW, Formula, Sheet, cell
 from pfmodel.templates.kit.currency import TYPED
 from pfmodel.templates.kit.earlier import Earlier
+from pfmodel.templates.kit.inputs import key_of
 from pfmodel.templates.kit.spill import ROOM
 from pfmodel.templates.kit.workings import Workings
 from pfmodel.templates.project.case import Case
@@ -20,6 +21,7 @@ from pfmodel.templates.project.lines import (
     CLOSING,
     IN_OPERATION,
     LABELS,
+    ONLY_WITH,
     OPENING,
     OPTIONAL,
     PERIODS,
@@ -29,6 +31,7 @@ from pfmodel.templates.project.lines import (
     SUBTOTALS,
 )
 from pfmodel.templates.project.own_lines import LOAN_ROWS, OwnLines
+from pfmodel.values.parsing import name_key
 from pfmodel.values.schema import DATE
 
 # Months for the longest life, with room for construction before it. Do not shorten it: formulon
@@ -101,7 +104,11 @@ class CashFlow:
             return f"INDEX({self.periods(line)},1):INDEX({self.periods(line)},{self._count})"
 
         parts = "".join(f"{sign:+}*{filled(line)}" for line, sign in IN_OPERATION[name][1].items())
-        formula = f"IF({self.last_year}>0,({filled('year')}>0)*(0{parts}),0)"
+        counts = f"({filled('year')}>0)"
+        if name in ONLY_WITH:
+            typed, word = ONLY_WITH[name]
+            counts += f'*({key_of(self._case[typed])}="{name_key(word)}")'
+        formula = f"IF({self.last_year}>0,{counts}*(0{parts}),0)"
         return self._workings.at(self._workings.spill(name, formula), 0, MAX_PERIODS)
 
     def _padded(self, by_year: str) -> str:

@@ -23,7 +23,10 @@ IN_OPERATION = {
     "later_proceeds": ("Loans drawn, less their fees",
                        {"debt_drawn": 1, "junior_drawn": 1, "upfront_fees": -1}),
     "shareholder_charge": ("Interest on shareholder loans", {"shareholder_interest": 1}),
+    "tax_added_back": ("Tax added back", {"tax": 1}),
 }
+# Those that count only where an input has this value.
+ONLY_WITH = {"tax_added_back": ("cfads_basis", "pre_tax")}
 SHOWN = {**LINES, **{name: replace(LINES["cfads"], label=label)
                      for name, (label, _) in IN_OPERATION.items()}}
 CASH_FLOW = {
@@ -33,10 +36,12 @@ CASH_FLOW = {
                    "fixed_om", "variable_om", "fuel_costs", "carbon_costs", "ancillary_costs",
                    "other_costs", "operating_costs", "ebitda", "working_capital_movement",
                    "fund_released", "maintenance", "maintenance_reserve_movement",
-                   "decommissioning", "tax", "state_tax", "cfads_adjustment", "cfads"),
+                   "decommissioning", "tax", "state_tax", "tax_added_back", "cfads_adjustment",
+                   "cfads"),
     "Waterfall": ("interest", "principal", "debt_service", "refinancing_fees",
-                  "letter_of_credit_costs", "reserve_interest", "cfads_adjustment", "credits",
-                  "owners_tax", "terminal_value", "later_proceeds", "om_reserve_movement",
+                  "letter_of_credit_costs", "reserve_interest", "tax_added_back",
+                  "cfads_adjustment", "credits", "owners_tax",
+                  "terminal_value", "later_proceeds", "om_reserve_movement",
                   "dsra_movement",
                   "junior_service", "cash_swept", "trapped_cash_movement", "shareholder_service",
                   "shortfall", "distributions"),
@@ -72,7 +77,8 @@ STATEMENTS = {
 PERIODS = CASH_FLOW | {"": ("year", "period_end", "cash_flow_date", "years_from_close")}
 
 # The adjustment is no cash, so what it adds to CFADS comes off again before distributions.
-LABELS = {("Waterfall", "cfads_adjustment"): "Less the adjustment to CFADS",
+LABELS = {("Waterfall", "tax_added_back"): "Less the tax outside CFADS",
+          ("Waterfall", "cfads_adjustment"): "Less the adjustment to CFADS",
           ("Operations", "support_clawback"): "Less support clawed back",
           ("Construction and equity", "grants"): "Grants, netted off that cost",
           ("Construction and equity", "share_cash_flow"): "Of which on shares",
@@ -123,7 +129,8 @@ def shown_line(result: Result, name: str) -> list[float]:
         return list(line(result, name))
     parts = [[sign * v for v in line(result, n)] for n, sign in IN_OPERATION[name][1].items()]
     periods = zip(line(result, "year"), *parts, strict=True)
-    return [sum(values) if year else 0.0 for year, *values in periods]
+    counts = name not in ONLY_WITH or ONLY_WITH[name] in result._model.deal.given.items()
+    return [sum(values) if year and counts else 0.0 for year, *values in periods]
 
 
 def preview(values: Mapping[str, Value]) -> tuple[set[str], int]:
