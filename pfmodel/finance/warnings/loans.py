@@ -88,13 +88,10 @@ def _warn_of_later_loans(model: Model, findings: Findings) -> None:
         is_barred = (stopped & (loan.at_draw > 0)).any(axis=0) & (offered > 0)
         findings.warn(is_barred, partial(say, loan.terms.name, offered))
     if deal.sizes_later_loans_apart and model.case is not model.plan:
-        planned, actual = (
-            added(debt.amounts[at] for at in facilities.later)
-            for debt in (model.solution.debt, model.accounts.debt)
-        )
+        planned = total(model.solution.debt.later_drawn + model.timeline.zero)
+        actual = total(model.accounts.debt.later_drawn + model.timeline.zero)
         findings.warn(
-            abs(actual - planned)
-            > _SOME_OF_A_LOAN * planned + NEGLIGIBLE * model.funding.total_uses,
+            abs(actual - planned) > _SOME_OF_A_LOAN * planned + NEGLIGIBLE * model.funding.capex,
             lambda at: (
                 f"Later loans are sized at {at(actual):,.0f}, not the plan's {at(planned):,.0f}, "
                 "as their lenders foresee the whole actual case. To test a downside that comes as "
