@@ -16,7 +16,13 @@ from pfmodel.audit.returns import returns
 from pfmodel.audit.rounds import AFTER_CLOSE, AT_CLOSE, Round
 from pfmodel.audit.rows import ACTUAL, LATER, PLAN, SIZED, TESTED, Model
 from pfmodel.audit.sizing import conditions
-from pfmodel.audit.solved import offer_estimates, paste_debt, solved_figures
+from pfmodel.audit.solved import (
+    leave_out_later_loans,
+    offer_estimates,
+    paste_debt,
+    paste_held_back,
+    solved_figures,
+)
 from pfmodel.audit.timing import timing
 from pfmodel.audit.variants import SCOPES, changes, drop_repeats, variant
 from pfmodel.audit.waterfall import waterfall
@@ -105,7 +111,11 @@ def _give_own_debt(sizing: Round, lent: Debt, typed: Mapping[str, Value], bank: 
     model, at_close = sizing.model, sizing.prefix == AT_CLOSE
     heading = "As sized at close, with no later loan" if at_close else "As sized on the actual case"
     model.plan.pages["Solved"].heading(heading)
-    paste_debt(model, lent, sizing.prefix)
+    if at_close:
+        leave_out_later_loans(model)
+    else:
+        paste_debt(model, lent, sizing.prefix)
+    paste_held_back(model, lent, sizing.prefix)
     if bank is not model.plan:
         scope = "lender at close" if at_close else "actual lender"
         sizing.bank = variant(model.plan, typed, scope, model, bank)

@@ -214,13 +214,16 @@ def _regear(page: Page, old: str) -> None:
     page.flow(
         "regear_drawn", "Increase in the debt", f"([regear_size]-[{old}_balance])*[regear_goes]"
     )
-    standing_flags(page, "regear", old)
+    standing_flags(page, [old, "regear"], later=["regear"])
 
 
-def standing_flags(page: Page, key: str, old: str = "") -> None:
-    page.row(f"{key}_stands", "Has been drawn", FLAG, f"[{key}_stands-1]+[{key}_goes]")
-    if old:
-        page.row(f"{old}_stands", "The main loan still stands", FLAG, f"1-[{key}_stands]")
+def standing_flags(page: Page, keys: list[str], later: list[str]) -> None:
+    """A `later` loan stands once it is drawn, and the main one until a regearing repays it."""
+    labels = {loan.key: loan.label for loan in page.model.lent}
+    for key in keys:
+        stands = f"([{key}_stands-1]+[{key}_goes])" if key in later else "1"
+        stands += "*(1-[regear_stands?])" * (key == page.model.main[0].key)
+        page.row(f"{key}_stands", f"{labels[key]} stands", FLAG, stands.removeprefix("1*"))
 
 
 def balances(model: Model, page: Page, swept: bool = False) -> None:

@@ -40,12 +40,13 @@ def _drawings(model: Model, page: Page) -> None:
         if old:
             goes = f"IF({debt.is_worth_regearing(f'[{old}_standing]')},{goes},0)"
         page.flow(f"{key}_goes", "Goes ahead", goes, FLAG)
-        debt.standing_flags(page, key, old)
         if old:
             page.flow(f"{key}_drawn", "Increase in the debt", f"[{key}_raised]-[regeared]")
         elif loan.kind == "junior":
             page.flow(f"{key}_drawn", "Drawn", f"[.{key}_drawn]*[{key}_goes]")
     page.heading("All drawings")
+    keys = [loan.key for loan in model.lent if loan.after or (loan.is_main and model.regearing)]
+    debt.standing_flags(page, keys, [loan.key for loan in later])
     page.line("debt_drawn", added(model.seniors, "drawn"))
     page.flow("drawn_later", "Drawn in operation, on every loan", added(later, "drawn"))
     debt.later_fees(page)

@@ -48,7 +48,12 @@ def check_held_back(page: Page, case: str, before: str) -> None:
     spare = f"[cash]-[{case}.debt_service]-[{case}.junior_service?]+[{case}.pledged?]"
     spare += f"+[{case}.drawn_later?]-[{case}.later_fees?]"
     page.row("spare_to_date", "Spare cash to date", MONEY, f"[spare_to_date-1]+MAX({spare},0)")
-    page.row("unfunded", "Target, less that", MONEY, "[reserve_target]-[spare_to_date]")
+    page.row(
+        "unfunded",
+        "DSRA target, less spare cash to date",
+        MONEY,
+        "[reserve_target]-[spare_to_date]",
+    )
     year = int(model.number("periods_per_year"))
     held = f"(MAX([unfunded:+{year}])-[unfunded])*([operating]+[at_start])"
     if before:
@@ -73,7 +78,9 @@ def _levels(model: Model, page: Page, before_drawing: bool) -> tuple[str, str]:
 
         # Nothing is drawn before operation, so the first balance is as scheduled.
         target = f"IF([operating]=1,{of_standing('reserve')},[reserve_target])"
-        target = f"[{page.row(f'due{end}', 'For the loans that stand', MONEY, target).key}]"
+        target = (
+            f"[{page.row(f'due{end}', 'Target, for the loans that are drawn', MONEY, target).key}]"
+        )
         scheduled = f"({of_standing('balance')})"
     if page.has("unswept") or not page.has("owed"):
         return target + left, f"({target}+[held_back]){left}" if model.holds_back else target + left
@@ -131,7 +138,7 @@ def _dsra(model: Model, page: Page, first: tuple[str, str], last: tuple[str, str
     page.heading("What the DSRA keeps")
     page.row(
         "dsra_kept",
-        "Of its own and the period's cash",
+        "Balance, as far as the period's cash allows",
         MONEY,
         kept(f"{opening}+[available]", *first),
     )

@@ -35,12 +35,20 @@ def solved_figures(model: Model, solved: Solved) -> None:
         _paste(page, "drawdowns", "Share of the debt drawn", RATE, shares, "drawdown_schedule")
     if model.lent:
         paste_debt(model, debt)
+        paste_held_back(model, debt)
 
 
 def _paste(page: Page, key: str, label: str, unit: str, values: Amount, name: str) -> Row:
     row = page.row(key, label, unit, (values + np.zeros(page.width)).tolist())
     row.name, row.totalled = name, unit == RATE
     return row
+
+
+def leave_out_later_loans(model: Model) -> None:
+    """They are nothing in the round that sizes the debt at close."""
+    nothing = model.plan.pages["Solved"].figure("unlent", "Every later loan", MONEY, "0")
+    for loan in (each for each in model.lent if each.after):
+        model.rows["", f"{loan.key}_size"] = model.rows["", f"{loan.key}_repayments"] = nothing
 
 
 def paste_debt(model: Model, debt: Debt, start: str = "") -> None:
@@ -62,7 +70,11 @@ def paste_debt(model: Model, debt: Debt, start: str = "") -> None:
             name = start + f"{loan.key}_" * (not loan.is_main) + "repayment_schedule"
             label = f"{loan.label}: share repaid"
             model.rows["", key] = _paste(page, start + key, label, RATE, shares, name)
+
+
+def paste_held_back(model: Model, debt: Debt, start: str = "") -> None:
     if model.holds_back:
+        page = model.plan.pages["Solved"]
         name, label = f"{start}held_back", "Held back in the DSRA"
         model.rows["", "held_back"] = _paste(page, name, label, MONEY, debt.held_back, name)
 

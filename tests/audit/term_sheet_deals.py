@@ -24,6 +24,11 @@ LATER = SHEET | {
         loan("top-up", 0.07, dscr=1.2, drawn_after_years=2, tenor_years=4, grace_years=2),
     ],
 }
+MANY_RULES = _REGEARED | {
+    "life_years": 4, "debt_tenor_years": 3, "regear_tenor_years": 2, "periods_per_year": 2,
+    "target_llcr": 1.45, "min_ffo_to_interest": 9, "lockup_dscr": 1.1,
+    "loans": [loan("mezzanine", 0.1, kind="junior", dscr=1.15)],
+}
 RULES = {
     "a thin season": SEASONS,
     "stubs and part years": SEASONS | {

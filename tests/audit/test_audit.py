@@ -27,6 +27,7 @@ from tests.audit.special_deals import (
     TERM_DEALS,
     line,
 )
+from tests.audit.term_sheet_deals import MANY_RULES
 from tests.deals import random_deal
 from tests.projects import BASE, random_bank_project, without
 from tests.workbook import books
@@ -66,6 +67,7 @@ BANK = SHORT | {
 SPECIAL = {
     "simple": SHORT,
     "bank": BANK,
+    "the target return, early": SHORT | {"target_irr_years": 5},
     "no debt or tax": without(NO_DEBT, "tax_rate", "depreciation_years", "inflation"),
     "zero gearing": without(SHORT, "target_dscr") | {"gearing": 0, "dsra_months": 6},
     "a limit allows no debt": SHORT | {
@@ -101,7 +103,7 @@ SPECIAL = {
 }
 # fmt: on
 DEALS = {f"deal {seed}": random_deal(seed) for seed in range(16)}
-PROJECTS = SPECIAL | SPECIAL_DEALS | FINANCED
+PROJECTS = SPECIAL | SPECIAL_DEALS | FINANCED | {"a term sheet": MANY_RULES}
 
 # Cells that a reviewer changes, and the engine's inputs for the same thing.
 CHANGES = {
@@ -184,7 +186,7 @@ def test_libreoffice_gets_the_engines_figures(calculated):
 
 
 @pytest.mark.slow
-def test_libreoffice_gets_the_engines_figures_for_seeded_projects(libreoffice, tmp_path):
+def test_libreoffice_gets_the_engines_figures_for_seeded_projects(libreoffice, tmp_path, unwarned):
     workbooks = {name: uncalculated(project) for name, project in (SEEDED | DEALS).items()}
     results_and_lines_agree(audits.calculate(libreoffice, tmp_path, workbooks), SEEDED | DEALS)
 
@@ -260,7 +262,7 @@ def test_every_input_is_covered_or_refused():
 
 
 @pytest.mark.slow
-def test_every_covered_input_is_a_named_cell_of_a_project_tested_here():
+def test_every_covered_input_is_a_named_cell_of_a_project_tested_here(unwarned):
     names, fields = set(), set()
     for project in (PROJECTS | SEEDED | DEALS | CONTRACT_DEALS | TERM_DEALS).values():
         data = uncalculated(project)
@@ -324,7 +326,7 @@ def test_only_functions_of_excel_2007_are_used(workbooks):
         assert {name.decode() for name in called} <= set(allowed.split())
 
 
-@pytest.mark.parametrize("name", ["bank", "on the calendar", "every kind of loan"])
+@pytest.mark.parametrize("name", ["bank", "on the calendar", "every kind of loan", "a term sheet"])
 def test_each_row_has_one_formula(workbooks, name):
     book = Book(Package(workbooks[name]))
     assert not book.iterates

@@ -10,7 +10,7 @@ from tests.audit.test_audit import results_and_lines_agree
 
 
 @pytest.mark.slow
-def test_libreoffice_gets_the_engines_figures(libreoffice, tmp_path):
+def test_libreoffice_gets_the_engines_figures(libreoffice, tmp_path, unwarned):
     workbooks = {name: uncalculated(deal) for name, deal in DEALS.items()}
     results_and_lines_agree(audits.calculate(libreoffice, tmp_path, workbooks), DEALS)
 

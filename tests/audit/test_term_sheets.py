@@ -5,17 +5,16 @@ import pytest
 
 from pfmodel import solve
 from pfmodel.audit import audit, uncalculated
-from pfmodel.finance.solve import Result
 from pfmodel.templates.project.deals import DEALS
 from pfmodel.xlsx.book import Book
 from pfmodel.xlsx.package import Package
 from pfmodel.xlsx.references import parse_area
 from tests.audit import audits
 from tests.audit.term_sheet_deals import RULES
-from tests.audit.test_found_faults import GEARED_LATER, OUTLASTED_TWICE
+from tests.audit.test_found_faults import BARRED_MAIN, GEARED_LATER, OUTLASTED_TWICE
 from tests.deals import random_gated
 
-SEEDED = {f"seed {seed}": random_gated(seed) for seed in range(24)}
+SEEDED = {f"seed {seed}": random_gated(seed) for seed in (*range(24), 31)}
 # A deal, a solved figure, what it is multiplied by, and the checks that must then fail.
 SLIPS = [
     ("a thin season", "debt", 1.0001, "check_limits_kept"),
@@ -35,12 +34,6 @@ SLIPS = [
 ]
 
 
-@pytest.fixture
-def unwarned(monkeypatch):
-    """The warnings are only text in the guide, and take most of the time."""
-    monkeypatch.setattr(Result, "warnings", ())
-
-
 def slipped(data, name, times):
     """A copy with the largest value of a solved figure changed."""
     book = Book(Package(data))
@@ -50,17 +43,21 @@ def slipped(data, name, times):
     return audits.changed(book, {name: max(values) * times}, {name: int(np.argmax(values))})
 
 
-def test_libreoffice_confirms_each_rule_and_catches_each_slip(libreoffice, tmp_path, unwarned):
-    workbooks = {name: uncalculated(deal) for name, deal in RULES.items()}
-    slips = {slip: slipped(workbooks[slip[0]], *slip[1:3]) for slip in SLIPS}
-    calculated = audits.calculate(libreoffice, tmp_path, workbooks | slips)
-    assert audits.faults(calculated, RULES) == {}
+def test_libreoffice_confirms_each_rule(libreoffice, tmp_path, unwarned):
+    assert audits.disagreements(RULES, libreoffice, tmp_path) == {}
+
+
+@pytest.mark.slow
+def test_each_solved_figure_has_a_check_that_can_fail(libreoffice, tmp_path, unwarned):
+    slips = {slip: slipped(uncalculated(RULES[slip[0]]), *slip[1:3]) for slip in SLIPS}
+    calculated = audits.calculate(libreoffice, tmp_path, slips)
     assert [slip for slip in SLIPS if slip[3] not in audits.failed_checks(calculated[slip])] == []
 
 
 @pytest.mark.slow
 def test_libreoffice_confirms_seeded_term_sheets(libreoffice, tmp_path, unwarned):
     deals = SEEDED | {"geared later": GEARED_LATER, "outlasted": OUTLASTED_TWICE}
+    deals["a barred main loan"] = BARRED_MAIN
     assert audits.disagreements(deals, libreoffice, tmp_path) == {}
 
 

@@ -7,5 +7,5 @@ from tests.audit.special_deals import TERM_DEALS
 
 
 @pytest.mark.slow
-def test_libreoffice_gets_the_engines_figures(libreoffice, tmp_path):
+def test_libreoffice_gets_the_engines_figures(libreoffice, tmp_path, unwarned):
     assert disagreements(TERM_DEALS, libreoffice, tmp_path) == {}

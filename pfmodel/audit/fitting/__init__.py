@@ -96,7 +96,7 @@ class _Fitting:
             page.flow(f"{key}_shaped", label, added(shaped, "unit_service"), FACTOR)
             terms = f"[{self._room.test}]", test.total(f"{key}_shaped"), f"[{test.rows}]"
             most.append(most_debt(layer, f"{key}_carried", "Debt that the test carries", *terms))
-        page.figure(f"{key}_covered", "The most", "ceiling", least(most))
+        page.figure(f"{key}_covered", "Most debt that cover allows", "ceiling", least(most))
         if units.forbids_growth(layer) and any(loan.sculpts for loan in layer.loans[1:]):
             parts = (
                 f"[{e.key}_unit_{'interest' if e.sculpts else 'service'}]" for e in layer.loans
@@ -126,7 +126,7 @@ class _Fitting:
         least_of, debts = f"{key}_least", []
         self._page.flow(least_of, f"Service by {cover.label}", by_period([cover]))
         if layer.lead.sculpts:
-            debts.append(layer.worth(f"{key}_worth", "Its value", f"MAX([{least_of}],0)"))
+            debts.append(layer.worth(f"{key}_worth", "Its present value", f"MAX([{least_of}],0)"))
         if self._page.has(shaped := f"{self._key}_shaped"):
             terms = test.total(least_of), test.total(shaped), f"[{test.rows}]"
             debts.append(most_debt(layer, f"{key}_alone", "Debt that the test carries", *terms))
@@ -135,11 +135,13 @@ class _Fitting:
     def _tightest(self, what: str, debts: dict[str, str]) -> str:
         """The name of the first that allows the least, from the formulas of both."""
         key = f"{self._key}_tightest_{what}"
-        self._page.figure(f"{key}_debt", "The least", "ceiling", least(list(debts.values())))
+        self._page.figure(
+            f"{key}_debt", "Least of those debts", "ceiling", least(list(debts.values()))
+        )
         *earlier, name = debts
         for each in reversed(earlier):
             name = f"IF({debts[each]}=[{key}_debt],{each},{name})"
-        return f"[{self._page.figure(key, 'The tightest', TEXT, name).key}]"
+        return f"[{self._page.figure(key, 'The limit that gives it', TEXT, name).key}]"
 
     def _counted(self) -> str:
         layer, key, test = self._layer, self._key, self._layer.test
@@ -150,9 +152,9 @@ class _Fitting:
         left = f"[{key}_allowed]"
         if self._taken:
             left = f"MIN({left},MAX({left}-[{self._taken}],0))"
-        worth = layer.worth(f"{key}_worth", "Value of what is left of it", left)
+        worth = layer.worth(f"{key}_worth", "Present value of what is left for this layer", left)
         unit = layer.worth(
-            f"{key}_cost", "Value of the service on 1", added(layer.loans, "unit_service")
+            f"{key}_cost", "Present value of the service on 1", added(layer.loans, "unit_service")
         )
         self._page.rows[-1].unit = FACTOR
         return f"IF(MIN([{key}_in_test:])<0,IF({unit}>0,MAX({worth},0)/{unit},0),{NO_LIMIT})"
@@ -168,7 +170,7 @@ class _Fitting:
                 layer.heading("Debt that each ceiling would allow by itself")
                 alone = paths.alone(layer, self._within)
                 name = self._tightest("ratio", {f'"{each}"': debt for each, debt in alone.items()})
-            self._add("The credit ratios, reshaping it", name, f"[{self._within.size}]")
+            self._add("Cover and the credit ratios together", name, f"[{self._within.size}]")
         for name in ratios.names if scaled else ():
             self._add(name, f'"{name}"', ratios.most(name, scaled))
 
@@ -202,11 +204,13 @@ class _Fitting:
         if not (self._covers or lead.sculpts):
             return
         layer.heading("Each limit on the loans as scheduled: what is spare")
-        paid = self._page.flow(f"{self._key}_service", "Their service", layer.own("service")).key
+        paid = self._page.flow(
+            f"{self._key}_service", "Service of this layer", layer.own("service")
+        ).key
         if self._covers:
             when = f"[{test.rows}]*{test.total(paid)}>[tiny]"
             spare = f"[{self._room.test}]-{test.total(paid)}"
-            must_hold(layer, "cover", "Cover in each test, by every DSCR", spare, when)
+            must_hold(layer, "cover", "Room not used in the test, by every DSCR", spare, when)
         principal = f"[{lead.key}_principal]"
         if lead.sculpts and units.forbids_growth(layer):
             must_hold(
@@ -221,4 +225,4 @@ class _Fitting:
                 f"[{self._room.cash}]-[{paid}]",
                 f"{principal}>[plan_uses]*[planned.tolerance]",
             )
-            must_hold(layer, "cash", "Cash, where principal is repaid", spare, when)
+            must_hold(layer, "cash", "Cash not used, where principal is repaid", spare, when)

@@ -36,11 +36,15 @@ def _most(layer: Layer, key: str, room: Room, size: str, interest: str) -> str:
     due = f"{key}_charged"
     if beside := layer.loans[1:]:
         page.flow(
-            f"{key}_beside", "Service of its shares", f"{size}*{added(beside, 'unit_service')}"
+            f"{key}_beside",
+            "Service of the loans that are shares with it",
+            f"{size}*{added(beside, 'unit_service')}",
         )
         due = page.flow(f"{key}_due", "Both together", f"[{due}]+[{key}_beside]").key
     paid = payable(layer, key, room, due, f"{layer.lead.key}_repaying")
-    return page.flow(f"{key}_most", "With the interest", f"[{key}_charged]+[{paid}]").key
+    return page.flow(
+        f"{key}_most", "Most service that can be paid", f"[{key}_charged]+[{paid}]"
+    ).key
 
 
 def largest(layer: Layer, name: str, room: Room, ratios: Ratios | None = None) -> Largest:
@@ -52,9 +56,9 @@ def largest(layer: Layer, name: str, room: Room, ratios: Ratios | None = None) -
     opening = (
         f"MIN({repaid_by(lead, f'{key}_path', f'[{most}]')},[{ceiling}])*[{lead.key}_repaying]"
     )
-    page.row(f"{key}_path", "Opening balance that it repays, under that", MONEY, opening)
+    page.row(f"{key}_path", "Opening balance: what that repays, or the ceiling", MONEY, opening)
     debt = f"{at_first(lead, f'{key}_path')}/{at_first(lead, f'{lead.key}_unpaid_1')}"
-    page.figure(f"{key}_debt", "The debt that this makes", MONEY, debt).bold = True
+    page.figure(f"{key}_debt", "Size of this largest loan", MONEY, debt).bold = True
     owed = f"IF([{lead.key}_repaying]=1,[{key}_path],[{key}_debt]*[{lead.key}_unpaid_1])"
     gap = f"ABS({owed}*[{lead.key}_periodic]-{interest})"
     gap += f"+ABS([{key}_debt]-{size})*[{test.live}]" * bool(layer.loans[1:])
@@ -73,7 +77,9 @@ def _ceiling(layer: Layer, key: str, room: Room, others: list[str]) -> str:
     left = f"[{room.test}]" + (f"-{test.total(f'{key}_beside')}" if layer.loans[1:] else "")
     rate = test.total(charged)
     bearable = at_tests(test, f"IF({rate}>0,MAX({left},0)/{rate},{NO_LIMIT})")
-    page.row(f"{key}_bears", "Most on which the test pays the interest", "ceiling", bearable)
+    page.row(
+        f"{key}_bears", "Ceiling: the balance whose interest the test bears", "ceiling", bearable
+    )
     grown = f"[{key}_ceiling-1]*[{lead}_uplift-1?]"
     if not forbids_growth(layer):
         grown += f"*(1+[{lead}_periodic-1]*[{lead}_repaying-1])"
@@ -82,7 +88,7 @@ def _ceiling(layer: Layer, key: str, room: Room, others: list[str]) -> str:
         f"IF({pays}=1,{holding(layer, f'{key}_bears', NO_LIMIT)},{NO_LIMIT})",
         *others,
     ]
-    return page.row(f"{key}_ceiling", "Least ceiling so far", "ceiling", least(ceilings)).key
+    return page.row(f"{key}_ceiling", "Lowest ceiling so far", "ceiling", least(ceilings)).key
 
 
 def alone(layer: Layer, within: Largest) -> dict[str, str]:
@@ -111,9 +117,11 @@ def lean_toward(layer: Layer, room: Room, own: Largest) -> str:
     page.flow(f"{key}_more", "What its own shape would add", change)
     more, spare = test.total(f"{key}_more"), f"[{room.test}]-{test.total(f'{key}_paid')}"
     when = f"[{test.rows}]*({more}>{size}*1E-12)"
-    share = most_debt(layer, f"{key}_borne", "Times that the test bears that", spare, more, when)
+    share = most_debt(layer, f"{key}_borne", "Times that the test can bear it", spare, more, when)
     page.rows[-1].unit = WORKING
-    page.figure(key, "Share of the way", RATE, f"IF([{own.size}]>0,MIN({share},1),0)")
+    page.figure(
+        key, "Share of the way to its own shape", RATE, f"IF([{own.size}]>0,MIN({share},1),0)"
+    )
     unit = f"[{lead}_unit_balance_opening]"
     return f"({unit}+[{key}]*([{lead}_own_balance_opening]-{unit}))"
 

@@ -34,7 +34,7 @@ class Ratios:
             yearly(page, layer.lender, {})
         for name in self.names:
             left = self._terms[name][0] + f"-{self._needs(name, layer.ahead)}" * bool(layer.ahead)
-            label = f"{name}: what there is for these loans"
+            label = f"{name}: earnings left for these loans"
             page.row(f"{layer.key}_{name}", label, MONEY, f"({left})*{self._when(name)}")
 
     def _when(self, name: str) -> str:
@@ -89,14 +89,16 @@ class Ratios:
         page.row(f"{key}_lead", f"{name}: left for the lead", MONEY, left)
         level = f"{in_year(f'{key}_lead')}/{self._need(name, '1', rate)}"
         share = f"IFERROR(MAX(MIN({level}/{in_year(most)},1),0),1)"
-        page.flow(f"{key}_pays", "Payments, up to a level balance within it", f"[{most}]*{share}")
+        page.flow(f"{key}_pays", "Payments, within the balance that it allows", f"[{most}]*{share}")
         fee = f"*[{lead}_uplift-1?]"
         grown = f"IF([new_year]=1,1,[{key}_grown-1]*(1+[{rate}-1]){fee})"
         page.row(f"{key}_grown", "What 1 at the year's start has grown to", FACTOR, grown)
         paid = f"IF([new_year]=1,0,([{key}_off-1]*(1+[{rate}-1])+[{key}_pays-1]){fee})"
         page.row(f"{key}_off", "What those payments have taken off by now", MONEY, paid)
-        page.flow(f"{key}_on_grown", "Interest on the first", f"[{key}_grown]*[{rate}]", FACTOR)
-        page.flow(f"{key}_on_off", "Interest on the second", f"[{key}_off]*[{rate}]")
+        page.flow(
+            f"{key}_on_grown", "Interest on what 1 has grown to", f"[{key}_grown]*[{rate}]", FACTOR
+        )
+        page.flow(f"{key}_on_off", "Interest that those payments save", f"[{key}_off]*[{rate}]")
         needs = self._need(name, "1", f"{key}_on_grown")
         opens = f"({in_year(f'{key}_lead')}+{self._need(name, '', f'{key}_on_off')})/{needs}"
         starts = f"SUMIFS([{layer.test.in_time}:],[year:],[year],[new_year:],1)*[{lead}_live]"

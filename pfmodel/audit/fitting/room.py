@@ -93,12 +93,18 @@ def taken(layer: Layer, has_covers: bool) -> str:
 
 def room(layer: Layer, key: str, within: list[Cover], ahead: str) -> Room:
     page, test, less = layer.page, layer.test, f"-[{ahead}]" * bool(ahead)
-    period = in_test = page.flow(f"{key}_period", "In the period", by_period(within) + less).key
+    period = in_test = page.flow(
+        f"{key}_period", "Room for service in the period", by_period(within) + less
+    ).key
     if test.trails:
         left = least([test.total(row) for cover in within for row in cover.rows])
         left += f"-{test.total(ahead)}" if ahead else ""
-        in_test = page.row(f"{key}_test", "In the test that ends with it", MONEY, left).key
-    cash = page.flow(f"{key}_cash", "Out of its cash", f"[cash]{less}").key if ahead else "cash"
+        in_test = page.row(f"{key}_test", "Room in the test that ends with it", MONEY, left).key
+    cash = (
+        page.flow(f"{key}_cash", "Cash, after what is taken first", f"[cash]{less}").key
+        if ahead
+        else "cash"
+    )
     return Room(period, in_test, cash)
 
 
@@ -119,27 +125,27 @@ def payable(layer: Layer, key: str, within: Room, due: str, repays: str) -> str:
     def shared(step: str, left: str, wanted: str, most: int) -> str:
         asked = test.total(wanted)
         share = at_tests(test, f"IF({asked}>0,MIN([{left}]/{asked},{most}),{most})")
-        page.row(
-            f"{key}_{step}", f"Share of that which the test bears, up to {most}", FACTOR, share
-        )
+        page.row(f"{key}_{step}", f"Times that the test can bear it, up to {most}", FACTOR, share)
         return f"[{wanted}]*{holding(layer, f'{key}_{step}', '1')}"
 
     spare = f"MAX([{within.cash}]{less},0)*[{repays}]"
-    page.flow(f"{key}_spare", "Cash that is left for principal", spare)
+    page.flow(f"{key}_spare", "Cash left for principal", spare)
     left = f"MAX([{within.test}]{f'-{test.total(due)}' if due else ''},0)"
-    page.row(f"{key}_left", "Cover that is left in the test", MONEY, at_tests(test, left))
+    page.row(f"{key}_left", "Room left for principal, in the test", MONEY, at_tests(test, left))
     wanted = f"MIN(MAX([{within.period}]{less},0),[{key}_spare])"
-    page.flow(f"{key}_wanted", "What the period's own cover and cash leave", wanted)
+    page.flow(f"{key}_wanted", "Principal wanted: the period's room, within its cash", wanted)
     paid = f"MIN({shared('share', f'{key}_left', f'{key}_wanted', 2)},[{key}_spare])"
-    page.flow(f"{key}_paid", "Payable, at the least share of its tests", paid)
+    page.flow(f"{key}_paid", "Principal, at the least multiple of its tests", paid)
     if not test.trails:
         return f"{key}_paid"
     left = at_tests(test, f"MAX([{key}_left]-{test.total(f'{key}_paid')},0)")
-    page.row(f"{key}_unused", "Cover that the test has still not used", MONEY, left)
+    page.row(f"{key}_unused", "Room that the test has still not used", MONEY, left)
     wanted = f"MAX(MIN([{key}_wanted]-[{key}_paid],{holding(layer, f'{key}_unused', '0')}),0)"
-    page.flow(f"{key}_cut", "What was cut, as far as that allows", wanted)
+    page.flow(f"{key}_cut", "Principal that was cut, and may be put back", wanted)
     again = shared("again", f"{key}_unused", f"{key}_cut", 1)
-    return page.flow(f"{key}_payable", "Payable in all", f"[{key}_paid]+{again}").key
+    return page.flow(
+        f"{key}_payable", "Most principal that can be paid", f"[{key}_paid]+{again}"
+    ).key
 
 
 def most_debt(layer: Layer, key: str, label: str, allowed: str, per_unit: str, when: str) -> str:

@@ -52,15 +52,19 @@ def by_principal(layer: Layer, loan: Loan, principal: str = "") -> None:
 def by_balances(layer: Layer, loan: Loan, unit: str, path: str) -> None:
     """Rows that start with `unit`, in the shape of the opening balances of the row `path`."""
     page, key, opening = layer.page, loan.key, f"{unit}_balance_opening"
-    first = at_first(loan, path)
-    scale = f"IF({first}>[tiny]/1000,{at_first(loan, f'{key}_unpaid_1')}/{first},0)"
-    page.figure(f"{unit}_scale", "What scales it to a debt of 1", WORKING, scale)
-    owed = f"IF([{key}_repaying]=1,[{path}]*[{unit}_scale],[{key}_unpaid_1])"
+    first = f"{at_first(loan, path)}/{at_first(loan, f'{key}_unpaid_1')}"
+    debt = page.figure(f"{unit}_debt", "Debt to be scaled to 1", MONEY, first).key
+    scaled = f"IF([{debt}]>[tiny]/1000,[{path}]/[{debt}],0)"
+    owed = f"IF([{key}_repaying]=1,{scaled},[{key}_unpaid_1])"
     page.row(opening, "For a debt of 1: opening balance", FACTOR, owed)
-    page.row(f"{unit}_balance", "Closing balance", FACTOR, f"[{opening}+1]")
-    page.flow(f"{unit}_interest", "Interest", f"[{opening}]*[{key}_periodic]", FACTOR)
+    page.row(f"{unit}_balance", "For a debt of 1: closing balance", FACTOR, f"[{opening}+1]")
+    page.flow(
+        f"{unit}_interest", "For a debt of 1: interest", f"[{opening}]*[{key}_periodic]", FACTOR
+    )
     principal = f"([{opening}]-[{unit}_balance]/[{key}_uplift?])*[{key}_repaying]"
-    page.flow(f"{unit}_service", "Service", f"[{unit}_interest]+{principal}", FACTOR)
+    page.flow(
+        f"{unit}_service", "For a debt of 1: service", f"[{unit}_interest]+{principal}", FACTOR
+    )
 
 
 def in_step(layer: Layer, room: Room) -> str:

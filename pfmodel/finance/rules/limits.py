@@ -31,6 +31,8 @@ from pfmodel.values.arrays import (
 
 # A credit ratio that takes less than this share off the debt does not bind.
 _ROUNDING = 1e-9
+# Where the loans ahead use all of a limit, the solver may leave this share of the capital cost.
+_DUST = 1e-8
 
 
 def size_layer(sizing: Round, place: int) -> None:
@@ -189,6 +191,10 @@ class _Limits:
         for name, cap in caps.items():
             if cap is not None:
                 limits[name] = uses.at_gearing(cap, self._owed_ahead(), is_cap=True)
+        if self._ahead and self._fitting is not None:
+            # A loan of that would keep the covenants and the ratios running for all its tenor.
+            dust = _DUST * self._bank.plan.assets.cost
+            return {name: choose(most < dust, 0.0, most) for name, most in limits.items()}
         return limits
 
     def _fixed_size(self, uses: Uses) -> dict[str, Amount]:

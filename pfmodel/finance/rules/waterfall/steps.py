@@ -167,7 +167,7 @@ def draw_loans(cash: Amount, period: Period, books: Books) -> Amount:
             _add_to_balance(books, offer.place, offer.amount * goes)
         if offer.replaces is not None:
             _add_to_balance(books, offer.replaces, -old * goes)
-            books.is_running[offer.replaces] = books.is_running[offer.replaces] - goes
+            books.is_running[offer.replaces] = books.is_running[offer.replaces] * (1 - goes)
     if books.drawings and books.rules.has_gates:
         # A new loan's reserve comes out of its proceeds.
         return _keep_reserve(cash + books.proceeds, period, books)
