@@ -121,7 +121,9 @@ def _balloon(model: Model, page: Page) -> None:
     formula = "+".join(due)
     if model.has("sizing_years"):
         tested = senior_test(model).in_time
-        formula = f"MAX({formula or 0},[debt_balance]*[{tested}]*(1-[{tested}+1]))"
+        # What is newly lent on that day does not fall due on it.
+        owed = "([debt_balance]-[debt_drawn])" if model.draws_later else "[debt_balance]"
+        formula = f"MAX({formula or 0},{owed}*[{tested}]*(1-[{tested}+1]))"
     if formula:
         page.row("falls_due", "Debt that falls due at once", MONEY, formula)
     if page.has("junior_balance"):

@@ -52,7 +52,7 @@ RULES = {
         "loans": [loan("mezzanine", 0.1, kind="junior", dscr=1.15)],
     },
     "a later loan": LATER,
-    "a regearing": _REGEARED,
+    "a regearing": _REGEARED | {"sizing_years": 2},
     "a regearing that is barred": _REGEARED | _BAD_YEAR,
 }
 # fmt: on
