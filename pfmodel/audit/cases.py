@@ -246,7 +246,7 @@ def lenders_case(page: Page, level: str) -> None:
         kept = "0" if level == "floor" else "1-[merchant_haircut]"
         page.figure("merchant_share", "Uncontracted income kept", FACTOR, kept)
     operations(page.model, page)
-    dscr(page)
+    dscr(page, limited=level != "floor")
     if level == "floor":
         runs = f"[age]<=[support_years]+{MOMENT}" if page.model.has("support_years") else "[n]>0"
         page.row(

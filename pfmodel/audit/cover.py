@@ -74,12 +74,13 @@ def covered(model: Model) -> str:
     return "covered" if has_letter and model.follows_term_sheet else "debt_service"
 
 
-def dscr(page: Page) -> None:
+def dscr(page: Page, limited: bool = True) -> None:
+    """Only `limited` tests heed `sizing_years`."""
     if (service := covered(page.model)) != "debt_service":
         label = "Debt service, with the letter of credit's costs"
         page.flow(service, label, "[debt_service]+[letter_of_credit_costs?]")
     page.row("dscr", "DSCR", TIMES, _cover("[cfads]", f"[{service}]", "[interest]"))
-    test = senior_test(page.model)
+    test = cover_test(page.model, "senior_live", page.model.main[0], limited)
     if test.rows == test.live:
         page.alias("tested_dscr", "dscr")
     else:
@@ -89,7 +90,10 @@ def dscr(page: Page) -> None:
             for key, label in flows.items():
                 page.row(f"window_{key}", f"{label} of the test", MONEY, test.total(key))
             cover = _cover(*(f"[window_{key}]" for key in flows))
-        page.row("tested_dscr", "DSCR, as tested", TIMES, f'IF([{test.rows}]=1,{cover},"")')
+        tested = f"[{test.rows}]=1"
+        if page.model.follows_term_sheet:
+            tested = f"AND({tested},ABS([{service}])+ABS([interest])>[tiny])"
+        page.row("tested_dscr", "DSCR, as tested", TIMES, f'IF({tested},{cover},"")')
     if page.has("junior_service"):
         both = f"([{service}]+[junior_service]-[pledged?])", "([interest]+[junior_interest])"
         page.row("combined_dscr", "Combined DSCR", TIMES, _cover("[cfads]", *both))

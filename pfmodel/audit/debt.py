@@ -69,10 +69,15 @@ def _other_totals(model: Model, page: Page) -> None:
     page.line("debt_drawn", added(model.seniors, "drawn"))
     junior_totals(page, "drawn", "interest", "service", "balance")
     if bridges := [loan for loan in model.lent if loan.bridges]:
-        page.flow("pledged", "Service that credits pay", added(bridges, "pledged"))
+        paid_from_credits(page, bridges)
     if later := [loan for loan in model.lent if loan.after]:
         page.heading("All loans drawn in operation")
         page.flow("drawn_later", "Drawn", added(later, "drawn"))
+
+
+def paid_from_credits(page: Page, bridges: list[Loan]) -> None:
+    page.line("paid_from_credits", added(bridges, "pledged"))
+    page.alias("pledged", "paid_from_credits")
 
 
 def junior_totals(page: Page, *parts: str) -> None:
@@ -139,7 +144,7 @@ def _scheduled(model: Model, loan: Loan) -> str:
     if loan.sculpts:
         return f"{model.amount(loan)}*[{key}_repayments]"
     if loan.bridges:
-        return f"IF([n]=[{key}_n],[{key}_balance_opening],[{key}_pledged])"
+        return f"IF([n]=[{key}_n],[{key}_balance_opening],[{key}_prepaid])"
     if loan.after and LATER in model.roles:
         if model.roles[LATER] is not model:
             return f"[{LATER}.{key}_principal]"
@@ -196,8 +201,10 @@ def _account(model: Model, page: Page, loan: Loan, swept: bool) -> None:
     if has_fee and not capitalised:
         page.flow(f"{key}_fee", "Refinancing fee", fee)
     if loan.bridges:
-        received = f"MIN(MAX([{credit_for(model, loan, model.case)}],0)*[{key}_live],{opening})"
-        page.flow(f"{key}_pledged", "Principal that the credit repays", received)
+        page.flow(f"{key}_credit", "Its credit", f"MAX([{credit_for(model, loan, model.case)}],0)")
+        received = f"MIN([{key}_credit]*[{key}_live],{opening})"
+        page.flow(f"{key}_prepaid", "Principal that the credit repays", received)
+        page.flow(f"{key}_pledged", "All that it pays", f"MIN([{key}_credit],[{key}_service])")
     page.flow(f"{key}_interest", "Interest", f"{opening}*[{key}_rate]*[accrual]*[operating]")
     page.flow(f"{key}_service", "Debt service", f"[{key}_interest]+[{key}_principal]")
 

@@ -23,10 +23,13 @@ def behind_gates(model: Model, page: Page, cash: str) -> str:
     if model.draws_later:
         _drawings(model, page)
         cash += f"{PROCEEDS}-[from_proceeds?]"
+    cash += "-[refinancing_fees?]"
     spare = cash + "+[retained_cash-1]-[retained_used]" * model.limits_distributions
     for loan in model.lent[len(model.seniors) :]:
         _junior(page, loan, spare)
         spare += f"-[{loan.key}_service]+[{loan.key}_pledged?]"
+    if bridges := [loan for loan in model.lent if loan.bridges]:
+        debt.paid_from_credits(page, bridges)
     debt.junior_totals(page, "drawn", "interest", "service", "arrears", "balance")
     return cash
 
@@ -65,6 +68,8 @@ def _junior(page: Page, loan: Loan, spare: str) -> None:
         (f"+{key}_falls_due", "service, as scheduled", f"[.{key}_service]{stands}"),
         (f"-{key}_service", "paid", f"IF([at_end]=1,{owed},MIN({owed},{most}))"),
     )
+    if loan.bridges:
+        page.flow(f"{key}_pledged", "Of which the credit pays", f"MIN([{key}_credit],{owed})")
     page.flow(
         f"{key}_interest", "All its interest", f"[.{key}_interest]{stands}+[{key}_on_arrears]"
     )

@@ -87,7 +87,7 @@ def _given_size(layer: Layer) -> list[Headroom]:
     elif lead.term("amount"):
         name, size = "amount", lead.term("amount")
     elif lead.bridges:
-        credit = f"SUMPRODUCT([{credit_for(model, lead, layer.case)}:],[{lead.key}_live:])"
+        credit = f'SUMIF([{credit_for(model, lead, layer.case)}:],">0")'
         name, size = "share", f"{lead.term('share')}*{credit}"
     elif (share := lead.term("share")) and not lead.is_main:
         name, size = "share", f"({_owed_ahead(layer)})*{share}/(1-{share})"

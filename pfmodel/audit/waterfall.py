@@ -53,7 +53,8 @@ def _after_service(model: Model, page: Page) -> None:
         kept = total((e for e in credits if not (e.in_cfads or e.says("carried"))), "-")
         page.line("owners_tax", f"[tax?]-[relief_outside?]{kept}+[pledged?]")
     paid = "-[tax?]+[credits?]+[owners_tax?]-[pledged?]+[reserve_interest?]+[terminal_value?]"
-    paid += "-[om_reserve_movement?]+[first_om_reserve?]-[debt_service?]-[refinancing_fees?]"
+    paid += "-[om_reserve_movement?]+[first_om_reserve?]-[debt_service?]"
+    paid += "-[refinancing_fees?]" * (not model.follows_term_sheet)
     paid += "-[letter_of_credit_costs?]" + "+[drawn_later?]-[later_fees?]" * (not model.draws_later)
     page.flow("after_service", "Cash flow after tax and debt service", f"[earned]{paid}")
     available = "[after_service]" + "+[locked_cash-1]" * gates.traps(model)

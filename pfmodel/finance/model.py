@@ -83,4 +83,6 @@ def _cover_as_sized(solver: Solver, solution: Solution, level: str) -> Flows | N
         level in EXCEEDANCE and solver.deal.sizing.output_uncertainty is None
     ):
         return None
+    if level == "floor" and not solver.bank.case.deal.support.has_floor:
+        return None
     return cover_as_sized(solver.bank, level, solution.price, solution.debt)

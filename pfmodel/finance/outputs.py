@@ -213,6 +213,7 @@ LINES = _table(
      "Less the refunds and credits that they keep, where a parent takes the tax."),
     ("junior_arrears", "Junior arrears", MONEY,
      "The part of junior debt that fell due and has rolled up."),
+    ("paid_from_credits", "Junior service paid from credits", MONEY, "On bridge loans."),
 )
 # fmt: on
 
@@ -220,7 +221,7 @@ OWN, NAMED = " (line)", " (input)"
 # These came after users could name their own lines, so a line of the same name keeps it.
 _GIVE_WAY = (
     *("support_payments", "support_clawback", "hedge_settlement", "certificate_revenue"),
-    *("owners_tax", "junior_arrears", "min_dscr_floor"),
+    *("owners_tax", "junior_arrears", "paid_from_credits", "min_dscr_floor"),
 )
 _TAKEN = {name_key(name) for name in (*RESULTS, *LINES) if name not in _GIVE_WAY}
 

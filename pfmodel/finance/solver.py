@@ -147,11 +147,7 @@ class Solver:
         if not deal.follows_term_sheet:
             if deal.reserves.shortfall_funding != "reserves":
                 return False
-            left = (
-                left
-                + scheduled.journal.total(Heading.JUNIOR_SERVICE)
-                - added(scheduled.debt.pledged)
-            )
+            left = left + scheduled.journal.total(Heading.JUNIOR_SERVICE) - scheduled.debt.pledged
         return anywhere((left < 0) & scheduled.timeline.operating)
 
     def at_price(self, price: Amount, guess: Debt) -> Solution:

@@ -20,12 +20,6 @@ from tests.workbook import books
 TOLERANCE = 1e-6
 # Lines that the engine always has, and the workbook only if some input needs them.
 UNNEEDED = {"covenant_dscr": ("lockup_dscr", "default_dscr"), "tax_losses_carried": ("tax_rate",)}
-# With these, the engine ends min_dscr_floor with the actual case's floor, and not the lender's.
-_FLOORS_OF_CASES = {
-    f"{case}.{name}"
-    for case in ("actual", "lender")
-    for name in ("revenue_floor", "revenue_floor_per_mwh", "support_years")
-}
 
 
 _ONE_STYLE = b"""<styleSheet xmlns="http://schemas.openxmlformats.org/spreadsheetml/2006/main">
@@ -90,8 +84,6 @@ def faults(calculated, projects):
     for name, project in projects.items():
         wrong = differences(calculated[name], project, solve(project))
         wrong |= dict.fromkeys(failed_checks(calculated[name]), False)
-        if _FLOORS_OF_CASES & project.keys() and "min_dscr_floor" in wrong:
-            del wrong["min_dscr_floor"], wrong["check_reconciliation"]
         found[name] = wrong
     return {name: wrong for name, wrong in found.items() if wrong}
 

@@ -4,7 +4,7 @@ from pytest import approx
 
 from pfmodel import solve
 from tests.audit.financed_deals import PLANT, SCULPTED, loan
-from tests.deals import random_term_sheet
+from tests.deals import random_gated, random_term_sheet
 from tests.term_sheets.deals import term_sheet_deal, without
 
 SHEET = SCULPTED | {"conventions": "term_sheet"}
@@ -59,3 +59,9 @@ def test_a_loan_with_no_room_is_nothing_and_leaves_the_ratios_as_they_were():
     result, alone = solve(deal), solve(without(deal, "loans"))
     assert not result.cash_flow["notes.balance"].any()
     assert result.average_dscr == approx(alone.average_dscr, rel=1e-9)
+
+
+def test_an_annuity_with_a_sculpted_share_settles():
+    result = solve(random_gated(122))
+    assert result.equity_irr == approx(0.1)
+    assert result.min_dscr_lender >= 1.28 * (1 - 1e-9)

@@ -85,7 +85,7 @@ def rules_at_work(deal):
         "hold-back": np.max(debt.held_back) > 1,
         "trapped in a default": (flow.trapped_cash * flow.in_default).max() > 1,
         "swept behind shut gates": (flow.cash_swept * stopped).max() > 1,
-        "a bridge": any(np.max(each) > 1 for each in debt.pledged),
+        "a bridge": np.max(debt.pledged) > 1,
         "owners' tax": flow.owners_tax.any(),
         "a letter of credit": flow.letter_of_credit_costs.any(),
         "a sculpted share": any(np.any(size.estimates.unavoidable) for size in debt.layers),

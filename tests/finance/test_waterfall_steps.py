@@ -24,10 +24,10 @@ def test_what_falls_due_after_half_was_swept(shortens, due):
     assert (books.service, books.interest, books.balance) == approx(due)
 
 
-def test_debt_service_takes_only_the_fees_that_are_paid():
-    for pays, left in ((True, 65), (False, 70)):
-        books = Books(Rules(pays_fees=pays), service=30.0, fees=5.0)
-        assert steps.pay_debt_service(100.0, DUE, books) == left
+def test_a_refinancing_fee_is_paid_apart_from_debt_service():
+    books = Books(service=30.0, fees=5.0)
+    assert steps.pay_debt_service(100.0, DUE, books) == 70
+    assert steps.pay_refinancing_fees(70.0, DUE, books) == 65
 
 
 @pytest.mark.parametrize(

@@ -412,7 +412,7 @@ class Programme:
             if junior.kind != "junior" or junior.drawn_after_years:
                 continue
             others.append(self.stage.held[junior.name])
-            if junior.dscr is not None:
+            if junior.dscr is not None and others[-1].opening.any():
                 during = life_of(junior, self.periods)[last]
                 for view, case in (("lender", "p50"), ("own", "own")):
                     room = self.stage.cases[case].cfads / junior.dscr - self._paid(others, view)

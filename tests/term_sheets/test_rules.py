@@ -161,6 +161,29 @@ class TestRegearing:
         )
         assert words in said(deal)
 
+    def test_its_fee_comes_out_of_its_proceeds(self):
+        terms = {"refinance_fee": 0.02, "periods_per_year": 4, "shortfall_funding": "reserves"}
+        result = pfmodel.solve(REGEARED | terms)
+        assert result.cash_flow.refinancing_fees[20] > (result.cash_flow.cfads / 1.35 * 0.35)[20]
+        assert result.later_debt > 6e7
+        assert result.periods_in_default == 0
+
+    def test_a_junior_loan_of_nothing_does_not_hold_it(self):
+        deal = REGEARED | {"loans": [MEZZANINE | {"dscr": 1.6}]}
+        assert pfmodel.solve(deal).later_debt == approx(pfmodel.solve(REGEARED).later_debt)
+
+    def test_a_mini_perms_balloon_is_what_is_owed_before_it(self):
+        deal = REGEARED | {"sizing_years": 5, "regear_tenor_years": 5, "regear_dscr": 1}
+        deal |= {"target_dscr": 3}
+        result = pfmodel.solve(deal)
+        assert result.later_debt > 1e7
+        assert result.balloon == approx(self.OWED * 1.35 / 3)
+
+    def test_the_cover_at_the_floor_counts_it_after_the_sizing_years(self):
+        floored = {"ppa_cover": 0, "merchant_price": 60, "revenue_floor": 12e6, "sizing_years": 5}
+        result = pfmodel.solve(REGEARED | floored | {"regear_dscr": 1.2})
+        assert result.min_dscr_floor == approx(8e6 / (FIRST_CFADS / 1.2))
+
     def test_its_reserve_comes_out_of_its_proceeds(self):
         deal = REGEARED | {"target_dscr": 2.2, "periods_per_year": 4, "dsra_months": 6}
         held = pfmodel.solve(deal).cash_flow.dsra_balance
@@ -188,6 +211,11 @@ class TestGates:
         assert flow.trapped_cash[9] > 1e6
         assert flow.in_default[10] == 1
         assert flow.distributions[flow.in_default > 0].max() == approx(0, abs=1e-3)
+
+    def test_a_loan_of_nothing_keeps_no_test_running(self):
+        row = {"name": "b", "dscr": 1.4, "interest_rate": 0.06, "tenor_years": 20}
+        overhaul = {"maintenance_capex": [0] * 15 + [5e7] + [0] * 14, "periods_per_year": 4}
+        assert pfmodel.solve(WIND | overhaul | {"loans": [row]}).min_tested_dscr == approx(1.35)
 
     def test_a_stub_is_no_test(self):
         dated = {"financial_close": "2027-12-20", "year_end_month": 12, "periods_per_year": 4}
@@ -269,7 +297,7 @@ class TestABridgeLoan:
         flow, lent = result.cash_flow, 0.9 * 36e6
         assert flow["bridge.service"][:4].tolist() == approx([0, lent * 0.01, lent * 1.01, 0])
         assert not flow.shortfall.any()
-        assert flow.combined_dscr[2] == approx(flow.cfads[2] / (flow.debt_service[2] + lent * 0.01))
+        assert flow.combined_dscr[2] == approx(flow.cfads[2] / flow.debt_service[2])
 
     def test_a_lock_up_does_not_keep_the_credit_from_it(self, conventions):
         bad = {"actual_output": 0.8, "lockup_dscr": 1.1, "covenant_test_months": 3}
@@ -277,6 +305,15 @@ class TestABridgeLoan:
         assert flow.locked_up[2] == 1
         assert flow["bridge.service"][2] >= 0.9 * 36e6
         assert flow.distributions[2] == 0
+
+    def test_a_late_credit_still_repays_it_before_the_parent_that_takes_the_tax(self, conventions):
+        parent = {"tax_losses": "refund", "cfads_basis": "pre_tax", "conventions": conventions}
+        late = BRIDGED | parent | {"actual.itc.paid_after_months": 18}
+        flow = pfmodel.solve(late).cash_flow
+        assert flow.junior_balance[6] == approx(0, abs=1e-3)
+        assert flow.paid_from_credits[6] == approx(flow.junior_arrears[5] * 1.01)
+        assert "falls due before the credit" in said(late)
+        assert "paid_after_months" not in said(late)
 
     def test_what_a_smaller_credit_leaves_is_due_at_its_end(self, conventions):
         deal = BRIDGED | {"conventions": conventions, "actual.itc.amount": 0.17}

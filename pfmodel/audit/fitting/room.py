@@ -73,7 +73,7 @@ def covers(layer: Layer) -> list[Cover]:
         juniors += [junior] * (not (junior.after or junior.bridges))
         if junior in juniors and (dscr := junior.term("dscr")):
             left = f"CFADS/{dscr}-{added(juniors, 'service')}"
-            allowed = f"IF({live}*[{junior.key}_live]=1,{left},{otherwise})"
+            allowed = f"IF({live}*[{junior.key}_live]*[{junior.key}_size]>0,{left},{otherwise})"
             add(f"the dscr of {junior.label}", limit_name(junior, "dscr"), layer.lender, allowed)
     return found
 

@@ -106,6 +106,10 @@ class CashFlow:
         return self.accounts.settled.junior_arrears + self.timeline.zero
 
     @property
+    def paid_from_credits(self) -> Flows:
+        return self.accounts.settled.pledged + self.timeline.zero
+
+    @property
     def shareholder_balance(self) -> Flows:
         return self._journal.owed(Account.SHAREHOLDER_LOANS)
 

@@ -11,7 +11,7 @@ from pfmodel.finance.rules.covenants import covered_service, is_test_date
 from pfmodel.finance.rules.cover import dscr
 from pfmodel.finance.rules.credit_ratios import yearly_earnings
 from pfmodel.finance.rules.loan_life import LoanLife
-from pfmodel.values.arrays import Amount, Flows, Truth, added, lowest, opening, ratio, total
+from pfmodel.values.arrays import Amount, Flows, Truth, lowest, opening, ratio, total
 
 
 class Cover:
@@ -43,8 +43,7 @@ class Cover:
     def combined_dscr(self) -> Flows:
         if Heading.JUNIOR_SERVICE not in self._cash_flow.accounts.journal:
             return self.dscr
-        pledged = added(self._cash_flow.accounts.debt.pledged)
-        service = self.service + self._total(Heading.JUNIOR_SERVICE) - pledged
+        service = self.service + self._total(Heading.JUNIOR_SERVICE) - self._settled.pledged
         return dscr(self._cfads, service, self._interest + self._total(Heading.JUNIOR_INTEREST))
 
     @property
@@ -61,7 +60,8 @@ class Cover:
         assert facilities is not None
         if facilities.regearing is not None:
             regears = self._cash_flow.lenders_loans[facilities.regearing.new].drawn.any(axis=0)
-        return LoanLife(facilities, self._cash_flow.accounts.debt.amounts, regears)
+        drawn = [total(loan.drawn) for loan in self._cash_flow.lenders_loans]
+        return LoanLife(facilities, drawn, regears)
 
     @cached_property
     def _closing_llcr(self) -> Flows:
@@ -141,14 +141,7 @@ class Cover:
 
     @cached_property
     def min_dscr_floor(self) -> Amount:
-        support = self._deal.support
-        cover = self._as_sized("floor") if support.has_floor else None
-        if cover is None:
-            return np.nan
-        years = (
-            self._timeline.life_years if support.support_years is None else support.support_years
-        )
-        return lowest(np.where(self._timeline.within(years), cover, np.nan))
+        return self._least_as_sized("floor")
 
     @cached_property
     def _yearly_ebitda(self) -> Flows:

@@ -49,8 +49,9 @@ def _keeping_juniors(sizing: Round, layer: Layer, otherwise: Flows) -> Allowance
             continue
         paid = paid + sizing.tested[junior.places[0]]
         if per_cfads is not None:
+            is_owed = junior.lead.live & (sizing.amounts[junior.places[0]] > 0)
             found[junior.terms.input("dscr")] = [
-                np.where(junior.lead.live & layer.lead.live, allowed - paid, otherwise)
+                np.where(is_owed & layer.lead.live, allowed - paid, otherwise)
                 for allowed in _in_each_case(sizing, sizing.cfads, per_cfads)
             ]
     return found

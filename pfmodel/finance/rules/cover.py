@@ -10,6 +10,9 @@ from pfmodel.finance.timeline.windows import Window
 from pfmodel.values.arrays import Amount, Flags, Flows, following, ratio, running
 from pfmodel.values.dates import MONTHS_A_YEAR
 
+# A payment under this share of the largest is only rounding.
+_ROUNDING = 1e-9
+
 
 def most_debt(allowed: Flows, per_unit_of_debt: Flows) -> Amount:
     """The most debt for which every period stays within what is `allowed`."""
@@ -34,6 +37,8 @@ class CoverTest:
     live: Flags
     in_time: Flags
     rows: Flags
+    # Whether the tests end when the debt has been repaid, rather than with its tenor.
+    ends_when_repaid: bool
 
     @property
     def trails(self) -> bool:
@@ -50,7 +55,11 @@ class CoverTest:
     def ratios(self, cfads: Flows, service: Flows, interest: Flows) -> Flows:
         """The DSCR of each test, and NaN elsewhere."""
         cover = dscr(self.totals(cfads), self.totals(service), self.totals(interest))
-        return np.where(self.rows, cover, np.nan)
+        is_tested = self.rows
+        if self.ends_when_repaid:
+            paid = abs(service) + abs(interest)
+            is_tested = is_tested & (paid > _ROUNDING * paid.max(axis=0))
+        return np.where(is_tested, cover, np.nan)
 
     def kept_within(self, allowed: Flows, payments: Flows) -> Flows:
         """`payments`, each cut by as much as the worst window that holds it needs."""
@@ -77,4 +86,4 @@ def cover_test(deal: Deal, live: Flags, first_year: Amount, limited: bool) -> Co
     elif months is not None and window.size > 1:
         whole = timeline.age - first_year >= months / MONTHS_A_YEAR - MOMENT
         rows = in_time & (whole | ~following(in_time))
-    return CoverTest(window, live, in_time, rows)
+    return CoverTest(window, live, in_time, rows, ends_when_repaid=deal.follows_term_sheet)

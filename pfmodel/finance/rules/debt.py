@@ -1,6 +1,6 @@
 """The lenders' loans once they are sized: their schedules, fees and reserve."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from pfmodel.finance.rules.construction import Building
@@ -49,8 +49,9 @@ class Debt:
     drawings: Sequence[FlowsOrZero] = ()
     later_drawn: Amount = 0.0
     later_fees: Amount = 0.0
-    # The part of each loan's service that is paid out of a credit.
-    pledged: Sequence[FlowsOrZero] = ()
+    # The credit that repays each bridge loan, by its place, and all the service that those pay.
+    credits: Mapping[int, Flows] = field(default_factory=dict)
+    pledged: FlowsOrZero = 0.0
     # Of the fees before operation, and of those in it.
     first_fees_written_off: Amount = 0.0
     later_fees_written_off: Amount = 0.0

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
+import numpy as np
+
 from pfmodel.finance.inputs.loans import Rank
 from pfmodel.finance.rules.construction import Building, draw_down, fund_construction
 from pfmodel.finance.rules.cover import CoverTest, cover_test
@@ -57,6 +59,7 @@ class Facilities:
         # The periods of any senior loan.
         self.live = _any_live(self.loans[: self.seniors], self.timeline.operating)
         self.later = [place for place, loan in enumerate(self.loans) if not loan.at_close]
+        self._bridges = [at for at, loan in enumerate(self.loans) if loan.terms.repaid_from]
         self.regearing = None
         if deal.follows_term_sheet and self.seniors and self.loans[self.seniors - 1].terms.adds_to:
             self.regearing = Regearing(self.main.places[0], self.seniors - 1)
@@ -105,7 +108,7 @@ class Facilities:
     def credit_for(self, loan: Loan, price: Amount) -> Flows:
         """What the credit that repays a bridge loan comes to."""
         (line,) = (each for each in self.deal.own_lines if each.key == loan.terms.repaid_from)
-        return self.case.lines(price)[line]
+        return np.maximum(self.case.lines(price)[line], 0.0)
 
     def lend(
         self,
@@ -116,13 +119,13 @@ class Facilities:
     ) -> Debt:
         """The loans that these services repay, before their `costs`."""
         services = list(services)
-        pledged: list[FlowsOrZero] = [0.0] * len(services)
-        for place, loan in enumerate(self.loans):
-            if loan.terms.repaid_from is not None:
-                credit = self.credit_for(loan, price)
-                services[place], pledged[place] = loan.repaid_from(credit, amounts[place])
+        credits = {place: self.credit_for(self.loans[place], price) for place in self._bridges}
+        for place, credit in credits.items():
+            services[place] = self.loans[place].repaid_from(credit, amounts[place])
         offered = [loan.schedule(each) for loan, each in zip(self.loans, services, strict=True)]
-        debt = Debt(amounts, offered, offered=offered, reserves=reserves, pledged=pledged)
+        debt = Debt(amounts, offered, offered=offered, reserves=reserves, credits=credits)
+        for place, credit in credits.items():
+            debt.pledged = debt.pledged + np.minimum(credit, services[place])
         debt.reserve = added(reserves)
         if self.regearing is not None:
             self._regear(debt, *self.regearing)

@@ -99,7 +99,11 @@ class Fitting:
                 for loan, unit in zip(layer.loans, self.units, strict=True)
             )
             debt = np.where(np.isfinite(self.by_cover), self.by_cover, 0.0)
-            self.estimates = self.estimates._replace(unavoidable=debt * added(due))
+            unavoidable = debt * added(due)
+            if not layer.sculpts:
+                # The worst test then sets the debt, and a whole step would overshoot.
+                unavoidable = (unavoidable + last.unavoidable) / 2
+            self.estimates = self.estimates._replace(unavoidable=unavoidable)
 
     def _payable(self, room: Room, due: Flows, repays: Flows) -> Flows:
         """What each period that `repays` can pay on top of what is `due`. In money:

@@ -45,7 +45,7 @@ def size_layer(sizing: Round, place: int) -> None:
     name, amount = "amount", layer.terms.amount
     if amount is None:
         credit = sizing.bank.facilities.credit_for(layer.lead, sizing.price)
-        name, amount = "share", layer.terms.share * total(credit * layer.lead.live)
+        name, amount = "share", layer.terms.share * total(credit)
     costs = _unit_costs(sizing, place, first_dsra=0.0)
     sizing.sizes[place] = LayerSize(amount, {layer.terms.input(name): amount}, 0.0, costs)
     sizing.amounts[layer.places[0]] = amount

@@ -150,15 +150,11 @@ class Loan:
         closing = accumulate(np.multiply, (1 - share) * self.uplift)
         return opening(closing) * (self.rate + share) * self.live
 
-    def repaid_from(self, receipts: Flows, amount: Amount) -> tuple[Flows, Flows]:
-        """The service on a bridge loan, and the part of it that `receipts` pay.
-
-        Each receipt repays principal. What they leave is due with the last payment.
-        """
-        repaid = np.minimum(running(np.maximum(receipts, 0.0) * self.live), amount)
+    def repaid_from(self, receipts: Flows, amount: Amount) -> Flows:
+        """The service on a bridge loan. Its `receipts` repay it, and the last payment the rest."""
+        repaid = np.minimum(running(receipts * self.live), amount)
         owed, last = amount - opening(repaid), self.live & ~following(self.live)
-        from_receipts = movement(repaid)
-        return owed * self.rate * self.live + np.where(last, owed, from_receipts), from_receipts
+        return owed * self.rate * self.live + np.where(last, owed, movement(repaid))
 
 
 def _annuity_principal(rate: Flows, due: Flows, later: Flows) -> Flows:

@@ -4,7 +4,7 @@ import numpy as np
 
 from pfmodel.finance.rules.debt import Debt
 from pfmodel.finance.timeline import Timeline
-from pfmodel.values.arrays import Flows, added, following
+from pfmodel.values.arrays import Flows, following
 
 
 def held_back(timeline: Timeline, debt: Debt, cash: Flows) -> Flows:
@@ -14,7 +14,7 @@ def held_back(timeline: Timeline, debt: Debt, cash: Flows) -> Flows:
 
         needed = max(target, next period's needed − its spare cash)
     """
-    paid = debt.senior.service + debt.junior.service - added(debt.pledged)
+    paid = debt.senior.service + debt.junior.service - debt.pledged
     spare = np.maximum(cash - paid + debt.later_drawn - debt.later_fees, 0.0)
     needed = target = debt.reserve + timeline.zero
     for _ in range(timeline.periods_per_year):

@@ -8,6 +8,7 @@ import numpy as np
 from pfmodel.finance.roots import largest
 from pfmodel.finance.rules.bank import Bank, Round
 from pfmodel.finance.rules.covenants import covered_service
+from pfmodel.finance.rules.cover import cover_test
 from pfmodel.finance.rules.debt import NOT_SIZED, Debt
 from pfmodel.finance.rules.limits import size_layer
 from pfmodel.finance.rules.reserve import held_back
@@ -73,7 +74,7 @@ def _change_in_estimates(debt: Debt, last: Debt) -> Amount:
 def cover_as_sized(bank: Bank, level: str, price: Amount, debt: Debt) -> Flows:
     """The DSCR of each sizing test in one of the lender's cases, with the debt as scheduled.
 
-    At the floor, it is NaN unless the lender's case has one that is running.
+    At the floor, the tests are those while it runs, whatever the `sizing_years`.
     """
     deductions = bank.cases.deductions(debt.deductions, debt)
     cfads = bank.cases.at(level).tax_and_cfads(price, deductions)[1]
@@ -81,9 +82,10 @@ def cover_as_sized(bank: Bank, level: str, price: Amount, debt: Debt) -> Flows:
     if bank.tested is not bank.facilities:
         senior = bank.tested.held(debt, bank.facilities, price).senior
     service = covered_service(bank.deal, senior.service + zero, debt.letter_fees)
-    cover = bank.facilities.test.ratios(cfads, service, senior.interest + zero)
+    facilities, interest = bank.facilities, senior.interest + zero
     if level != "floor":
-        return cover
+        return facilities.test.ratios(cfads, service, interest)
+    test = cover_test(bank.deal, facilities.live, facilities.main.terms.first_year, limited=False)
     support, timeline = bank.case.deal.support, bank.timeline
     years = timeline.life_years if support.support_years is None else support.support_years
-    return np.where(timeline.within(years) & support.has_floor, cover, np.nan)
+    return np.where(timeline.within(years), test.ratios(cfads, service, interest), np.nan)

@@ -348,7 +348,8 @@ class CashFlow:
         if name in RATIOS:
             top, *parts = map(self._by_year, RATIOS[name])
             letter = f"{self._by_year('letter_of_credit_costs')}*{self._case.follows_term_sheet}"
-            bottom = f"({'+'.join((*parts, letter))})"
+            bridged = f"-{self._by_year('paid_from_credits')}" if name == "combined_dscr" else ""
+            bottom = f"({'+'.join((*parts, letter))}{bridged})"
             return f'IF({bottom}>0,{top}/{bottom},"{NONE}")'
         if name in OPENING:
             return _or_dash(name, f'INDEX({line},1,COUNTIF({years},"<"&{self._years})+1)')

@@ -72,13 +72,16 @@ def _steps_after_tax(
 ) -> list[Step]:
     """In order, without those that the project has no use for."""
     gates = deal.follows_term_sheet
+    pays_fees = deal.refinancing.refinance_fee_treatment == "paid" and is_flow(debt.senior.fees)
     wanted: list[tuple[Step, object]] = [
         (steps.draw_loans, draws and not gates),
         (steps.pay_debt_service, True),
+        (steps.pay_refinancing_fees, pays_fees and not gates),
         (steps.use_retained_cash, deal.owners.distribution_limit != "none"),
         (steps.settle_reserve, deal.has_debt),
         (steps.check_covenants, deal.has_debt),
         (steps.draw_loans, draws and gates),
+        (steps.pay_refinancing_fees, pays_fees and gates),
         (steps.pay_junior_loans, is_flow(debt.junior.service)),
         (steps.sweep, deal.may_sweep),
         (steps.trap, deal.has_debt and (gates or deal.covenants.lockup_dscr is not None)),
@@ -95,7 +98,6 @@ def _opening_books(
     rules = Rules(
         has_gates=deal.follows_term_sheet,
         owners_pay_tax=deal.owners_pay_tax,
-        pays_fees=deal.refinancing.refinance_fee_treatment == "paid",
         draws_reserve=deal.reserves.shortfall_funding == "reserves",
         holds_cash=deal.reserves.dsra_funding == "cash",
         shortens=deal.covenants.sweep_application == "shorten" and deal.may_sweep,
@@ -152,7 +154,7 @@ def _periods(
         schedule, regearing = debt.offered[place], facilities.regearing
         if place >= count:
             juniors.append(
-                map(JuniorDue, by_period(schedule), loan.rate, each(debt.pledged[place]))
+                map(JuniorDue, by_period(schedule), loan.rate, each(debt.credits.get(place, 0.0)))
             )
         if not loan.at_close:
             replaces = regearing.old if regearing and regearing.new == place else None

@@ -27,8 +27,8 @@ class JuniorDue(NamedTuple):
     loan: Schedule
     # On what has rolled up.
     rate: Amount = 0.0
-    # The part of its service that is paid out of a credit.
-    pledged: Amount = 0.0
+    # What is received of a credit that repays it.
+    credit: Amount = 0.0
 
 
 class Period(NamedTuple):
@@ -74,7 +74,6 @@ class Rules:
     # Whether a lock-up or a default stops drawings, and all payments but to senior lenders.
     has_gates: bool = False
     owners_pay_tax: bool = False
-    pays_fees: bool = True
     draws_reserve: bool = False
     holds_cash: bool = True
     shortens: bool = False
@@ -94,6 +93,8 @@ class Owed:
     # In this period.
     interest: Amount = 0.0
     paid: Amount = 0.0
+    # The part of that which a credit pays.
+    pledged: Amount = 0.0
 
 
 @dataclass(slots=True)
@@ -142,6 +143,7 @@ class Books:
     credits: Amount = 0.0
     credits_outside: Amount = 0.0
     owners_tax: Amount = 0.0
+    pledged: Amount = 0.0
     cfads: Amount = 0.0
     dsra_drawn: Amount = 0.0
     # What was due to senior lenders, and could not be met from the project's cash and reserves.

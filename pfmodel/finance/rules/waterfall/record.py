@@ -51,6 +51,7 @@ class Settlement:
     fees_written_off: Amount
     owners_tax: Amount = 0.0
     junior_arrears: Amount = 0.0
+    pledged: Amount = 0.0
     swept: Amount = 0.0
     trapped: Amount = 0.0
     retained_cash: Amount = 0.0
@@ -85,9 +86,10 @@ def on_schedule(
         reserve_interest=debt.dsra_interest,
         letter_costs=debt.letter_fees,
         fees_written_off=debt.later_fees_written_off,
+        pledged=debt.pledged,
     )
     if deal.owners_pay_tax:
-        credits = case.earnings(price).untaxed_outside - added(debt.pledged)
+        credits = case.earnings(price).untaxed_outside - debt.pledged
         settled.owners_tax = owners_tax(bill, credits)
     covenants, senior = deal.covenants, debt.senior
     has_covenants = covenants.lockup_dscr is not None or covenants.default_dscr is not None
@@ -107,7 +109,7 @@ _RECORDED = (
     *("tax", "credits", "credits_outside", "cfads", "service", "interest", "balance", "fees"),
     *("dsra", "reserve_interest", "letter_costs", "fees_written_off", "swept", "trapped"),
     *("retained_cash", "locked_up", "dsra_drawn", "unpaid", "withheld_on_interest"),
-    *("withheld_on_dividends", "to_equity", "in_default", "owners_tax", "drawing_fees"),
+    *("withheld_on_dividends", "to_equity", "in_default", "owners_tax", "drawing_fees", "pledged"),
 )
 
 

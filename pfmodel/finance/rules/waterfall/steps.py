@@ -62,6 +62,7 @@ def fall_due(period: Period, books: Books) -> None:
         on_arrears = junior.rolled_up * due_to.rate
         junior.interest = due_to.loan.interest * is_running + on_arrears
         junior.rolled_up = junior.rolled_up + on_arrears + due_to.loan.service * is_running
+        junior.pledged = smaller(junior.rolled_up, due_to.credit)
     for owed_to, (rate, _) in zip(books.shareholders, period.shareholder_terms, strict=True):
         owed_to.interest = owed_to.balance * rate
         owed_to.balance = owed_to.balance + owed_to.interest
@@ -87,7 +88,7 @@ def pay_tax(
     books.cfads = account.rules.cfads(period.earned, counted)
     paid = bill.tax - bill.credits - bill.credits_outside
     # A credit repays its bridge loan before anyone else sees it.
-    pledged = added(due.pledged for due in period.juniors)
+    books.pledged = pledged = added(junior.pledged for junior in books.juniors)
     if books.rules.owners_pay_tax:
         books.owners_tax = owners_tax(bill, period.credits_outside - pledged)
         paid = paid - books.owners_tax
@@ -102,7 +103,11 @@ def owners_tax(bill: TaxBill, cash_credits: Amount) -> Amount:
 
 
 def pay_debt_service(cash: Amount, period: Period, books: Books) -> Amount:
-    return cash - books.service - books.fees * books.rules.pays_fees - books.letter_costs
+    return cash - books.service - books.letter_costs
+
+
+def pay_refinancing_fees(cash: Amount, period: Period, books: Books) -> Amount:
+    return cash - books.fees
 
 
 def use_retained_cash(cash: Amount, period: Period, books: Books) -> Amount:
@@ -184,11 +189,11 @@ def pay_junior_loans(cash: Amount, period: Period, books: Books) -> Amount:
     """Behind gates they are paid only out of spare cash, and what they miss rolls up."""
     is_gated = books.rules.has_gates and not period.is_last
     for junior, due, is_running in _juniors(period, books):
-        paid = junior.rolled_up - due.pledged
+        paid = owed = junior.rolled_up - junior.pledged
         if is_gated:
             spare = larger(cash + books.retained_cash, 0.0) * (1.0 - books.is_stopped)
             paid = smaller(paid, spare)
-        junior.paid, junior.rolled_up = paid + due.pledged, junior.rolled_up - due.pledged - paid
+        junior.paid, junior.rolled_up = paid + junior.pledged, owed - paid
         junior.balance = due.loan.balance * is_running + junior.rolled_up
         cash = cash - paid
     return use_retained_cash(cash, period, books) if books.rules.has_gates else cash
