@@ -1,7 +1,5 @@
 """A deal, stated once: frozen, typed, and with all shorthand spelt out. A case is another deal."""
 
-from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +18,7 @@ from pfmodel.finance.timeline import Timeline
 from pfmodel.values.arrays import Amount, Flows, anywhere
 from pfmodel.values.cases import Case
 from pfmodel.values.dates import MONTHS_A_YEAR, month_count
+from pfmodel.values.records import cached_property, frozen
 from pfmodel.values.rows import Declared
 from pfmodel.values.schema import ByPeriod, Values, varies
 
@@ -47,12 +46,13 @@ class Setbacks(NamedTuple):
     overrun: Amount = 0.0
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Deal:
     """In a batch, any `Amount` may be an array with a value for each of `cases`."""
 
     timeline: Timeline
     cases: int | None
+    follows_term_sheet: bool
 
     # The PPA is at a price of 1, since that may not be known yet, or at its profile.
     ppa: Line
@@ -98,10 +98,6 @@ class Deal:
             return main.first_year + main.tenor_years
         return self.named(name) if name in self.given else self.timeline.life_years
 
-    @property
-    def follows_term_sheet(self) -> bool:
-        return self.sizing.conventions == "term_sheet"
-
     @cached_property
     def sizes_later_loans_apart(self) -> bool:
         """Whether it has loans that are sized after close, and drawn only if all is well."""
@@ -142,7 +138,7 @@ class Deal:
     @property
     def fixed_by(self) -> str | None:
         """The input that fixes the debt, if one does."""
-        return next((name for name in FIXING_INPUTS if name in self.given), None)
+        return next(filter(self.given.__contains__, FIXING_INPUTS), None)
 
     @property
     def solves_price(self) -> bool:
@@ -190,7 +186,7 @@ class Deal:
         )
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Project:
     """A deal in each of its cases. A case in which nothing differs is the plan itself."""
 

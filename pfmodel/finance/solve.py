@@ -1,7 +1,6 @@
 """Solving one project."""
 
 from collections.abc import Mapping
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -18,6 +17,7 @@ from pfmodel.finance.warnings import add_warnings
 from pfmodel.finance.warnings.unused import Cases, unused_warnings
 from pfmodel.values.dates import from_serial
 from pfmodel.values.findings import Findings
+from pfmodel.values.records import cached_property
 from pfmodel.values.schema import DATE, Value
 
 if TYPE_CHECKING:

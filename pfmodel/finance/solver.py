@@ -68,12 +68,12 @@ class _Pass(NamedTuple):
     deductions: Deductions
 
 
-def _carried_on(before: Deductions, now: Deductions, times: Amount) -> Deductions:
-    """`now`, and so many `times` its change from `before`."""
-    return Deductions(
-        (now.total - before.total) * times + now.total,
-        (now.interest - before.interest) * times + now.interest,
-    )
+def _carried_on(before: Deductions, now: Deductions, times: Amount, is_capped: bool) -> Deductions:
+    """`now`, and so many `times` its change from `before`. Only a cap reads the interest."""
+    total, interest = (now.total - before.total) * times + now.total, now.interest
+    if is_capped:
+        interest = (interest - before.interest) * times + interest
+    return Deductions(total, interest)
 
 
 class Solver:
@@ -186,23 +186,27 @@ class Solver:
         fixed = weighted(plan.base.cash + plan.base.cash_outside - plan.assets.spending, discount)
         per_unit = weighted(added((plan.unit.cash, plan.unit.cash_outside)), discount)
         pays_fees = self.deal.refinancing.refinance_fee_treatment == "paid"
-        # What it costs to hold 1 in reserve through each period.
-        holding = discount - following(discount)
+        # What it costs to hold 1 in reserve through each period, less what that earns.
+        holding = discount - following(discount * (1 + self.deal.reserve_rate))
+        at_close = discount[0]
 
         def npv(solution: Solution) -> Amount:
             bill, debt, building = solution.bill, solution.debt, solution.debt.building
-            value = fixed + solution.price * per_unit - debt.upfront_fee * discount[0]
+            value = fixed + solution.price * per_unit - debt.upfront_fee * at_close
             paid = [bill.tax, debt.senior.service, debt.junior.service, debt.letter_fees]
-            paid += [building.interest, building.commitment_fees, debt.later_fees]
-            paid += [debt.senior.fees] if pays_fees else []
-            received = [bill.credits, bill.credits_outside, debt.later_drawn, debt.dsra_interest]
+            received = [bill.credits, bill.credits_outside]
+            if is_flow(debt.later_drawn):
+                received.append(debt.later_drawn - debt.later_fees)
+            if pays_fees:
+                paid.append(debt.senior.fees)
             if is_flow(building.interest):
+                paid += building.interest, building.commitment_fees
                 received.append(movement(building.drawn))
             else:
-                value = value + debt.amount * discount[0]
+                value = value + debt.amount * at_close
             if is_flow(debt.dsra):
                 value = value - weighted(debt.dsra, holding)
-            return value + weighted(added(received) - added(paid, timeline.zero), discount)
+            return value - weighted(less(added(paid, timeline.zero), added(received)), discount)
 
         return npv
 
@@ -228,6 +232,7 @@ class Solver:
         least_slope = per_unit * (1 - highest_rate) / 2
 
         slope, debt, deductions = per_unit, Debt(), Deductions(0 * discount)
+        is_capped = deal.tax.interest_cap is not None
         last: _Pass | None = None
         for _ in range(JOINT_PASSES):
             solution = self.one_pass(price, deductions, debt)
@@ -237,8 +242,8 @@ class Solver:
             if not anywhere(solution.error > TOLERANCE):
                 unsettled = larger(largest(change), debt.unsettled)
                 solution.error = larger(solution.error, unsettled / size)
-            if not anywhere(solution.error > TOLERANCE):
-                break
+                if not anywhere(solution.error > TOLERANCE):
+                    break
             # Count the tax that the new deductions will save, so that NPV does not lag a pass.
             value = value + weighted(change, shield)
             found = deductions = debt.deductions if self.bank else deductions
@@ -250,7 +255,7 @@ class Solver:
                 # The next step in price, in lengths of the last. A long one is no guide.
                 onward = -value / slope / step
                 onward = choose(usable & (absolute(onward) < 2), onward, 0.0)
-                deductions = _carried_on(last.deductions, found, onward)
+                deductions = _carried_on(last.deductions, found, onward, is_capped)
             last, price = _Pass(price, value, found), price - value / slope
         return self._bracket_price(solution, discount, slope, size)
 

@@ -23,7 +23,7 @@ def checked_project(values: Values, findings: Findings) -> Project:
     project = build_project(values, findings.cases)
     _check_inputs(project.plan, findings)
     for case in INPUTS.cases:
-        if changes := changes_in(case, values):
+        if project.in_case(case) is not project.plan and (changes := changes_in(case, values)):
             _check_case(project, case, {*changes}, findings)
     return project
 

@@ -18,6 +18,12 @@ from pfmodel.values.input import Input
 from pfmodel.values.schema import numbers_in, varies
 
 _CAPITAL_COSTS = ("capex_per_kw", "total_capex", "storage_capex_per_kwh")
+_CLASS_SHARES = [f"depreciation_share_{number}" for number in DEPRECIATION_CLASSES]
+# The input that has the life of each class, by the one that has its method.
+_CLASS_LIVES = {
+    f"depreciation_method{suffix}": f"depreciation_years{suffix}"
+    for suffix in ("", *(f"_{number}" for number in DEPRECIATION_CLASSES))
+}
 
 
 class Consistency:
@@ -93,7 +99,10 @@ class Consistency:
         )
 
     def _adds_up(self, name: str) -> None:
-        if abs((whole := sum(listed(self.deal.named(name)))) - 1) > 1e-6:
+        if (
+            name in self.deal.given
+            and abs((whole := sum(listed(self.deal.named(name)))) - 1) > 1e-6
+        ):
             raise InputError(f"{name} adds up to {whole:.4%}, not 100%.", name)
 
     def _timeline(self) -> None:
@@ -209,16 +218,18 @@ class Consistency:
 
     def _tax(self) -> None:
         deal = self.deal
-        names = [f"depreciation_share_{number}" for number in DEPRECIATION_CLASSES]
-        shares = self._at_most_whole(names, 1 + 1e-12, "first class")
+        shares: Amount = 0.0
+        if not deal.given.keys().isdisjoint(_CLASS_SHARES):
+            shares = self._at_most_whole(_CLASS_SHARES, 1 + 1e-12, "first class")
         self._adds_up("depreciation_schedule")
-        for suffix in ("", *(f"_{number}" for number in DEPRECIATION_CLASSES)):
-            if Method(deal.named(f"depreciation_method{suffix}")) is Method.MACRS:
-                self._macrs(f"depreciation_years{suffix}")
+        for method, years in _CLASS_LIVES.items():
+            if deal.given.get(method) == Method.MACRS:
+                self._macrs(years)
         classless = not deal.given.keys().isdisjoint(_CAPITAL_COSTS) or any(
             line.kind is Kind.CAPEX and line.depreciation is None for line in deal.own_lines
         )
-        if deal.tax.depreciation_schedule is None and classless:
+        has_life = "depreciation_schedule" in deal.given or "depreciation_years" in deal.given
+        if classless and not has_life:
             taxed = self._is_levied("tax_rate") | self._is_levied("state_tax_rate")
             self._need("depreciation_years", taxed & (shares < 1), "with tax")
 

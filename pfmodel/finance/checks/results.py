@@ -10,12 +10,15 @@ from pfmodel.finance.model import Model
 from pfmodel.finance.rules.discounting import equity_times, toward_target
 from pfmodel.finance.rules.irr import investor_irr
 from pfmodel.finance.rules.loans import Loan
-from pfmodel.values.arrays import Amount, added, is_flow, total
+from pfmodel.values.arrays import Amount, absolute, is_flow, larger, total
 from pfmodel.values.findings import Findings, Pick
 
 # Of all the cash that the project handles.
 TOLERANCE = 1e-9
 IRR_TOLERANCE = 1e-7
+_LOANS = {Account.SENIOR_DEBT, Account.JUNIOR_DEBT, Account.LETTER_OF_CREDIT}
+# Shares take whatever is left in the cash account, so that needs no check.
+_CLEARED = {*_LOANS, *RESERVES, Account.RECEIVABLES, Account.PAYABLES}
 
 
 def check_results(model: Model, findings: Findings) -> None:
@@ -38,7 +41,7 @@ def _check_funding(model: Model, findings: Findings) -> None:
 
     overrun = model.funding.capex - model.plan.assets.cost
     findings.require(
-        model.funding.debt < (model.funding.total_uses - np.maximum(overrun, 0)) * (1 - TOLERANCE),
+        model.funding.debt < (model.funding.total_uses - larger(overrun, 0.0)) * (1 - TOLERANCE),
         lambda at: SolveError(
             f"The cash flow would carry debt of {at(funding.debt):,.0f}, against total uses of "
             f"{at(funding.total_uses):,.0f}. That leaves no equity, and so no IRR. {advice}."
@@ -78,7 +81,7 @@ def _check_books(model: Model, findings: Findings) -> None:
 
     def balances(name: str, difference: Amount) -> None:
         findings.require(
-            abs(difference) <= TOLERANCE * size,
+            absolute(difference) <= TOLERANCE * size,
             lambda at: SolveError(
                 f"A model check failed: {name}, by {at(difference):.6g}. Check that the inputs "
                 "are of a sensible size."
@@ -88,14 +91,14 @@ def _check_books(model: Model, findings: Findings) -> None:
     sources = total(cash_flow.drawn_before_operation + cash_flow.equity_invested)
     balances("sources and uses differ", sources - uses)
     # By the end of life every loan is repaid, every bill is settled and every reserve is released.
-    left = dict.fromkeys(Account, np.float64(0))
+    left: dict[Account, Amount] = {}
     for debit, credit, _, flows in model.journal.postings:
-        amount = total(flows)
-        left[debit], left[credit] = left[debit] + amount, left[credit] - amount
-    loans = Account.SENIOR_DEBT, Account.JUNIOR_DEBT, Account.LETTER_OF_CREDIT
-    balances("the debt is not repaid", added(abs(left[account]) for account in loans))
-    held = Account.CASH, *RESERVES, Account.RECEIVABLES, Account.PAYABLES
-    balances("cash is not conserved", added(abs(left[account]) for account in held))
+        if debit in _CLEARED:
+            left[debit] = left.get(debit, 0.0) + total(flows)
+        if credit in _CLEARED:
+            left[credit] = left.get(credit, 0.0) - total(flows)
+    for account, amount in left.items():
+        balances("the debt is not repaid" if account in _LOANS else "cash is not conserved", amount)
     # The waterfall counts the cash as it pays it, so it is a second opinion on the journal.
     if is_flow(paid := accounts.settled.to_equity):
         differences = (accounts.cash_to_equity - paid) * model.timeline.operating

@@ -15,6 +15,7 @@ import numpy as np
 from pfmodel.values import kinds
 from pfmodel.values.input import Input, Profile
 from pfmodel.values.kinds import Options
+from pfmodel.values.records import frozen
 
 Switch: TypeAlias = Literal["no", "yes"]
 # A row of shares or weights, which may have only one.
@@ -80,7 +81,7 @@ def terms(
             DECLARED[cls].append(replace(declared, section=str(declared.section)))
             default = declared.default
             setattr(cls, name, np.float64(default) if isinstance(default, float) else default)
-        return dataclass(frozen=True, eq=False)(cls)
+        return frozen(cls)
 
     return declare
 

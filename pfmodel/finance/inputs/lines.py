@@ -1,7 +1,7 @@
 """Lines of revenue, cost, capex and credit: the table in which they are typed, and one line."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from enum import StrEnum
 from typing import TypedDict, cast, get_args
 
@@ -13,6 +13,7 @@ from pfmodel.values.arrays import Amount, as_numpy
 from pfmodel.values.dates import MONTHS_A_YEAR
 from pfmodel.values.input import Spellings
 from pfmodel.values.kinds import LIFE, MAX_YEARS, choice, rate, share
+from pfmodel.values.records import frozen
 from pfmodel.values.rows import Row
 from pfmodel.values.schema import ByPeriod, Input, Values
 from pfmodel.values.series import Series
@@ -120,7 +121,7 @@ LINES_TABLE = TableInput(
 # fmt: on
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Line:
     """A row of the table with its blanks filled in, or the line that a named input stands for."""
 

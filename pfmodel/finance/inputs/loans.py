@@ -1,12 +1,12 @@
 """Loans: the table in which they are typed, and the terms of one loan, typed or named."""
 
-from dataclasses import dataclass
 from enum import StrEnum
 
 from pfmodel.errors import InputError
 from pfmodel.finance.inputs.declaring import BOTH_CASES
 from pfmodel.values.arrays import Amount
 from pfmodel.values.kinds import TENOR, cover, rate, share, years
+from pfmodel.values.records import frozen
 from pfmodel.values.rows import Row, row_key
 from pfmodel.values.schema import ByPeriod, Input
 from pfmodel.values.tables import TableInput
@@ -76,7 +76,7 @@ LOANS_TABLE = TableInput(
 # fmt: on
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Terms:
     """Its fields are the table's, with the blanks filled in where another input does so."""
 

@@ -81,8 +81,11 @@ class Journal:
 
     def total(self, *headings: Heading) -> Flows:
         """All that is posted under some headings, in each period."""
-        parts = [self._totals[heading] for heading in headings if heading in self._totals]
-        return sum(parts[1:], parts[0]) if parts else self._zero
+        whole = self._zero
+        for heading in headings:
+            if (flows := self._totals.get(heading)) is not None:
+                whole = flows if whole is self._zero else whole + flows
+        return whole
 
     def movement(self, *accounts: Account, against: Collection[Account] | None = None) -> Flows:
         """Debits less credits in each period; or only those whose other side is `against` some."""

@@ -1,7 +1,6 @@
 """The accounts of one operating case: what the rules worked out, and the journal of it."""
 
 from collections.abc import Sequence
-from functools import cached_property
 
 from pfmodel.finance.headings import Heading
 from pfmodel.finance.journal import Account, Journal
@@ -17,6 +16,7 @@ from pfmodel.finance.rules.operations import Operations
 from pfmodel.finance.rules.sponsors import ShareholderLoan
 from pfmodel.finance.rules.waterfall.record import Settlement
 from pfmodel.values.arrays import Amount, Flows, added, less
+from pfmodel.values.records import cached_property
 
 
 class Accounts:

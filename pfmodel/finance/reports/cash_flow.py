@@ -1,6 +1,5 @@
 """The lines of the cash flow that are more than one heading. Costs are positive numbers."""
 
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +10,7 @@ from pfmodel.finance.inputs.loans import Terms
 from pfmodel.finance.journal import Account
 from pfmodel.finance.journal.accounts import Accounts
 from pfmodel.values.arrays import Flows, movement, opening, ratio, running
+from pfmodel.values.records import cached_property
 
 
 class LoanFlows(NamedTuple):

@@ -1,7 +1,6 @@
 """The ratios that a lender looks at. They are on the senior loans, unless they say otherwise."""
 
 from collections.abc import Callable
-from functools import cached_property
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from pfmodel.finance.rules.cover import dscr
 from pfmodel.finance.rules.credit_ratios import yearly_earnings
 from pfmodel.finance.rules.loan_life import LoanLife
 from pfmodel.values.arrays import Amount, Flows, Truth, lowest, opening, ratio, total
+from pfmodel.values.records import cached_property
 
 
 class Cover:

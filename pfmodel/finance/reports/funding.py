@@ -1,13 +1,12 @@
 """The sources and uses of funds, and the size of the debt."""
 
-from functools import cached_property
-
 import numpy as np
 
 from pfmodel.finance.headings import Heading
 from pfmodel.finance.inputs.loans import Repayment
 from pfmodel.finance.reports.cash_flow import CashFlow
 from pfmodel.values.arrays import Amount, added, following, opening, total
+from pfmodel.values.records import cached_property
 
 
 class Funding:
@@ -18,9 +17,10 @@ class Funding:
 
     def _before_operation(self, *headings: Heading) -> Amount:
         journal, start = self._accounts.journal, self._accounts.timeline.start
-        if not any(heading in journal for heading in headings):
+        flows = journal.total(*headings)
+        if flows is self._accounts.timeline.zero:
             return 0.0
-        return total(journal.total(*headings)[: start + 1])
+        return total(flows[: start + 1]) if start else flows[0]
 
     @cached_property
     def capex(self) -> Amount:

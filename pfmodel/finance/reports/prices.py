@@ -1,7 +1,5 @@
 """The price, and what it pays for."""
 
-from functools import cached_property
-
 import numpy as np
 
 from pfmodel.finance.headings import Heading
@@ -10,6 +8,7 @@ from pfmodel.finance.reports.cash_flow import CashFlow
 from pfmodel.finance.reports.returns import Returns
 from pfmodel.finance.rules.output import HOURS_A_YEAR
 from pfmodel.values.arrays import Amount, Flows, ratio, weighted
+from pfmodel.values.records import cached_property
 from pfmodel.values.series import Series
 
 

@@ -1,7 +1,5 @@
 """What the owners earn, and what their stake is worth."""
 
-from functools import cached_property
-
 import numpy as np
 
 from pfmodel.finance.reports.cash_flow import CashFlow
@@ -21,6 +19,7 @@ from pfmodel.values.arrays import (
     weighted,
 )
 from pfmodel.values.dates import DAYS_A_YEAR, MONTHS_A_YEAR
+from pfmodel.values.records import cached_property
 
 
 class Returns:

@@ -3,8 +3,6 @@
 They are on the tax basis: tax depreciation, tax as it is paid, and no provision for closure.
 """
 
-from functools import cached_property
-
 import numpy as np
 
 from pfmodel.finance.headings import Heading
@@ -13,6 +11,7 @@ from pfmodel.finance.journal.accounts import Accounts
 from pfmodel.finance.rules.pools import LifePool
 from pfmodel.finance.rules.tax import Pools, TaxBill
 from pfmodel.values.arrays import Flows, running
+from pfmodel.values.records import cached_property
 
 _ASSETS = (*RESERVES, Account.RECEIVABLES, Account.FIXED_ASSETS, Account.UNAMORTISED_FEES)
 _EARNINGS = (Account.PROFIT, Account.TAX, Account.DISTRIBUTED)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from functools import reduce
+from itertools import chain
 from typing import TypeAlias
 
 import numpy as np
@@ -58,7 +59,7 @@ def _keeping_juniors(sizing: Round, layer: Layer, otherwise: Flows) -> Allowance
 
 
 def least(covers: Iterable[list[Flows]]) -> Flows:
-    return reduce(np.minimum, [allowed for cover in covers for allowed in cover])
+    return reduce(np.minimum, chain.from_iterable(covers))
 
 
 def credit_to_tightest(

@@ -1,7 +1,5 @@
 """What a lender sizes on: its cases, its own rates, and the loans that one pass has sized."""
 
-from functools import cached_property
-
 import numpy as np
 
 from pfmodel.finance.deal import Deal
@@ -13,6 +11,7 @@ from pfmodel.finance.rules.lenders_case import LendersCases
 from pfmodel.finance.rules.operations import Deductions, Operations
 from pfmodel.finance.rules.tax import TaxBill
 from pfmodel.values.arrays import Amount, Flows, FlowsOrZero
+from pfmodel.values.records import cached_property
 
 
 class Bank:

@@ -1,7 +1,5 @@
 """How cover is tested when a loan is sized: on what window, and for how long."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from pfmodel.finance.deal import Deal
@@ -9,6 +7,7 @@ from pfmodel.finance.timeline import MOMENT, Timeline
 from pfmodel.finance.timeline.windows import Window
 from pfmodel.values.arrays import Amount, Flags, Flows, following, ratio, running
 from pfmodel.values.dates import MONTHS_A_YEAR
+from pfmodel.values.records import frozen
 
 # A payment under this share of the largest is only rounding.
 _ROUNDING = 1e-9
@@ -28,7 +27,7 @@ def dscr(cfads: Flows, service: Flows, interest: Flows) -> Flows:
     return ratio(cfads, np.where(service > 0, service, interest * (cfads < 0)))
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class CoverTest:
     """Each test is on the `window` of periods that ends with one of `rows`."""
 

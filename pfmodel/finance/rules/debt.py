@@ -1,7 +1,8 @@
 """The lenders' loans once they are sized: their schedules, fees and reserve."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from types import MappingProxyType
+from typing import NamedTuple
 
 from pfmodel.finance.rules.construction import Building
 from pfmodel.finance.rules.fitting import Estimates
@@ -12,8 +13,7 @@ from pfmodel.values.arrays import Amount, Flows, FlowsOrZero, Truth
 NO_DEDUCTIONS, NO_BUILDING, NO_ESTIMATES = Deductions(), Building(), Estimates()
 
 
-@dataclass(slots=True, eq=False)
-class LayerSize:
+class LayerSize(NamedTuple):
     amount: Amount
     # The most that each limit allows, by the name of its input.
     limits: dict[str, Amount]
@@ -22,15 +22,17 @@ class LayerSize:
     costs: Amount
     estimates: Estimates = NO_ESTIMATES
     # The size of the largest loan that each of those is the interest on.
-    largest: dict[str, Amount] = field(default_factory=dict)
+    largest: Mapping[str, Amount] = MappingProxyType({})
 
 
 NOT_SIZED = LayerSize(0.0, {}, 0.0, 0.0)
 
 
-@dataclass(slots=True, eq=False)
 class Debt:
-    """The debt as scheduled. Anything that a project does not have is a plain zero."""
+    """The debt as scheduled. Anything that a project does not have is a plain zero.
+
+    Each pass of the solver makes one and sets few of its fields, so the rest stay with the class.
+    """
 
     # Each loan's amount and schedule, in the order of `Facilities.loans`, and their totals.
     amounts: Sequence[Amount] = ()
@@ -50,7 +52,7 @@ class Debt:
     later_drawn: Amount = 0.0
     later_fees: Amount = 0.0
     # The credit that repays each bridge loan, by its place, and all the service that those pay.
-    credits: Mapping[int, Flows] = field(default_factory=dict)
+    credits: Mapping[int, Flows] = MappingProxyType({})
     pledged: FlowsOrZero = 0.0
     # Of the fees before operation, and of those in it.
     first_fees_written_off: Amount = 0.0

@@ -1,7 +1,6 @@
 """The terms of the lenders' loans together, and the debt that their payments add up to."""
 
 from collections.abc import Sequence
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -29,6 +28,7 @@ from pfmodel.values.arrays import (
     total,
     weighted,
 )
+from pfmodel.values.records import cached_property
 
 # A regearing that would add less than this share of the old loan is only rounding.
 _WORTH_REGEARING = 1e-6
@@ -63,7 +63,10 @@ class Facilities:
         self.regearing = None
         if deal.follows_term_sheet and self.seniors and self.loans[self.seniors - 1].terms.adds_to:
             self.regearing = Regearing(self.main.places[0], self.seniors - 1)
-        self.deducts_fees = deal.tax.fee_deduction == "over_tenor"
+        self._has_juniors = self.seniors < len(self.loans)
+        fees = [loan.terms.upfront_fee for loan in self.loans]
+        fees += deal.construction.commitment_fee, deal.refinancing.refinance_fee
+        self.deducts_fees = deal.tax.fee_deduction == "over_tenor" and any(map(anywhere, fees))
         self.has_reserve = anywhere(deal.reserves.dsra_months)
         self.holds_cash = deal.reserves.dsra_funding == "cash"
 
@@ -118,21 +121,26 @@ class Facilities:
         price: Amount,
     ) -> Debt:
         """The loans that these services repay, before their `costs`."""
-        services = list(services)
-        credits = {place: self.credit_for(self.loans[place], price) for place in self._bridges}
-        for place, credit in credits.items():
-            services[place] = self.loans[place].repaid_from(credit, amounts[place])
-        offered = [loan.schedule(each) for loan, each in zip(self.loans, services, strict=True)]
-        debt = Debt(amounts, offered, offered=offered, reserves=reserves, credits=credits)
-        for place, credit in credits.items():
-            debt.pledged = debt.pledged + np.minimum(credit, services[place])
-        debt.reserve = added(reserves)
+        debt = Debt()
+        debt.amounts, debt.reserves, debt.reserve = amounts, reserves, added(reserves)
+        if self._bridges:
+            services = self._bridge(debt, list(services), price)
+        debt.loans = debt.offered = list(map(Loan.schedule, self.loans, services))
         if self.regearing is not None:
             self._regear(debt, *self.regearing)
         debt.senior = together(debt.loans[: self.seniors])
-        debt.junior = together(debt.loans[self.seniors :])
+        if self._has_juniors:
+            debt.junior = together(debt.loans[self.seniors :])
         self._draw(debt)
         return debt
+
+    def _bridge(self, debt: Debt, services: list[Flows], price: Amount) -> list[Flows]:
+        """The `services`, with that of each bridge loan as its credit repays it."""
+        debt.credits = {place: self.credit_for(self.loans[place], price) for place in self._bridges}
+        for place, credit in debt.credits.items():
+            services[place] = self.loans[place].repaid_from(credit, debt.amounts[place])
+            debt.pledged = debt.pledged + np.minimum(credit, services[place])
+        return services
 
     def _regear(self, debt: Debt, old: int, new: int) -> None:
         """The new loan repays the old, if it is the larger. Its amount is then the increase."""
@@ -182,13 +190,18 @@ class Facilities:
             debt.building = Building(debt.amount)
         if self.deducts_fees:
             self._write_off_fees(debt)
-        interest = added((debt.senior.interest, debt.junior.interest))
-        written_off = (
-            debt.interest_depreciation,
-            debt.later_fees_written_off,
-            debt.first_fees_written_off,
+        interest = debt.senior.interest
+        if self._has_juniors:
+            interest = interest + debt.junior.interest
+        charged = added(
+            (
+                less(interest, debt.dsra_interest),
+                debt.interest_depreciation,
+                debt.later_fees_written_off,
+                debt.first_fees_written_off,
+                debt.letter_fees,
+            )
         )
-        charged = added((less(interest, debt.dsra_interest), *written_off, debt.letter_fees))
         debt.deductions = Deductions(charged, interest)
 
     def held(self, debt: Debt, planned: "Facilities", price: Amount) -> Debt:

@@ -4,8 +4,6 @@ The main loan and the senior loans that are shares of it make one layer. Every o
 lender is a layer of its own. Each layer is sized on what those ahead of it leave.
 """
 
-from functools import cached_property
-
 import numpy as np
 
 from pfmodel.finance.deal import Deal
@@ -23,6 +21,7 @@ from pfmodel.values.arrays import (
     ratio,
     running,
 )
+from pfmodel.values.records import cached_property
 
 
 class Layer:
@@ -49,9 +48,18 @@ class Layer:
         self.keeps_deals_limits = self.terms.is_main or (
             deal.follows_term_sheet and is_sized_senior
         )
+        self.has_ratios = self.keeps_deals_limits and deal.sizing.has_credit_ratios
+        self.gearing_caps = self._gearing_caps()
         self.sculpts = self.lead.sculpts
         self._only_sculpts = self.sculpts and not shares and not anywhere(self.terms.grace_years)
         self.forbids_growth = deal.sizing.negative_principal == "forbidden"
+
+    def _gearing_caps(self) -> dict[str, Amount]:
+        terms = self.terms
+        caps = {} if terms.is_main else {terms.input("max_gearing"): terms.max_gearing}
+        if terms.is_main or (self.at_close and self.keeps_deals_limits):
+            caps["max_gearing"] = self.deal.sizing.max_gearing
+        return {name: cap for name, cap in caps.items() if cap is not None}
 
     @cached_property
     def fixed(self) -> list[Flows]:

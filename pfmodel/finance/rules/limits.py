@@ -85,7 +85,6 @@ class _Limits:
         if layer.sculpts and self._limits.negative_cfads == "counted":
             self._count_negative_cfads(allowed)
 
-        self._has_ratios = layer.keeps_deals_limits and self._limits.has_credit_ratios
         self._is_early = self._limits.capped_repayment == "early" and bool(self._covers)
 
     def _room(self, covers: Iterable[list[Flows]]) -> Room:
@@ -107,7 +106,7 @@ class _Limits:
     @property
     def _fits_to_ratios(self) -> bool:
         """Whether the lead's shape gives way to the credit ratios, rather than its size alone."""
-        if self._fitting is None or not (self._has_ratios and self._layer.sculpts):
+        if self._fitting is None or not (self._layer.has_ratios and self._layer.sculpts):
             return False
         # The LLCR's horizon is the main loan's, so it sets no plain ceiling on any other.
         is_main = self._terms.is_main or self._terms.adds_to is not None
@@ -116,13 +115,12 @@ class _Limits:
     @property
     def _has_several_dscrs(self) -> bool:
         has_own = self._bank.per_cfads[self._place] is not None
-        return self._fitting is not None and has_own and len(self._covers) > 1
+        return has_own and len(self._covers) > 1
 
     def add_to_round(self) -> None:
         sizing, layer, place = self._sizing, self._layer, self._place
-        reshapes = layer.sculpts and (
-            self._is_early or self._fits_to_ratios or self._has_several_dscrs
-        )
+        fits = self._fitting is not None and (self._fits_to_ratios or self._has_several_dscrs)
+        reshapes = layer.sculpts and (self._is_early or fits)
         services, reserves = self._at_planned_rates()
         first_dsra = self._first_dsra(reserves)
         if reshapes and sizing.last.layers:
@@ -138,9 +136,8 @@ class _Limits:
             services, reserves = self._at_planned_rates()
             first_dsra = self._first_dsra(reserves)
 
-        sizing.sizes[place] = size = LayerSize(amount, limits, first_dsra, costs)
-        if self._fitting is not None:
-            size.estimates, size.largest = self._fitting.estimates, self._fitting.debts
+        found = () if self._fitting is None else (self._fitting.estimates, self._fitting.debts)
+        sizing.sizes[place] = LayerSize(amount, limits, first_dsra, costs, *found)
         for own, at in enumerate(layer.places):
             sizing.amounts[at] = amount * layer.shares[own]
             sizing.services[at] = service = amount * services[own]
@@ -174,23 +171,19 @@ class _Limits:
     def _first_dsra(self, reserves: list[Flows]) -> Amount:
         if not (reserves and self._bank.facilities.holds_cash):
             return 0.0
-        return added([each[self._bank.timeline.start] for each in reserves])
+        return added(reserves)[self._bank.timeline.start]
 
     def _each_limit(self, uses: Uses) -> dict[str, Amount]:
-        if given := self._fixed_size(uses):
-            return given
-        terms, limits = self._terms, {}
+        terms = self._terms
+        if self._bank.is_fixed if terms.is_main else terms.amount is not None:
+            return self._fixed_size(uses)
+        limits = credit_to_tightest(self._layer, self._covers, self._by_cover, self._units)
         if terms.share is not None and not terms.is_main:
             limits[terms.input("share")] = self._owed_ahead() * (terms.share / (1 - terms.share))
-        limits |= credit_to_tightest(self._layer, self._covers, self._by_cover, self._units)
-        if self._has_ratios:
+        if self._layer.has_ratios:
             limits |= self._by_ratios()
-        caps = {} if terms.is_main else {terms.input("max_gearing"): terms.max_gearing}
-        if terms.is_main or (self._layer.at_close and self._layer.keeps_deals_limits):
-            caps["max_gearing"] = self._limits.max_gearing
-        for name, cap in caps.items():
-            if cap is not None:
-                limits[name] = uses.at_gearing(cap, self._owed_ahead(), is_cap=True)
+        for name, cap in self._layer.gearing_caps.items():
+            limits[name] = uses.at_gearing(cap, self._owed_ahead(), is_cap=True)
         if self._ahead and self._fitting is not None:
             # A loan of that would keep the covenants and the ratios running for all its tenor.
             dust = _DUST * self._bank.plan.assets.cost
@@ -212,8 +205,10 @@ class _Limits:
 
     def _owed_ahead(self) -> Amount:
         """What the loans ahead are owed when this layer is drawn."""
-        at_draw = self._layer.lead.at_draw
-        return added([weighted(schedule.balance, at_draw) for _, schedule in self._ahead])
+        owed: Amount = 0.0
+        for _, schedule in self._ahead:
+            owed = owed + weighted(schedule.balance, self._layer.lead.at_draw)
+        return owed
 
     def _by_ratios(self) -> dict[str, Amount]:
         sizing, layer = self._sizing, self._layer

@@ -1,7 +1,6 @@
 """The loan life cover ratio, and the horizon to which it counts CFADS."""
 
 from collections.abc import Sequence
-from functools import cached_property
 
 import numpy as np
 
@@ -18,6 +17,7 @@ from pfmodel.values.arrays import (
     still_to_come,
     weighted,
 )
+from pfmodel.values.records import cached_property
 
 
 class LoanLife:
@@ -50,7 +50,7 @@ class LoanLife:
         if not facilities.main.terms.is_main:
             main = _of_largest(facilities.loans[: facilities.seniors], amounts, main)
         # The periods up to each horizon, with the rows in which it applies.
-        self._horizons = [(main, following(main))]
+        self._horizons = [(main, following(main))] if facilities.seniors > 1 else []
         if facilities.regearing is not None:
             loan = facilities.loans[facilities.regearing.new]
             new, is_new = _to_last_repayment(loan), loan.is_drawn & regears

@@ -1,8 +1,6 @@
 """A loan's terms, and its schedule once the amount or the payments are known."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -26,6 +24,7 @@ from pfmodel.values.arrays import (
     still_to_come,
     weighted,
 )
+from pfmodel.values.records import cached_property, frozen
 
 
 class Schedule(NamedTuple):
@@ -47,10 +46,11 @@ def together(schedules: Sequence[Schedule]) -> Schedule:
     return Schedule(*(added(parts) for parts in zip(*schedules, strict=True)))
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Loan:
     timeline: Timeline
     terms: Terms
+    at_close: bool
     # The periods of operation after it is drawn; those up to the last repayment; and those of them
     # that have principal.
     running: Flags
@@ -62,10 +62,6 @@ class Loan:
     refinanced: Flags | None
     refinancing_fee: Flows | None
     capitalises_fee: bool
-
-    @property
-    def at_close(self) -> bool:
-        return self.terms.drawn_after_years is None
 
     @cached_property
     def at_draw(self) -> Flows:
@@ -212,6 +208,7 @@ def arrange(deal: Deal, terms: Terms) -> Loan:
     return Loan(
         timeline=timeline,
         terms=terms,
+        at_close=terms.drawn_after_years is None,
         running=runs,
         live=live,
         amortising=amortising,

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from dataclasses import fields
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -34,6 +33,7 @@ from pfmodel.values.arrays import (
     opening,
     ratio,
 )
+from pfmodel.values.records import cached_property
 
 
 class Deductions(NamedTuple):
@@ -175,7 +175,7 @@ class Operations:
 
     def uses(self, price: Amount) -> Amount:
         """What has to be funded before operation, apart from the costs of the debt."""
-        return added((self.assets.cost, self.first_reserves(price)))
+        return self.assets.cost + self.first_reserves(price)
 
     def first_reserves(self, price: Amount) -> Amount:
         """The O&M reserve and the fund for working capital, at the start of operation."""

@@ -1,7 +1,6 @@
 """Income tax, as it is levied. `assess` is the rule; the rest says when it is applied and paid."""
 
 from collections.abc import Callable
-from functools import cached_property
 from typing import Generic, NamedTuple, TypeVar, overload
 
 import numpy as np
@@ -14,6 +13,7 @@ from pfmodel.finance.timeline import MOMENT, Timeline
 from pfmodel.finance.timeline.weights import Rows
 from pfmodel.values.arrays import Amount, Flows, FlowsOrZero, anywhere, is_flow, larger, movement
 from pfmodel.values.dates import MONTHS_A_YEAR
+from pfmodel.values.records import cached_property
 from pfmodel.values.schema import ByPeriod, varies
 
 AnyPool = TypeVar("AnyPool", bound=Pool)

@@ -6,7 +6,15 @@ from typing import Any, TypeVar
 from pfmodel.errors import InputError
 from pfmodel.finance.deal import Deal, Project, Setbacks
 from pfmodel.finance.inputs import INPUTS
-from pfmodel.finance.inputs.cases import ACTUAL, LENDER, as_in, changes_in, check_row, is_actual
+from pfmodel.finance.inputs.cases import (
+    ACTUAL,
+    ACTUAL_INPUTS,
+    LENDER,
+    as_in,
+    changes_in,
+    check_row,
+    is_actual,
+)
 from pfmodel.finance.inputs.classes import Classes, Method, TaxClass
 from pfmodel.finance.inputs.contracts import Sales, Support
 from pfmodel.finance.inputs.debt import LENDERS_DEFAULTS, Construction, Refinancing, Sizing
@@ -33,6 +41,8 @@ _CLASS_OF = {each.name: cls for cls, inputs in DECLARED.items() for each in inpu
 
 def build_project(values: Values, cases: int | None = None) -> Project:
     plan = build_deal(values, cases)
+    if "." not in "".join(values) and ACTUAL_INPUTS.isdisjoint(values):
+        return Project(plan, plan, plan, plan)
     lender, actual = in_case(plan, LENDER), in_case(plan, ACTUAL)
     later_lender = lender if actual is plan else actual
     if lender is not plan and actual is not plan and plan.sizes_later_loans_apart:
@@ -66,7 +76,7 @@ def build_deal(
     `cases` is the size of the batch. A `timeline` takes the place of the calendar's.
     """
     values = _placed(typed)
-    if values.get("conventions") == "term_sheet":
+    if follows_term_sheet := values.get("conventions") == "term_sheet":
         values = {**LENDERS_DEFAULTS, **values}
     terms = _Terms(values)
     costs, sales, plant = terms.of(Costs), terms.of(Sales), terms.of(Plant)
@@ -88,6 +98,7 @@ def build_deal(
     return Deal(
         timeline=timeline,
         cases=cases,
+        follows_term_sheet=follows_term_sheet,
         ppa=named.ppa(),
         lines=(*named.others(), *own),
         loans=loans,

@@ -1,7 +1,6 @@
 """The rows of a project's cash flow, and inputs laid out on them."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import overload
 
 import numpy as np
@@ -22,6 +21,7 @@ from pfmodel.values.arrays import (
     read_only,
 )
 from pfmodel.values.dates import MONTHS_A_YEAR, from_serial
+from pfmodel.values.records import cached_property
 from pfmodel.values.schema import ByPeriod, Profile
 from pfmodel.values.series import Series
 
