@@ -97,7 +97,8 @@ class Solver:
             lambda at: SolveError(
                 "Price, debt and tax did not settle (the last error was "
                 f"{at(solution.error):.1e} of the project's cost). Check the size of the "
-                "interest rate, the fees and the reserve."
+                "interest rate, the fees and the reserve. If several loans are sized together, "
+                "give one of them an amount."
             ),
         )
 

@@ -114,6 +114,22 @@ def test_the_historys_price_is_weighted_by_output_and_counts_each_season_once():
         assert (row.merchant_price, row.history_price) == approx((79, (12 + 132) / 2.8))
 
 
+def test_a_capacity_factor_by_quarter_gives_way_to_the_historys_seasons():
+    dated = PROJECT | {"financial_close": "2026-12-31", "merchant_price": 79}
+    ends, mean = ("03-31", "06-30", "09-30", "12-31"), PROJECT["capacity_factor"]
+    quarters = {
+        f"{year}-{end}": mean * season
+        for year in range(2027, 2027 + int(PROJECT["life_years"]))
+        for end, season in zip(ends, (1.4, 0.8, 0.8, 1.0), strict=True)
+    }
+    januaries = history(([0.6] + [0.2] * 11) * 2, 50.0)
+    even, seasonal = (
+        pfmodel.covenant_risk(dated | more, NO_PPA, januaries, DRAWS, 0).revenue_mean.iloc[0]
+        for more in ({}, {"capacity_factor": quarters})
+    )
+    assert seasonal == approx(even)
+
+
 def test_a_blank_merchant_price_is_shown_as_the_entry_cost_that_it_stands_for():
     row = pfmodel.covenant_risk(PROJECT, NO_PPA, FLAT, DRAWS, 0).iloc[0]
     assert row.merchant_price == approx(pfmodel.solve(PROJECT | NO_PPA).ppa_price)

@@ -1,11 +1,12 @@
 """The energy that the plant sends out and sells."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 from pfmodel.finance.deal import Deal
 from pfmodel.finance.inputs.declaring import listed
 from pfmodel.finance.timeline.series import share_finer_than_a_year
-from pfmodel.values.arrays import Amount, Flows, anywhere
+from pfmodel.values.arrays import Amount, Flows, anywhere, ratio
 from pfmodel.values.dates import MONTHS_A_YEAR
 from pfmodel.values.schema import ByPeriod
 from pfmodel.values.series import Series
@@ -66,6 +67,17 @@ def _seasons(deal: Deal) -> Flows:
     if not isinstance(factor, Series):
         return seasons
     return seasons + (1 - seasons) * timeline.column(share_finer_than_a_year(factor, timeline.ends))
+
+
+def without_seasons(deal: Deal) -> Deal:
+    """The deal with each operating year's output spread evenly through it."""
+    timeline, factor = deal.timeline, deal.plant.capacity_factor
+    if isinstance(factor, Series):
+        finer = timeline.column(share_finer_than_a_year(factor, timeline.ends))
+        typed = timeline.by_period(factor)
+        level = timeline.levelled(typed * timeline.length, timeline.operating)
+        factor = typed + finer * (ratio(level, timeline.length, 0.0) - typed)
+    return replace(deal, plant=replace(deal.plant, seasonal_output=None, capacity_factor=factor))
 
 
 def _negative(rate: ByPeriod) -> ByPeriod:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,7 @@ from pfmodel.finance.inputs.loans import Rank
 from pfmodel.finance.model import Model
 from pfmodel.finance.rules.covenants import covered_service, fails_covenant
 from pfmodel.finance.rules.operations import Operations
+from pfmodel.finance.rules.output import without_seasons
 from pfmodel.finance.rules.waterfall import run_waterfall
 from pfmodel.finance.rules.waterfall.record import Settlement
 from pfmodel.finance.shorthand import build_deal
@@ -186,9 +187,7 @@ class Stress:
         """Revenue and the waterfall, by periods, paths and covers, a batch of paths at a time."""
         timeline, ppa_price = plan.timeline, plan.solution.price
         # The history brings its own seasons, which take the place of the plan's.
-        unseasoned = {n: v for n, v in plan.deal.as_typed.items() if n != "seasonal_output"}
-        deal = build_deal(unseasoned, len(self.cover))
-        case = Operations(replace(deal, construction_interest=plan.deal.construction_interest))
+        case = Operations(without_seasons(plan.deal))
         # The fund for working capital was raised on the plan, and that is what is released.
         more_funded = (
             plan.cash_flow.working_capital_fund - case.earnings(ppa_price).working_capital_fund
