@@ -87,8 +87,8 @@ def _given_size(layer: Layer) -> list[Headroom]:
     elif lead.term("amount"):
         name, size = "amount", lead.term("amount")
     elif lead.bridges:
-        credit = f'SUMIF([{credit_for(model, lead, layer.case)}:],">0")'
-        name, size = "share", f"{lead.term('share')}*{credit}"
+        credit = f"[{credit_for(model, lead, layer.case)}:]"
+        name, size = "share", f'{lead.term("share")}*SUMIFS({credit},{credit},">0")'
     elif (share := lead.term("share")) and not lead.is_main:
         name, size = "share", f"({_owed_ahead(layer)})*{share}/(1-{share})"
     else:
