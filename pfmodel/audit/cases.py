@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from pfmodel.audit import contracts, shareholders, support
 from pfmodel.audit.assets import capital
-from pfmodel.audit.cover import dscr
+from pfmodel.audit.cover import as_sized, dscr
 from pfmodel.audit.dates import MOMENT, share_between
 from pfmodel.audit.depreciation import reduce_basis
 from pfmodel.audit.gates import traps
@@ -247,7 +247,9 @@ def lenders_case(page: Page, level: str) -> None:
         page.figure("merchant_share", "Uncontracted income kept", FACTOR, kept)
     operations(page.model, page)
     dscr(page, limited=level != "floor")
-    if level == "floor":
+    if level != "floor":
+        as_sized(page)
+    else:
         runs = f"[age]<=[support_years]+{MOMENT}" if page.model.has("support_years") else "[n]>0"
         page.row(
             "floor_dscr", "The same, while the floor runs", TIMES, f'IF({runs},[tested_dscr],"")'

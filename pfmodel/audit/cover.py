@@ -99,3 +99,14 @@ def dscr(page: Page, limited: bool = True) -> None:
         page.row("combined_dscr", "Combined DSCR", TIMES, _cover("[cfads]", *both))
     else:
         page.alias("combined_dscr", "dscr")
+
+
+def as_sized(page: Page) -> None:
+    """The tests that sized the debt, which leave out those that straddle a later drawing."""
+    model = page.model
+    later = [lead for lead, *_ in model.layers if lead.kind == "senior" and lead.after]
+    if later and model.follows_term_sheet:
+        tests = [cover_test(model, f"{lead.key}_live", lead, lead.is_main) for lead in later]
+        straddles = "+".join(f"[{test.in_time}]-[{test.rows}]" for test in tests)
+        label = "The same, unless it straddles a later drawing"
+        page.row("sized_dscr", label, TIMES, f'IF({straddles}>0,"",[tested_dscr])')

@@ -10,6 +10,11 @@ def _lowest(key: str) -> str:
     return f"IF(COUNT([{key}:])>0,MIN([{key}:]),NA())"
 
 
+def _least_as_sized(model: Model, case: str) -> str:
+    sized = f"{case}.sized_dscr"
+    return _lowest(sized if model.find("", sized) else f"{case}.tested_dscr")
+
+
 def _over(top: str, bottom: str) -> str:
     return f"IF({bottom}>0,{top}/{bottom},NA())"
 
@@ -113,14 +118,14 @@ def _cover(model: Model, lender: str) -> dict[str, str]:
         "agency_ffo_to_interest": _lowest("agency_cover"),
         "agency_ffo_to_debt": _lowest("agency_ffo_cover"),
         "min_llcr": _lowest("loan_life_cover"),
-        "min_dscr_lender": _lowest(f"{lender}.tested_dscr"),
+        "min_dscr_lender": _least_as_sized(model, lender),
         "ffo_to_interest": _lowest("interest_cover"),
         "ffo_to_debt": _lowest("ffo_cover"),
         "debt_to_ebitda": "IF(MIN([ebitda_cover:])>0,1/MIN([ebitda_cover:]),NA())",
     }
     if model.has("output_uncertainty"):
         for level in ("p90", "p99"):
-            formulas[f"min_dscr_{level}"] = _lowest(f"{level}.tested_dscr")
+            formulas[f"min_dscr_{level}"] = _least_as_sized(model, level)
     if "floor" in model.homes:
         formulas["min_dscr_floor"] = _lowest("floor.floor_dscr")
     return formulas

@@ -95,8 +95,10 @@ def assert_shows(report, values):
     yearly = years.sum()
     for names, take in ((lines.OPENING, years.head), (lines.CLOSING, years.tail)):
         yearly[list(names)] = take(1)[list(names)].to_numpy()
-    yearly["dscr"] = yearly.cfads / yearly.debt_service.where(yearly.debt_service > 0)
-    service = yearly.debt_service + yearly.junior_service
+    counts_letter = values.get("conventions") == "term_sheet"
+    service = yearly.debt_service + yearly.letter_of_credit_costs * counts_letter
+    yearly["dscr"] = yearly.cfads / service.where(service > 0)
+    service = service + yearly.junior_service - yearly.paid_from_credits
     yearly["combined_dscr"] = yearly.cfads / service.where(service > 0)
     for sheet, sections in (("Cash flow", lines.CASH_FLOW), ("Statements", lines.STATEMENTS)):
         for name in {name for names in sections.values() for name in names}:

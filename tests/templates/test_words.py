@@ -77,7 +77,7 @@ def test_rows_warnings_and_the_currency_follow_the_inputs():
     assert len(solved.warnings) > 1
     for place in (Place("Summary", 6, 0), Place("Inputs", 0, 1)):
         assert report.cells[place].count("•") == len(solved.warnings)
-        assert solved.warnings[0] in report.cells[place]
+        assert next(each for each in solved.warnings if "shortfall" in each) in report.cells[place]
 
 
 def explained(text, failed="FALSE"):

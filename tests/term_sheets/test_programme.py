@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 import pytest
 
-from pfmodel.errors import PfmodelError
 from tests.term_sheets.deals import term_sheet_deal
 from tests.term_sheets.programme import RATIOS, RULE_5, TARGET, compare
 
@@ -104,17 +103,13 @@ class Outcome(NamedTuple):
 
 @cache
 def outcome(seed):
-    """None if the deal has no answer, as when its debt would be more than it costs."""
-    try:
-        result, at_close, loans = compare(term_sheet_deal(seed))
-    except PfmodelError:
-        return None
+    result, at_close, loans = compare(term_sheet_deal(seed))
     return Outcome(result.debt, at_close.debt, loans)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_each_loan_is_near_the_most_and_keeps_its_limits(seed):
-    found = outcome(seed) or pytest.skip("the deal does not solve")
+    found = outcome(seed)
     faults = []
     for loan in found.loans:
         sizes = f"{loan.name} is {loan.amount:,.0f}, and the most is {loan.most:,.0f}"
@@ -133,14 +128,13 @@ def test_each_loan_is_near_the_most_and_keeps_its_limits(seed):
 
 @pytest.mark.slow
 def test_bunching_is_seldom_worth_more_than_the_target():
-    gaps = [loan.gap for found in map(outcome, range(COUNT)) if found for loan in found.loans]
+    gaps = [loan.gap for found in map(outcome, range(COUNT)) for loan in found.loans]
     assert np.mean(np.array(gaps) > TARGET) < 0.025
 
 
 @pytest.mark.slow
 def test_the_seeds_are_varied():
-    solved = [found for found in map(outcome, range(COUNT)) if found]
-    assert len(solved) >= 0.97 * COUNT
+    solved = list(map(outcome, range(COUNT)))
     loans = [loan for found in solved for loan in found.loans]
     binds = Counter(name for loan in loans for name in loan.binding)
     covers = "target_dscr", "dscr", "regear_dscr", "p90_dscr", "p99_dscr"

@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 import pfmodel
-from pfmodel.errors import PfmodelError
 from tests.term_sheets.data import in_operation, periods
 from tests.term_sheets.deals import as_at_close, term_sheet_deal, with_loans, without
 
@@ -23,10 +22,7 @@ def seeds(fits=lambda deal: True):
 def priced(seed):
     """The deal with its price held, so that a change shows in the IRR."""
     deal = term_sheet_deal(seed)
-    try:
-        return deal | {"ppa_price": pfmodel.solve(deal).ppa_price}
-    except PfmodelError:
-        return pytest.skip("the deal does not solve")
+    return deal | {"ppa_price": pfmodel.solve(deal).ppa_price}
 
 
 def near(value, **tolerance):
@@ -138,8 +134,6 @@ def test_a_slack_limit_changes_little(seed):
     deal = without(as_at_close(priced(seed)), "lender.", "merchant_haircut", "sizing_years")
     deal = {"output_uncertainty": 0.06} | deal
     before = pfmodel.solve(deal)
-    if before.debt < 1e6:
-        pytest.skip("there is no debt to limit")
     limits = slack_limits(deal, before)
     assert limits
     for name, value in limits.items():
@@ -152,38 +146,47 @@ def test_a_slack_limit_changes_little(seed):
         assert after.equity_irr == near(before.equity_irr, abs=0.001), (name, value)
 
 
-@pytest.mark.parametrize("seed", seeds())
-def test_less_cash_in_every_period_is_never_worth_more(seed):
-    # Less tax, paid late, would leave the periods that pay it with more.
-    deal = without(priced(seed), "actual_", "tax_payment_months")
-    before, tried = pfmodel.solve(deal), 0
-    for downside in (
-        {"actual_output": 0.98},
-        {"actual_output": 0.8},
-        {"actual.fixed_om_per_mw": deal["fixed_om_per_mw"] * 1.3},
-    ):
-        after = pfmodel.solve(deal | downside)
-        if (in_operation(after, "cfads") <= in_operation(before, "cfads") + 1e-3).all():
-            tried += 1
-            assert after.npv <= before.npv + 1, downside
-    if not tried:
-        pytest.skip("no downside lowers the CFADS of every period")
+def blocks():
+    """Some seeds do not bring a rule into play, so these tests take several, and count."""
+    ranges = [range(first, min(first + 20, COUNT)) for first in range(QUICK, COUNT, 20)]
+    return [range(QUICK), *(pytest.param(each, marks=pytest.mark.slow) for each in ranges)]
 
 
-@pytest.mark.parametrize("seed", seeds())
-def test_nothing_is_drawn_or_paid_behind_the_seniors_in_a_lock_up_or_default(seed):
-    deal, rng = priced(seed), np.random.default_rng([seed, 13])
-    # Bad years that span the dates on which later loans are drawn.
-    output = np.ones(deal["life_years"])
-    output[rng.integers(1, 4) : rng.integers(6, 10)] = rng.uniform(0.45, 0.7)
-    covenants = ({"lockup_dscr": 1.15}, {"default_dscr": 1.05})[seed % 2]
-    result = pfmodel.solve(covenants | deal | {"actual_output": output.tolist()})
-    # The last period of life winds everything up.
-    stopped = blocked(result)[:-1]
-    if not stopped.any():
-        pytest.skip("the loan is too small to miss a covenant")
-    for name in (
-        *("debt_drawn", "junior_drawn"),
-        *("distributions", "junior_service", "shareholder_service"),
-    ):
-        assert in_operation(result, name)[:-1][stopped] == near(0, abs=0.01), name
+@pytest.mark.parametrize("block", blocks(), ids=str)
+def test_less_cash_in_every_period_is_never_worth_more(block):
+    tried = 0
+    for seed in block:
+        # Less tax, paid late, would leave the periods that pay it with more.
+        deal = without(priced(seed), "actual_", "tax_payment_months")
+        before = pfmodel.solve(deal)
+        for downside in (
+            {"actual_output": 0.98},
+            {"actual_output": 0.8},
+            {"actual.fixed_om_per_mw": deal["fixed_om_per_mw"] * 1.3},
+        ):
+            after = pfmodel.solve(deal | downside)
+            if (in_operation(after, "cfads") <= in_operation(before, "cfads") + 1e-3).all():
+                tried += 1
+                assert after.npv <= before.npv + 1, (seed, downside)
+    assert tried >= len(block)
+
+
+@pytest.mark.parametrize("block", blocks(), ids=str)
+def test_nothing_is_drawn_or_paid_behind_the_seniors_in_a_lock_up_or_default(block):
+    tried = 0
+    for seed in block:
+        deal, rng = priced(seed), np.random.default_rng([seed, 13])
+        # Bad years that span the dates on which later loans are drawn.
+        output = np.ones(deal["life_years"])
+        output[rng.integers(1, 4) : rng.integers(6, 10)] = rng.uniform(0.45, 0.7)
+        covenants = ({"lockup_dscr": 1.15}, {"default_dscr": 1.05})[seed % 2]
+        result = pfmodel.solve(covenants | deal | {"actual_output": output.tolist()})
+        # The last period of life winds everything up.
+        stopped = blocked(result)[:-1]
+        tried += stopped.any()
+        for name in (
+            *("debt_drawn", "junior_drawn"),
+            *("distributions", "junior_service", "shareholder_service"),
+        ):
+            assert in_operation(result, name)[:-1][stopped] == near(0, abs=0.01), (seed, name)
+    assert tried >= len(block) / 2

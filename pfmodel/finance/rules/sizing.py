@@ -84,7 +84,13 @@ def cover_as_sized(bank: Bank, level: str, price: Amount, debt: Debt) -> Flows:
     service = covered_service(bank.deal, senior.service + zero, debt.letter_fees)
     facilities, interest = bank.facilities, senior.interest + zero
     if level != "floor":
-        return facilities.test.ratios(cfads, service, interest)
+        cover = facilities.test.ratios(cfads, service, interest)
+        for layer in facilities.layers if bank.deal.follows_term_sheet else ():
+            if layer.is_senior and not layer.at_close:
+                # A window that straddles a later loan's drawing has sized nothing.
+                straddles = layer.test.in_time & ~layer.test.rows
+                cover = np.where(straddles, np.nan, cover)
+        return cover
     test = cover_test(bank.deal, facilities.live, facilities.main.terms.first_year, limited=False)
     support, timeline = bank.case.deal.support, bank.timeline
     years = timeline.life_years if support.support_years is None else support.support_years

@@ -142,5 +142,4 @@ def _warn_of_limits_passed(model: Model, findings: Findings) -> None:
         return said if model.deal.follows_term_sheet else said + remedy
 
     for name, (found, limit) in limits.items():
-        # A later loan's tests lie within its own life, and one that straddles its drawing may dip.
         findings.warn(found < limit * _NEARLY, partial(say, name))
