@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pfmodel.finance.roots import increasing_root
-from pfmodel.finance.rules.cover import cover_test, most_debt
+from pfmodel.finance.rules.cover import most_debt
 from pfmodel.finance.rules.layers import Layer
 from pfmodel.finance.rules.loans import Loan, Schedule
 from pfmodel.finance.rules.sculpting import largest_loan
@@ -74,10 +74,7 @@ class Fitting:
     def __init__(self, layer: Layer, room: Room, last: Estimates) -> None:
         self._layer, self._lead, self._room, self._last = layer, layer.lead, room, last
         lead, self._zero = layer.lead, layer.deal.timeline.zero
-        # A sculpted loan keeps its cover beyond any `sizing_years`.
-        self._test = layer.test
-        if layer.test.in_time is not lead.live:
-            self._test = cover_test(layer.deal, lead.live, layer.terms.first_year, limited=False)
+        self._test = layer.sculpting_test
         self._pays_interest = lead.live if layer.forbids_growth else lead.live & ~lead.amortising
         self._beside = [self._follower(place) for place in range(1, len(layer.loans))]
         self._by_ratios: Largest | None = None

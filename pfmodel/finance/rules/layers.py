@@ -9,7 +9,7 @@ import numpy as np
 from pfmodel.finance.deal import Deal
 from pfmodel.finance.inputs.loans import Rank, Terms
 from pfmodel.finance.roots import increasing_root
-from pfmodel.finance.rules.cover import cover_test
+from pfmodel.finance.rules.cover import CoverTest, cover_test
 from pfmodel.finance.rules.loans import Loan, arrange
 from pfmodel.values.arrays import (
     Amount,
@@ -36,7 +36,7 @@ class Layer:
         shares = [terms.share for terms in members[1:] if terms.share is not None]
         self.shares: list[Amount] = [1.0 - sum(shares), *shares]
         self.is_senior = self.terms.kind is Rank.SENIOR
-        self.at_close = self.terms.drawn_after_years is None
+        self.at_close = self.lead.at_close
         self.fee = added(
             share * each.upfront_fee for share, each in zip(self.shares, members, strict=True)
         )
@@ -60,6 +60,13 @@ class Layer:
         if terms.is_main or (self.at_close and self.keeps_deals_limits):
             caps["max_gearing"] = self.deal.sizing.max_gearing
         return {name: cap for name, cap in caps.items() if cap is not None}
+
+    @cached_property
+    def sculpting_test(self) -> CoverTest:
+        """A sculpted loan keeps its cover beyond any `sizing_years`."""
+        if self.test.in_time is self.lead.live:
+            return self.test
+        return cover_test(self.deal, self.lead.live, self.terms.first_year, limited=False)
 
     @cached_property
     def fixed(self) -> list[Flows]:

@@ -112,7 +112,9 @@ def _warn_of_later_loans(model: Model, findings: Findings) -> None:
 
 
 def _warn_of_short_bridges(model: Model, findings: Findings) -> None:
-    facilities = model.accounts.facilities
+    facilities, debt = model.accounts.facilities, model.accounts.debt
+    if facilities is None:
+        return
 
     def say(loan: Loan, late: Flags, at: Pick) -> str:
         return (
@@ -121,12 +123,11 @@ def _warn_of_short_bridges(model: Model, findings: Findings) -> None:
             f"period's end within its tenor, so lengthen {loan.terms.input('tenor_years')}."
         )
 
-    for place, loan in enumerate(facilities.loans if facilities else ()):
-        if facilities and loan.terms.repaid_from is not None:
-            credit = facilities.credit_for(loan, model.solution.price)
-            is_short = total(credit * loan.live) < model.accounts.debt.amounts[place]
-            late = (credit > 0) & ~loan.live & is_short
-            findings.warn(late.any(axis=0), partial(say, loan, late))
+    for place, credit in debt.credits.items():
+        loan = facilities.loans[place]
+        is_short = total(credit * loan.live) < debt.amounts[place]
+        late = (credit > 0) & ~loan.live & is_short
+        findings.warn(late.any(axis=0), partial(say, loan, late))
 
 
 def _warn_of_later_gearing(
